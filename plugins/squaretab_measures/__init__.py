@@ -1,0 +1,30 @@
+"""squaretab's own measures, models and tests. They enter through the same hooks as anyone's."""
+
+from collections.abc import Sequence
+
+import squaretab as st
+from squaretab_measures.measures import MEASURES
+from squaretab_measures.models import MODELS
+from squaretab_measures.significance import TESTS
+
+__all__: list[str] = []
+
+
+@st.hookimpl
+def squaretab_measures() -> Sequence[type[st.Measure]]:
+    return MEASURES
+
+
+@st.hookimpl
+def squaretab_regions() -> Sequence[st.Vector]:
+    return [st.Vector("Ψ", ["phi_s", "phi_ps"])]
+
+
+@st.hookimpl
+def squaretab_models() -> Sequence[type[st.Fitter]]:
+    return MODELS
+
+
+@st.hookimpl
+def squaretab_tests() -> Sequence[type[st.HypothesisTest]]:
+    return TESTS

@@ -1,0 +1,85 @@
+"""Which cells belong together, as indices into a flattened r×r table.
+
+A layout is a tuple of blocks. A block has shape (m, groups): a column for each group of m cells.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from squaretab import Array
+
+Layout = Callable[[int], tuple[Array, ...]]
+
+
+@lru_cache(maxsize=4)
+def mirror(r: int) -> tuple[Array]:
+    """(i, j) and (j, i), for i < j."""
+    i, j = np.triu_indices(r, 1)
+    return (np.stack([i * r + j, j * r + i]),)
+
+
+@lru_cache(maxsize=4)
+def point(r: int) -> tuple[Array]:
+    """A cell and its image under a half turn. The centre of an odd table has no partner."""
+    first = np.arange(r * r // 2)
+    return (np.stack([first, r * r - 1 - first]),)
+
+
+@lru_cache(maxsize=4)
+def double(r: int) -> tuple[Array, Array]:
+    """Reflections in both diagonals: two distinct cells on either diagonal, four elsewhere."""
+    last = r * r - 1
+    k = np.arange(r // 2)
+    on_diagonals = np.concatenate([k * r + k, k * r + r - 1 - k])
+    i, j = np.triu_indices(r, 1)
+    top = i + j < r - 1
+    cell, image = (i * r + j)[top], (j * r + i)[top]
+    return (
+        np.stack([on_diagonals, last - on_diagonals]),
+        np.stack([cell, image, last - cell, last - image]),
+    )
+
+
+@lru_cache(maxsize=4)
+def bands(r: int) -> Array:
+    """Mirror pairs by distance 1..r-2 from the diagonal, shape (2, r-2, r-1).
+
+    Short bands are padded with 0, the index of a diagonal cell, which is in no pair.
+    """
+    k, i = np.ogrid[1 : r - 1, : r - 1]
+    return np.stack([i * r + i + k, (i + k) * r + i]) * (i + k < r)
+
+
+def triangles(r: int) -> Array:
+    """All mirror pairs as one band, shape (2, 1, pairs)."""
+    return mirror(r)[0][:, None, :]
+
+
+def equalised(p: Array, layout: Layout) -> Array:
+    """Each cell replaced by its group's mean: the fit of the model that says they are equal."""
+    fit = p.flatten()
+    for block in layout(len(p)):
+        fit[block] = fit[block].mean(axis=0)
+    return fit.reshape(p.shape)
+
+
+def proportional(p: Array, index: Array) -> Array:
+    """Each pair split between its cells as its band is: the fit of one ratio for each band."""
+    fit = p.flatten()
+    real = index > 0
+    pairs = fit[index] * real
+    sides = pairs.sum(axis=2, keepdims=True)
+    total = sides.sum(axis=0)
+    fit[index[real]] = (pairs.sum(axis=0) * sides / np.where(total > 0, total, 1))[real]
+    return fit.reshape(p.shape)
+
+
+def named(flat: Array, categories: Sequence[str], most: int = 6) -> str:
+    """'(low, high), (low, middle) and 3 more', for cells given by flat index."""
+    r = len(categories)
+    words = [f"({categories[c // r]}, {categories[c % r]})" for c in np.sort(flat)[:most]]
+    if len(flat) > most:
+        words.append(f"{len(flat) - most:,} more")
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,60 @@
+"""Each model in words, shared by the measures, fitters and tests that refer to it."""
+
+from squaretab import Model
+
+SYMMETRY = Model("symmetry", "Each cell is as likely as its mirror image across the main diagonal.")
+POINT_SYMMETRY = Model(
+    "point_symmetry", "Each cell is as likely as the cell opposite it through the table's centre."
+)
+DOUBLE_SYMMETRY = Model(
+    "double_symmetry",
+    "Symmetry and point symmetry hold together: each cell is as likely as its reflections in "
+    "both diagonals.",
+)
+CONDITIONAL_SYMMETRY = Model(
+    "conditional_symmetry",
+    "Each cell above the diagonal is the same multiple, Δ, of its mirror image.",
+)
+PARTIAL_SYMMETRY = Model(
+    "partial_symmetry", "At least one cell off the diagonal is as likely as its mirror image."
+)
+CONDITIONAL_PARTIAL_SYMMETRY = Model(
+    "conditional_partial_symmetry",
+    "At least one cell takes the same share of the triangle above the diagonal as its mirror "
+    "image takes of the triangle below.",
+)
+DIAGONALS_SYMMETRY = Model(
+    "diagonals_symmetry",
+    "The ratio of a cell to its mirror image depends only on its distance from the diagonal.",
+    "diagonals-parameter symmetry",
+)
+LINEAR_DIAGONALS_SYMMETRY = Model(
+    "linear_diagonals_symmetry",
+    "The ratio of a cell to its mirror image is multiplied by Δ with each step from the diagonal.",
+    "linear diagonals-parameter symmetry",
+)
+QUASI_SYMMETRY = Model(
+    "quasi_symmetry",
+    "The table is symmetric but for its margins: the ratio of a cell to its mirror image is the "
+    "ratio of two numbers, one for each category.",
+    "quasi-symmetry",
+)
+MARGINAL_HOMOGENEITY = Model(
+    "marginal_homogeneity", "Each category is as common in the rows as in the columns."
+)
+AVERAGE_CUMULATIVE_SYMMETRY = Model(
+    "average_cumulative_symmetry",
+    "On average over all pairs of cut points, moves across them are as likely one way as the other.",
+)
+CUMULATIVE_LINEAR_DIAGONALS_SYMMETRY = Model(
+    "cumulative_linear_diagonals_symmetry",
+    "The odds of moving across a span of categories one way rather than the other are multiplied "
+    "by Θ with each step of the span.",
+    "cumulative linear diagonals-parameter symmetry",
+)
+INDEPENDENCE = Model("independence", "The row category says nothing about the column category.")
+QUASI_INDEPENDENCE = Model(
+    "quasi_independence",
+    "Off the diagonal, the row category says nothing about the column category.",
+    "quasi-independence",
+)

@@ -1,0 +1,73 @@
+"""Measures on cumulative probabilities."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from squaretab import Array
+from squaretab_measures import descriptions
+from squaretab_measures.measures import groups
+from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
+
+SUMS = (
+    r"G_{ij}=\sum_{s\leq i,\ t\geq j}p_{st},\quad G_{ji}=\sum_{s\geq j,\ t\leq i}p_{st},\quad "
+    r"w_{ij}\propto G_{ij}+G_{ji}"
+)
+
+
+class PhiCum(ArithmeticMeasure):
+    """The mean imbalance between moves up and moves down across each span of categories."""
+
+    name = "phi_cum"
+    symbol = "Φ_G"
+    title = "Cumulative departure from symmetry"
+    model = descriptions.SYMMETRY
+    groups = groups.CUMULATIVE
+    bound_meanings = ("the table is symmetric", "every span is crossed in one direction only")
+    formula = (r"\Phi_G=\sum_{i<j}w_{ij}\,B(G_{ij},G_{ji})", SUMS, IMBALANCE_FORMULA)
+    references = ("Tomizawa, Miyamoto and Hatanaka (2001).",)
+
+
+class Phi(GroupMeasure):
+    """The mean angle by which cumulative probabilities lean below the diagonal rather than above
+    it. It is not Pearson's phi.
+    """
+
+    name = "phi"
+    symbol = "φ"
+    title = "Signed departure from average cumulative symmetry"
+    model = descriptions.AVERAGE_CUMULATIVE_SYMMETRY
+    groups = groups.CUMULATIVE
+    bounds = (-1.0, 1.0)
+    bound_meanings = (
+        "all mass off the diagonal lies above it",
+        "all mass off the diagonal lies below it",
+    )
+    directions = (
+        "{columns} tends to be later than {rows}, towards {last}",
+        "{columns} tends to be earlier than {rows}, towards {first}",
+    )
+    formula = (
+        r"\varphi=\frac{4}{\pi}\sum_{i<j}w_{ij}\left(\theta_{ij}-\frac{\pi}{4}\right),\quad "
+        r"\theta_{ij}=\arctan(G_{ji}/G_{ij})",
+        SUMS,
+    )
+    references = (
+        "Miyazawa, Tomizawa and Tahata (2010). Measure of departure from average cumulative "
+        "symmetry for square contingency tables with ordered categories. "
+        "doi:10.3844/amjbsp.2010.62.66",
+    )
+
+    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
+        above, below = blocks[0]
+        mass = above + below
+        total = mass.sum(axis=0)
+        # θ - π/4 = arctan(x), x = (G_ji - G_ij) / (G_ji + G_ij): exactly 0 on an equal pair.
+        x = (below - above) / (mass + (mass == 0))
+        angle = np.arctan(x) / (np.pi / 4)
+        value = (mass * angle).sum(axis=0) / total
+        if not slopes:
+            return value, []
+        turn = (4 / np.pi) / (1 + x * x)
+        shared = angle - value - x * turn
+        return value, [np.stack([shared - turn, shared + turn]) / total]

@@ -1,0 +1,87 @@
+"""Departure from diagonals-parameter symmetry."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+import squaretab as st
+from squaretab import Array
+from squaretab_measures import cells, descriptions
+from squaretab_measures.measures import groups
+from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
+from squaretab_measures.measures.imbalance import imbalance
+from squaretab_measures.measures.references import KURAKAMI_2013
+
+
+class PhiDPS(ArithmeticMeasure):
+    """The mean imbalance of mirror pairs, each cell taken as a share of its side of the band at
+    its distance from the diagonal.
+    """
+
+    name = "phi_dps"
+    symbol = "Φ_DPS"
+    title = "Departure from diagonals-parameter symmetry"
+    model = descriptions.DIAGONALS_SYMMETRY
+    groups = groups.BANDS
+    min_size = 3
+    bound_meanings = ("the model holds", "one cell of every pair in the bands is empty")
+    formula: Sequence[str] = (
+        r"\Phi_{DPS}=\sum_{k=1}^{r-2}v_k\sum_i\frac{u_{ik}+l_{ik}}{2}\,B(u_{ik},l_{ik}),\quad "
+        r"v_k\propto\sum_i(p_{i,i+k}+p_{i+k,i})",
+        r"u_{ik}=p_{i,i+k}/\sum_s p_{s,s+k},\quad l_{ik}=p_{i+k,i}/\sum_s p_{s+k,s}",
+        IMBALANCE_FORMULA,
+    )
+    references: Sequence[str] = ("Tomizawa, Miyamoto and Yamane (2005).", KURAKAMI_2013)
+
+
+class Gamma(PhiDPS):
+    """Φ_DPS over the greatest value that it can take when no share within a pair exceeds d.
+    It is not Goodman and Kruskal's gamma.
+    """
+
+    name = "gamma"
+    symbol = "γ"
+    title = "Rescaled departure from diagonals-parameter symmetry"
+    d = st.Parameter(
+        0.999, above=0.5, at_most=1, help="The greatest share of a pair that one cell can take."
+    )
+    bound_meanings = (
+        "the model holds",
+        "one cell of every pair in the bands is empty (while no share exceeds d, γ is at most 1)",
+    )
+    formula = (r"\gamma=\Phi_{DPS}\,/\,B(d,1-d)", *PhiDPS.formula)
+    references = (KURAKAMI_2013,)
+
+    @property
+    def bounds(self) -> tuple[float, float]:  # type: ignore[override]
+        _, at_d, _ = imbalance(np.array([[self.d], [1 - self.d]]), self.lam, slopes=False)
+        return 0.0, 1 / float(at_d[0])
+
+    def value(self, p: Array) -> Array:
+        return super().value(p) * self.bounds[1]
+
+    def gradient(self, p: Array) -> Array | None:
+        return self.value_and_gradient(p)[1]
+
+    def value_and_gradient(self, p: Array) -> tuple[Array, Array]:
+        value, gradient = super().value_and_gradient(p)
+        limit = self.bounds[1]
+        return value * limit, np.asarray(gradient) * limit
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        yield from super().notes(p, categories)
+        index = cells.bands(len(p))
+        pairs = p.ravel()[index] * (index > 0)
+        with np.errstate(invalid="ignore"):  # NaN for a dropped band or an empty pair
+            pairs /= pairs.sum(axis=2, keepdims=True)
+            shares = pairs / pairs.sum(axis=0)
+        beyond = shares > self.d + 1e-12
+        if beyond.any():
+            least = np.ceil(shares[beyond].max() * 1e6 - 1e-6) / 1e6
+            yield st.Note(
+                "assumption_violated",
+                f"γ assumes that no cell takes more than d = {self.d:g} of its pair, but "
+                f"{cells.named(index[beyond], categories)} did, so γ may exceed 1. "
+                f"The least d that holds is {least:g}.",
+                warning=True,
+            )

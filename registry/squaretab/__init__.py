@@ -1,0 +1,38 @@
+"""How far a square contingency table is from symmetry and its relatives.
+
+The names below and `squaretab.testing.checks` are the public interface. Submodules are not.
+"""
+
+from squaretab.analysis.results import Analysis, load
+from squaretab.analysis.run import analyse
+from squaretab.analysis.simulate import simulate
+from squaretab.basics import Array, Note
+from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
+from squaretab.inference.compare import compare
+from squaretab.inference.estimate import estimate, estimate_many
+from squaretab.inference.fit import fit
+from squaretab.inference.joint import joint
+from squaretab.inference.results import Estimate
+from squaretab.inference.significance import run_test
+from squaretab.plugins.hooks import hookimpl
+from squaretab.plugins.kinds import (
+    Coefficient,
+    Fitter,
+    HypothesisTest,
+    Outcome,
+    Pair,
+    Solution,
+    Vector,
+    Writer,
+)
+from squaretab.plugins.measure import Measure, Model
+from squaretab.plugins.parameter import Parameter
+from squaretab.tables.read import read
+from squaretab.tables.table import Table
+
+__all__ = [
+    "Analysis", "Array", "Coefficient", "Estimate", "Fitter", "HypothesisTest", "InputError",
+    "Measure", "Model", "Note", "Outcome", "OutputError", "Pair", "Parameter", "Solution",
+    "SquaretabError", "SquaretabWarning", "Table", "Vector", "Writer", "analyse", "compare",
+    "estimate", "estimate_many", "fit", "hookimpl", "joint", "load", "read", "run_test", "simulate",
+]  # fmt: skip

@@ -1,0 +1,37 @@
+"""What tables and results share for use in a notebook."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from squaretab.basics import Note
+from squaretab.errors import import_extra
+from squaretab.plugins.registry import default_registry
+
+
+class Displayed:
+    def figures(self) -> dict[str, Any]:
+        """Matplotlib figures of this object, by name."""
+        return default_registry().figures(self)
+
+
+def pandas() -> Any:
+    return import_extra("pandas", "pandas", "A data frame")
+
+
+def html_grid(
+    caption: str, head: Sequence[object], body: Iterable[Sequence[object]], notes: Iterable[Note]
+) -> str:
+    def row(tag: str, cells: Sequence[object]) -> str:
+        texts = (
+            "–" if c is None else f"{c:.6g}" if isinstance(c, float) else str(c) for c in cells
+        )
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    rows = row("th", head) + "".join(row("td", cells) for cells in body)
+    remarks = "".join(f"<p><small>{escape(note.message)}</small></p>" for note in notes)
+    # The classes keep a notebook from typesetting a label such as $10k-$20k.
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<table><caption>{escape(caption)}</caption>{rows}</table>{remarks}</div>"
+    )

@@ -1,0 +1,89 @@
+"""The delta method: standard errors and the papers' intervals, from value and gradient alone."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.inference import evaluate
+from squaretab.plugins.measure import Measure, bounds_of
+from squaretab.tables.table import Table
+
+ROUNDING = 1e-14
+# A gradient this flat is rounding error. Differencing magnifies that by 1 / evaluate.STEP.
+FLAT = {False: 1e-13, True: 1e-8}
+
+
+@dataclass(frozen=True)
+class Linear:
+    """A measure to first order, on each table of a stack."""
+
+    value: Array
+    influence: Array  # g - Σ p g; meaningless, but finite, where p is 0
+    sd: Array  # √n times the standard error; NaN where the delta method does not apply
+    boundary: Array
+    numerical: bool
+
+
+def linear(measure: Measure, p: Array) -> Linear:
+    value, gradient, numerical = evaluate.linearised(measure, p)
+    low, high = bounds_of(measure)
+    with np.errstate(all="ignore"):
+        influence = np.where(p > 0, gradient, 0)  # an empty cell adds nothing, whatever its slope
+        influence -= np.einsum("tij,tij->t", p, influence)[:, None, None]
+        sd = np.sqrt(np.einsum("tij,tij,tij->t", p, influence, influence))
+        boundary = sd <= FLAT[numerical] * np.maximum(1, np.abs(value))
+        for bound in filter(np.isfinite, (low, high)):
+            slack = ROUNDING * (abs(bound) + (1 if numerical else np.fmin(sd, 1)))
+            on_bound = np.abs(value - bound) <= slack
+            value = np.where(on_bound, bound, value)
+            boundary |= on_bound
+    sd[boundary | np.isnan(value) | np.isinf(sd)] = np.nan
+    return Linear(value, influence, sd, boundary, numerical)
+
+
+def estimate_stack(measure: Measure, counts: Array) -> tuple[Array, Array]:
+    """Values and standard errors for a stack of tables of counts."""
+    value, se = np.full((2, len(counts)), np.nan)
+    for part in evaluate.chunks(len(counts), counts.shape[-1]):
+        p, n = evaluate.normalised(counts[part])
+        filled = slice(None) if n.all() else n > 0
+        if n.any():
+            first = linear(measure, p[filled])
+            value[part][filled], se[part][filled] = first.value, first.sd / np.sqrt(n[filled])
+    return value, se
+
+
+def covariance(table: Table, influences: Array) -> Array | None:
+    """The covariance of estimates with these influences, shape (measures, r, r)."""
+    if table.n is None or (table.squared_weights is not None and table.n < 2):
+        return None
+    if table.squared_weights is None:
+        mass = table.probabilities / table.n
+    else:  # n/(n-1) Σ w² (g - Σ p g)² / (Σ w)²
+        mass = table.squared_weights / float(table.counts.sum()) ** 2 * table.n / (table.n - 1)
+    return np.einsum("ij,aij,bij->ab", mass, influences, influences)
+
+
+def z_of(level: float) -> float:
+    return -NormalDist().inv_cdf((1 - level) / 2)
+
+
+def wald(value: Array, se: Array, level: float) -> tuple[Array, Array]:
+    """value ± z se. As in the papers, it is not clipped to the bounds."""
+    return value - z_of(level) * se, value + z_of(level) * se
+
+
+def loglog(value: Array, se: Array, level: float) -> tuple[Array, Array]:
+    """Wald's interval for ln(-ln value), carried back. NaN unless 0 < value < 1."""
+    with np.errstate(all="ignore"):
+        value = np.where((value > 0) & (value < 1) & (se > 0), value, np.nan)
+        k = np.exp(z_of(level) * se / np.abs(value * np.log(value)))
+        return value**k, value ** (1 / k)
+
+
+def loglog_applies(measure: Measure) -> bool:
+    """For a measure on [0, 1], or one like γ whose hard limit lies beyond its nominal 1."""
+    low, high = bounds_of(measure)
+    return low == 0 and 1 <= high < np.inf

@@ -1,0 +1,164 @@
+"""One measure on one table, or on a stack."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Note
+from squaretab.errors import InputError
+from squaretab.inference import delta, resample
+from squaretab.inference.applicability import diagonal_notes, failure, obstacle
+from squaretab.inference.bias import bias_notes
+from squaretab.inference.intervals import checked_level, checked_methods, with_intervals
+from squaretab.inference.results import Estimate, Estimates, finite
+from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
+from squaretab.plugins.measure import Measure, bounds_of, params_of
+from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
+from squaretab.tables.table import Table, as_table, checked_counts, require_square
+
+
+def estimate(
+    table: Any,
+    measure: MeasureLike,
+    *,
+    interval: str | Sequence[str] = "wald",
+    level: float = 0.95,
+    rng: Any = None,
+    params: Mapping[str, Any] | None = None,
+    **parameters: Any,
+) -> Estimate:
+    """A measure's value on a table, with its standard error and interval.
+
+    `interval` is wald, loglog, bootstrap or calibrated, or a list of these. `rng` is a seed or a
+    NumPy Generator; left out, a fixed seed is used. The measure's parameters go as keywords, or
+    in `params`. The table's own warnings are repeated among the notes.
+    """
+    table, registry = as_table(table), default_registry()
+    chosen = registry.measure(measure, merged(params, parameters))
+    methods, seed = checked_methods(interval), resample.seed_of(rng)
+    result = estimate_of(
+        table, chosen, registry.origin(chosen), methods, checked_level(level), seed
+    )
+    return for_caller(result, table)
+
+
+def estimate_many(
+    counts: Any, measure: MeasureLike, *, params: Mapping[str, Any] | None = None, **parameters: Any
+) -> Estimates:
+    """Values and standard errors for counts of shape (..., r, r), with NaN for no number."""
+    chosen = default_registry().measure(measure, merged(params, parameters))
+    if isinstance(counts, list | tuple) and any(isinstance(one, Table) for one in counts):
+        each = [estimate_of(as_table(one), chosen, None, (), 0.95, 0) for one in counts]
+        return Estimates(*np.array([(e.value, e.se) for e in each], dtype=float).T)
+    if isinstance(counts, Table) or hasattr(counts, "columns"):
+        single = estimate_many([as_table(counts)], chosen)
+        return Estimates(single.value.reshape(()), single.se.reshape(()))
+    stack = checked_counts(counts, "counts")
+    if stack.ndim < 2:
+        raise InputError(f"counts must have shape (..., r, r), not {stack.shape}.")
+    require_square(stack, "Each table")
+    shape, r = stack.shape[:-2], stack.shape[-1]
+    value, se = np.full((2, math.prod(shape)), np.nan)
+    if r >= chosen.min_size:
+        try:
+            value, se = delta.estimate_stack(chosen, stack.reshape(-1, r, r))
+        except PluginError as error:
+            warn(failure(chosen, None, error).message)
+    if stack.dtype.kind == "f":  # shares have no sample size
+        se[np.abs(stack.sum(axis=(-2, -1)).ravel() - 1) <= 1e-6] = np.nan
+    return Estimates(value.reshape(shape), se.reshape(shape))
+
+
+def merged(params: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    if twice := sorted(set(params or {}) & set(keywords)):
+        raise InputError(f"{twice[0]} is given both as a keyword and in params. Give it once.")
+    return {**(params or {}), **keywords}
+
+
+def for_caller(result: Any, *tables: Table) -> Any:
+    """A lone result has no report around it, so it carries its tables' warnings itself."""
+    for note in result.notes:
+        if note.code == "failed":
+            warn(note.message)
+    inherited = [note for table in tables for note in table.notes if note.warning]
+    return replace(result, notes=tuple(dict.fromkeys([*result.notes, *inherited])))
+
+
+def estimate_of(
+    table: Table,
+    measure: Measure,
+    origin: Origin | None,
+    methods: Sequence[str],
+    level: float,
+    seed: int,
+) -> Estimate:
+    """Never raises for a table that a measure cannot take, or for a measure that fails."""
+    low, high = bounds_of(measure)
+    blank = Estimate(
+        table=table.name,
+        measure=measure.name,
+        params=params_of(measure),
+        intervals=dict.fromkeys(methods),
+        level=level,
+        bounds=(finite(low), finite(high)),
+        plugin=origin,
+    )
+    if reason := obstacle(measure, table):
+        return replace(blank, status="not_applicable", notes=(reason,))
+    try:
+        result = _with_value(blank, table, measure)
+    except PluginError as error:
+        return replace(blank, status="failed", notes=(failure(measure, origin, error),))
+    return with_intervals(result, table, measure, seed) if result.status == "ok" else result
+
+
+def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
+    p = table.probabilities
+    first = delta.linear(measure, p[None])
+    value = finite(first.value[0])
+    with guarded():
+        notes = plain_notes(measure.notes(read_only(p), table.categories))
+    if value is None:
+        if all(note.code != "undefined" for note in notes):
+            notes.append(Note("undefined", "The measure has no value on this table."))
+        return replace(blank, status="undefined", notes=tuple(notes))
+    notes += diagonal_notes(measure, table)
+    low, high = bounds_of(measure)
+    if not low <= value <= high:
+        message = (
+            f"The value {value:.6g} lies outside the bounds [{low:g}, {high:g}] that "
+            f"{measure.name} declares. Its formula or its bounds are wrong."
+        )
+        notes.append(Note("out_of_bounds", message, warning=True))
+    se = None
+    if first.boundary[0]:
+        cause = f"is on its bound, {value:g}" if value in (low, high) else "has a slope of 0"
+        message = (
+            f"The estimate {cause}, where the delta method does not apply: there is no standard "
+            "error and no Wald or log-log interval."
+        )
+        notes.append(Note("boundary", message))
+    elif np.isnan(first.sd[0]):
+        message = "The gradient is not finite on this table, so there is no standard error."
+        notes.append(Note("no_gradient", message, warning=True))
+    elif (variance := delta.covariance(table, first.influence)) is not None:
+        se = math.sqrt(variance[0, 0])
+        if first.numerical:
+            message = "The measure gives no gradient, so its error rests on numerical derivatives."
+            notes.append(Note("numerical_gradient", message))
+        if {"wald", "loglog"} & set(blank.intervals):
+            notes += _bias_notes(table, measure, se)
+    return replace(blank, value=value, se=se, notes=tuple(notes))
+
+
+def _bias_notes(table: Table, measure: Measure, se: float) -> list[Note]:
+    n = float(table.counts.sum())
+    if table.squared_weights is not None:
+        n = n * n / float(table.squared_weights.sum())  # Kish's effective sample size
+    try:
+        return bias_notes(measure, table.probabilities, n, se)
+    except PluginError as error:  # it failed on a resample; the estimate itself stands
+        return [Note("bias_unknown", f"The estimate's bias could not be checked: {error}.")]

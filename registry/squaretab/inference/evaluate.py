@@ -1,0 +1,92 @@
+"""Call a measure on a stack of tables, shape (tables, r, r), whether or not it is vectorised."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.plugins.guard import PluginError, guarded, read_only, real_array
+from squaretab.plugins.measure import Measure
+
+CHUNK_CELLS = 2**15  # a chunk and the temporaries made from it stay in the processor's cache
+STEP = 1e-5  # relative; small enough to stay clear of a kink between counts of 10,000 and 10,001
+
+
+def chunks(tables: int, r: int, cells: int = CHUNK_CELLS) -> Iterator[slice]:
+    size = max(1, cells // (r * r))
+    return (slice(start, min(start + size, tables)) for start in range(0, tables, size))
+
+
+def normalised(counts: Array) -> tuple[Array, Array]:
+    """Probabilities and totals. In memory the stack is the last axis, so NumPy's loops are long."""
+    cells = counts.transpose(1, 2, 0).astype(float, order="C")
+    totals = cells.sum(axis=(0, 1))
+    with np.errstate(invalid="ignore"):
+        cells /= totals
+    return cells.transpose(2, 0, 1), totals
+
+
+def values(measure: Measure, counts: Array, method: Callable[[Array], Any] | None = None) -> Array:
+    """The measure's value, or another of its methods, on each table. NaN where undefined."""
+    method = method or measure.value
+    out = np.empty(len(counts))
+    with guarded():
+        for part in chunks(len(counts), counts.shape[-1]):
+            p = read_only(normalised(counts[part])[0])
+            if measure.vectorised:
+                out[part] = real_array(method(p), p.shape[:1], "value")
+            else:
+                tables = read_only(np.ascontiguousarray(p))
+                out[part] = [real_array(method(one), (), "value") for one in tables]
+    out[np.isinf(out)] = np.nan
+    return out
+
+
+def linearised(measure: Measure, p: Array) -> tuple[Array, Array, bool]:
+    """Values, gradients, and whether those are numerical, for one chunk of probabilities."""
+    stacks = [p] if measure.vectorised else np.ascontiguousarray(p)
+    found, slopes = [], []
+    with guarded():
+        for stack in stacks:
+            value, gradient = measure.value_and_gradient(read_only(stack))
+            found.append(real_array(value, stack.shape[:-2], "value"))
+            if gradient is not None:
+                slopes.append(real_array(gradient, stack.shape, "gradient"))
+    value = found[0] if measure.vectorised else np.array(found)
+    value = np.where(np.isinf(value), np.nan, value)
+    if len(slopes) < len(found):
+        return value, numerical_gradient(measure, p), True
+    return value, slopes[0] if measure.vectorised else np.array(slopes), False
+
+
+def numerical_gradient(measure: Measure, p: Array) -> Array:
+    """Fourth-order central differences, 0 at empty cells.
+
+    A cell is scaled by 1 + h and the table normalised again, so the measure sees only
+    probabilities. The result is the gradient less its mean under p.
+    """
+    r = p.shape[-1]
+    gradient = np.zeros(p.shape)
+    table, i, j = np.nonzero(p > 0)
+    for part in chunks(len(table), r):
+        at = table[part], i[part], j[part]
+        moved = p[at[0]]
+        sides = []
+        for step in (STEP, -STEP, 2 * STEP, -2 * STEP):
+            moved[np.arange(len(moved)), at[1], at[2]] = p[at] * (1 + step)
+            sides.append(values(measure, moved))
+        gradient[at] = (8 * (sides[0] - sides[1]) - (sides[2] - sides[3])) / (12 * STEP * p[at])
+    return gradient
+
+
+def one_table(method: Callable[[Array], Any], p: Array, what: str) -> Array | None:
+    """A table of probabilities that a measure's method makes from p, or None."""
+    with guarded():
+        made = method(read_only(p))
+        if made is None:
+            return None
+        table = real_array(made, p.shape, what)
+    if not (np.isfinite(table).all() and table.min() >= 0 and table.sum() > 0):
+        raise PluginError(f"{what} returned cells that are not probabilities")
+    return table / table.sum()

@@ -1,0 +1,81 @@
+"""Seeds, multinomial draws, and the percentile bootstrap."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array, Note
+from squaretab.errors import InputError
+from squaretab.inference import evaluate
+from squaretab.plugins.measure import Measure
+
+DEFAULT_SEED = 1
+BOOTSTRAP_DRAWS = 9999
+MAX_CATEGORIES = 150  # resampling a larger table takes minutes for each measure
+MAX_UNDEFINED = 0.5  # the share of resamples that may lack a value
+
+
+class NoInterval(Exception):
+    """The reason why an interval cannot be had."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+    centre: float | None = None  # a bias-corrected estimate
+    notes: tuple[Note, ...] = ()
+
+
+def seed_of(rng: Any) -> int:
+    """The root seed that a caller's `rng` stands for."""
+    if rng is None:
+        return DEFAULT_SEED
+    if isinstance(rng, int | np.integer) and not isinstance(rng, bool) and rng >= 0:
+        return int(rng)
+    if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
+        return int(np.random.default_rng(rng).integers(2**63))
+    raise InputError(f"The seed must be a whole number, 0 or more, or a Generator; not {rng!r}.")
+
+
+def generator(seed: int, counts: Array, *task: object) -> "np.random.Generator":
+    """A stream that depends on the seed and the task alone: not on other tasks, or on workers."""
+    digest = hashlib.sha256(repr((seed, *task)).encode())
+    digest.update(np.ascontiguousarray(counts, dtype="<f8").data)
+    return np.random.default_rng(int.from_bytes(digest.digest()))
+
+
+def draw(rng: "np.random.Generator", n: int, p: Array, size: int | None = None) -> Array:
+    """`size` samples of n from the table p, or one from each table of a stack."""
+    flat = p.reshape(*p.shape[:-2], -1)
+    return rng.multinomial(n, flat, size=size).reshape(-1, *p.shape[-2:])
+
+
+def draw_off_diagonal(rng: "np.random.Generator", n: int, p: Array, size: int) -> Array:
+    """As `draw`, but with the whole diagonal in its last cell, which saves r - 1 binomials."""
+    merged = p - np.diag(np.diag(p))
+    merged[-1, -1] = min(np.trace(p), 1)
+    return draw(rng, n, merged, size)
+
+
+def bootstrap(
+    measure: Measure, counts: Array, level: float, rng: "np.random.Generator"
+) -> Interval:
+    """The percentile interval."""
+    n, p = round(counts.sum()), counts / counts.sum()
+    sample = draw if measure.uses_diagonal else draw_off_diagonal
+    parts = evaluate.chunks(BOOTSTRAP_DRAWS, len(p))
+    found = np.concatenate(
+        [evaluate.values(measure, sample(rng, n, p, part.stop - part.start)) for part in parts]
+    )
+    defined = found[~np.isnan(found)]
+    if len(defined) < (1 - MAX_UNDEFINED) * len(found):
+        raise NoInterval("the measure is undefined on most resamples")
+    low, high = np.quantile(defined, [(1 - level) / 2, (1 + level) / 2])
+    dropped = len(found) - len(defined)
+    note = Note(
+        "resamples_dropped", f"The bootstrap leaves out {dropped:,} resamples with no value."
+    )
+    return Interval(float(low), float(high), notes=(note,) * bool(dropped))

@@ -1,0 +1,195 @@
+"""What inference returns: plain, frozen data, with None wherever there is no number."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array, Note, Params, Status
+from squaretab.display import Displayed, html_grid, pandas
+from squaretab.errors import InputError
+from squaretab.plugins.kinds import Coefficient, Pair
+from squaretab.plugins.registry import Origin
+
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    table: str | None
+    status: Status = "ok"
+    notes: tuple[Note, ...] = ()
+
+    def _row(self) -> dict[str, Any]:
+        """As one row of a table: the fields that are single values, with the notes last."""
+        row = {key: v for key, v in vars(self).items() if isinstance(v, str | int | float | None)}
+        row = {
+            key: v
+            for key, v in row.items()
+            if key not in ("status", "expected", "residuals", "plugin")
+        }
+        return row | self._remarks()
+
+    def _remarks(self) -> dict[str, str]:
+        plugin = {"plugin": str(self.plugin)} if hasattr(self, "plugin") else {}
+        return {"status": self.status, **plugin, "notes": notes_text(self.notes)}
+
+
+def params_text(params: Params) -> str:
+    return " ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in params.items())
+
+
+def notes_text(notes: tuple[Note, ...]) -> str:
+    return " ".join(f"[{note.code}] {note.message}" for note in notes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity(Result):
+    """A value with its intervals by method. `low` and `high` are those of the first asked for."""
+
+    measure: str
+    params: Params
+    value: float | None = None
+    se: float | None = None
+    intervals: dict[str, Limits | None] = field(default_factory=dict)
+    level: float = 0.95
+    bias_corrected: float | None = None  # comes with a calibrated interval
+
+    @property
+    def low(self) -> float | None:
+        return (next(iter(self.intervals.values()), None) or (None, None))[0]
+
+    @property
+    def high(self) -> float | None:
+        return (next(iter(self.intervals.values()), None) or (None, None))[1]
+
+    def _row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {"table": self.table, "measure": self.measure}
+        row["params"] = params_text(self.params)
+        row |= {"value": self.value, "se": self.se}
+        for method, limits in self.intervals.items():
+            row[f"{method}_low"], row[f"{method}_high"] = limits or (None, None)
+        if "calibrated" in self.intervals:
+            row["bias_corrected"] = self.bias_corrected
+        return row | {"level": self.level} | self._remarks()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Quantity, Displayed):
+    """One measure on one table."""
+
+    bounds: tuple[float | None, float | None] = (None, None)  # None: unbounded on that side
+    plugin: Origin | None = None
+
+    def to_frame(self) -> Any:
+        """A pandas data frame of one row."""
+        return pandas().DataFrame([self._row()])
+
+    def _repr_html_(self) -> str:
+        row = {key: value for key, value in self._row().items() if key != "notes"}
+        return html_grid(self.measure, list(row), [list(row.values())], self.notes)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One measure on a stack of tables, with NaN where there is no number."""
+
+    value: Array
+    se: Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference(Quantity):
+    """A measure on `table` less the same measure on `other`, for independent samples.
+
+    `simultaneous` is the calibrated interval widened to hold for all `comparisons` at once.
+    """
+
+    other: str | None
+    comparisons: int = 1
+    simultaneous: Limits | None = None
+
+    def _row(self) -> dict[str, Any]:
+        low, high = self.simultaneous or (None, None)
+        row = {"table": self.table, "other": self.other} | super()._row()
+        return row | {"simultaneous_low": low, "simultaneous_high": high}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region(Result):
+    """Several measures on one table: (value - x)' covariance⁻¹ (value - x) ≤ threshold."""
+
+    name: str
+    measures: tuple[str, ...]
+    params: tuple[Params, ...]
+    value: tuple[float | None, ...]
+    covariance: tuple[tuple[float, ...], ...] | None = None
+    level: float = 0.95
+    threshold: float | None = None  # None if there is no region
+
+    def contains(self, point: Any) -> bool:
+        if self.threshold is None or self.covariance is None:
+            raise InputError(f"There is no region. {' '.join(map(str, self.notes))}")
+        if np.shape(point) != (len(self.value),):
+            raise InputError(f"The point needs {len(self.value)} numbers, one for each measure.")
+        gap = np.asarray(point, dtype=float) - np.asarray(self.value, dtype=float)
+        return bool(gap @ np.linalg.solve(np.array(self.covariance), gap) <= self.threshold)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionDifference(Result):
+    """Wald's test that a vector of measures is the same in `table` and `other`."""
+
+    other: str | None
+    name: str
+    measures: tuple[str, ...]
+    params: tuple[Params, ...]
+    value: tuple[float, ...] | None = None
+    statistic: float | None = None
+    df: int | None = None
+    pvalue: float | None = None
+    adjusted_pvalue: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit(Result):
+    """One model fitted to one table. Residuals are Pearson's."""
+
+    model: str
+    g2: float | None = None
+    x2: float | None = None
+    df: int | None = None
+    df_nominal: int | None = None
+    pvalue: float | None = None
+    aic: float | None = None
+    bic: float | None = None
+    parameters: tuple[Coefficient, ...] = ()
+    expected: Any = field(default=None, repr=False, compare=False)
+    residuals: Any = field(default=None, repr=False, compare=False)
+    plugin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        for key in ("expected", "residuals"):
+            if getattr(self, key) is not None:
+                array = np.array(getattr(self, key), dtype=float)
+                array.flags.writeable = False
+                object.__setattr__(self, key, array)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Significance(Result):
+    """One test on one table."""
+
+    test: str
+    statistic: float | None = None
+    df: int | None = None
+    df_nominal: int | None = None
+    pvalue: float | None = None
+    pvalue_nominal: float | None = None
+    method: str = ""
+    pairs: tuple[Pair, ...] = ()
+    plugin: Origin | None = None
+
+
+def finite(number: Any) -> float | None:
+    return float(number) + 0.0 if number is not None and np.isfinite(number) else None

@@ -1,0 +1,133 @@
+"""Import plugins, each on its own, and collect what their hooks return."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pluggy
+
+from squaretab.errors import InputError, unknown
+from squaretab.plugins.guard import PluginError, captured_prints, contained, describe_prints
+from squaretab.plugins.hooks import ENTRY_POINT_GROUP, KINDS, Hooks
+from squaretab.plugins.measure import require_complete, require_model, require_name
+
+
+@dataclass
+class Plugin:
+    """One entry point or file: where it is from, what it offers by kind, and its faults."""
+
+    name: str
+    distribution: str
+    version: str
+    offers: list[tuple[str, Any]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    hooks: pluggy.HookRelay | None = None
+    shadowed: str = ""  # a clash of names that is warned of under the other plugin
+
+    @property
+    def built_in(self) -> bool:
+        return self.distribution == "squaretab"
+
+
+def installed_plugins() -> list[Plugin]:
+    """Built-ins first, then by distribution and name, so the order is the same everywhere."""
+    found = []
+    for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
+        origin = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
+        found.append((Plugin(point.name, *origin), point))
+    found.sort(key=lambda f: (not f[0].built_in, f[0].distribution.casefold(), f[0].name))
+    return [_load(plugin, point.load) for plugin, point in found]
+
+
+def file_plugin(path: Path) -> Plugin:
+    """A plugin in one file. Having no version, it is known by its checksum."""
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read the plugin {path}: {error.strerror}.") from None
+    digest = hashlib.sha256(source).hexdigest()[:12]
+
+    def execute() -> ModuleType:
+        module = ModuleType(f"squaretab_file_{digest}")
+        module.__file__ = str(path)
+        # Dataclasses look their module up while it runs. Afterwards it must not be importable,
+        # so that cloudpickle sends its classes to workers by value.
+        sys.modules[module.__name__] = module
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        finally:
+            del sys.modules[module.__name__]
+        return module
+
+    return _load(Plugin(path.stem, path.name, f"sha256:{digest}"), execute)
+
+
+def _load(plugin: Plugin, importer: Callable[[], object]) -> Plugin:
+    with captured_prints() as printed:
+        try:
+            with contained():
+                plugin.hooks = _hooks_of(importer())
+        except PluginError as error:
+            plugin.problems.append(f"it did not load: {error}")
+        else:
+            for hook in KINDS:
+                _collect(plugin, hook)
+    if printed:
+        plugin.problems.append(describe_prints(printed))
+    return plugin
+
+
+def _hooks_of(module: object) -> pluggy.HookRelay:
+    # A manager for each plugin: in a shared one, one raising hook loses everyone's results.
+    manager = pluggy.PluginManager("squaretab")
+    manager.add_hookspecs(Hooks)
+    known = list(vars(manager.hook))
+    manager.register(module, name="plugin")
+    callers = manager.get_hookcallers(module) or []
+    for caller in callers:
+        optional = all(each.optionalhook for each in caller.get_hookimpls())
+        if caller.name not in known and not optional:
+            raise PluginError(str(unknown("hook", caller.name, known)).rstrip("."))
+    if not callers:
+        raise PluginError("it implements no hook. Mark squaretab_measures with @st.hookimpl")
+    return manager.hook
+
+
+def _collect(plugin: Plugin, hook: str) -> None:
+    kind, base = KINDS[hook]
+    caller = getattr(plugin.hooks, hook)
+    try:
+        with contained():
+            answers = caller()
+            if caller.get_hookimpls() and not answers:
+                raise PluginError("it returned None, not a list")
+            items = [item for answer in answers for item in answer]
+    except PluginError as error:
+        plugin.problems.append(f"its hook {hook} failed: {error}")
+        return
+    for item in items:
+        try:
+            plugin.offers.append((kind, instance_of(item, kind, base)))
+        except PluginError as error:
+            plugin.problems.append(f"a {kind} was left out: {error}")
+
+
+def instance_of(item: Any, kind: str, base: type) -> Any:
+    """A complete instance of `base`, from a class or an instance."""
+    with contained():
+        made = item() if isinstance(item, type) and issubclass(item, base) else item
+        if not isinstance(made, base):
+            raise PluginError(f"{getattr(item, '__name__', item)!r} is no st.{base.__name__}")
+        if kind in ("model", "test"):
+            require_model(made)
+        require_name(made)
+        if kind == "measure":
+            require_complete(made)  # type: ignore[arg-type]
+        if kind == "region" and len(set(made.measures)) < 2:  # type: ignore[attr-defined]
+            raise PluginError("a st.Vector needs two measures or more")
+        return made

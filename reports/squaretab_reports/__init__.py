@@ -1,0 +1,6 @@
+import squaretab as st
+
+
+@st.hookimpl
+def squaretab_writers():
+    return []
