@@ -1,0 +1,154 @@
+"""Decide which row of a block holds the column labels, and which column the row labels.
+
+Labels are recognised by the two axes agreeing. Numbers can agree by chance, as they do in any
+symmetric table, so labels that could be counts need more evidence and come with a warning.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from squaretab.basics import Note
+from squaretab.tables.labels import label_number, label_text, match
+from squaretab.tables.layouts.blocks import DASHES, Block, is_text
+from squaretab.tables.numbers import Cell, is_number
+from squaretab.tables.sources.sheet import Row
+
+MOST_LABEL_COLUMNS = 4
+
+
+@dataclass
+class Headings:
+    body: list[Row]
+    width: int
+    first_count: int = 0  # the columns before it hold labels
+    header: Row | None = None  # aligned with the body
+    notes: list[Note] = field(default_factory=list)
+
+
+def headings_of(block: Block, choice: str | None) -> Headings:
+    """`choice` is the user's --labels."""
+    body = block.body
+    lengths = Counter(row.length for row in body)
+    width = max(lengths, key=lambda length: (lengths[length], length))
+    margin = _indent(body)
+    if choice == "none":
+        return Headings(body, width, margin)
+    texts = max(margin, _text_columns(body, width))
+    above = [row for row in block.above if len(row.filled) > 1 and not row.is_remark][-3:]
+    if choice != "columns" and (agreed := _by_agreement(above, body, width, margin, texts)):
+        return agreed
+    found = Headings(body, width, margin if choice == "columns" else texts)
+    last = above[-1] if above and not above[-1].prose else None
+    first = body[0].cells
+    if last and last.length <= width and len(last.filled) >= width - texts - 1:
+        found.header = next(_alignments(last, width))
+    elif choice or _starts_with_header(body, width, texts, labelled=texts > margin):
+        found.header, found.body = next(_alignments(body[0], width)), body[1:]
+    if found.header and texts == margin and choice != "columns":  # are these numbers row labels?
+        numbered = _is_sequence(column_of(found.body, margin))
+        one_more = width - margin == len(found.body) + 1 > 3
+        if choice or found.header.cells[margin] in ("", "rownames") or (numbered and one_more):
+            found.first_count += 1
+    if found.header is None and texts == margin and len(body) > 2:
+        across = first[margin + 1 : width]
+        if across == column_of(body[1:], margin) and _is_sequence(across):
+            message = (
+                "The first row and the first column are the same sequence of numbers, and are "
+                "read as counts. If they are labels, use --labels both."
+            )
+            found.notes.append(Note("labels_guessed", message, warning=True))
+    return found
+
+
+def _starts_with_header(body: list[Row], width: int, texts: int, labelled: bool) -> bool:
+    first = body[0].cells
+    if labelled and column_of(body[:1], texts - 1) == [""]:
+        return True
+    one_too_many = len(body) == width - texts + 1
+    unlike_counts = any(map(is_text, first[texts:])) or (
+        labelled and _is_sequence(first[texts:width])
+    )
+    return one_too_many and unlike_counts
+
+
+def column_of(rows: Sequence[Row], k: int) -> list[Cell]:
+    return [row.cells[k] if k < len(row.cells) else "" for row in rows]
+
+
+def _text_columns(body: list[Row], width: int) -> int:
+    """How many columns there are up to the last one that is mostly text."""
+    for k in reversed(range(min(_indent(body) + MOST_LABEL_COLUMNS, width - 1))):
+        cells = [cell for cell in column_of(body, k) if cell not in DASHES]
+        if 2 * sum(map(is_text, cells)) > len(cells):
+            return k + 1
+    return 0
+
+
+def _indent(body: list[Row]) -> int:
+    return min(next(k for k, cell in enumerate(row.cells) if cell != "") for row in body)
+
+
+def _alignments(row: Row, width: int) -> Iterator[Row]:
+    """A short heading lacks its corner, as R writes it, or else its last cells."""
+    cells = row.cells[: row.length]
+    pad: list[Cell] = [""] * (width - len(cells))
+    if pad and cells[0] != "" and (len(row.cells) < width or len(pad) == 1):
+        yield Row(row.line, pad + cells)
+    yield Row(row.line, cells + pad)
+
+
+def _is_sequence(cells: Sequence[Cell]) -> bool:
+    """Whether these are numbers that rise in equal steps, as codes and years do."""
+    levels = [label_number(label_text(cell)) for cell in cells]
+    steps = {None if a is None or b is None else b - a for a, b in pairwise(levels)}
+    step = steps.pop() if len(steps) == 1 else None
+    return step is not None and (step == 1 or (step > 0 and len(levels) > 2))
+
+
+def _by_agreement(
+    above: list[Row], body: list[Row], width: int, margin: int, texts: int
+) -> Headings | None:
+    best, most = None, 0
+    for row, rest in [(row, body) for row in reversed(above)] + [(body[0], body[1:])]:
+        for header in _alignments(row, width):
+            for k in range(max(margin, texts - 1), min(margin + MOST_LABEL_COLUMNS, width - 1)):
+                down = [label_text(cell) for cell in column_of(rest, k) if cell != ""]
+                across = [label_text(cell) for cell in header.cells[k + 1 :] if cell != ""]
+                pairs = match(list(dict.fromkeys(down)), list(dict.fromkeys(across)))
+                found = Headings(rest, width, k + 1, header)
+                if len(pairs) > most and _convincing(found, pairs, down, across, row is body[0]):
+                    best, most = found, len(pairs)
+                if k >= texts:  # a column of numbers can only be the last column of labels
+                    break
+    return best
+
+
+def _convincing(
+    found: Headings, pairs: dict[str, str], down: list[str], across: list[str], in_body: bool
+) -> bool:
+    if any(not is_number(label) for label in pairs.values()):
+        return True
+    assert found.header is not None
+    k = found.first_count - 1
+    corner = found.header.cells[k]
+    enough = len(pairs) >= 2 and 2 * len(pairs) > min(len(set(down)), len(across))
+    if is_text(corner) or not in_body:
+        return enough and not is_number(corner)
+    # Every number here could be a count, unless the corner is blank and the diagonal is not.
+    diagonal = [column_of([row], k + 1 + j)[0] for j, row in enumerate(found.body)]
+    if corner in DASHES and not all(cell in DASHES for cell in diagonal):
+        return enough
+    same = len(pairs) == len(down) == len(across) and down == [pairs[label] for label in across]
+    zero = label_text(corner) == "0" and any(label_text(cell) != "0" for cell in diagonal)
+    rising = all(a < b for a, b in pairwise(label_number(label) or 0 for label in down))
+    if not (enough and same and (_is_sequence(down) or (zero and rising and len(down) > 2))):
+        return False
+    if zero or corner in DASHES:
+        message = (
+            "The first row and the first column agree, so they are read as labels. If they are "
+            "counts, use --labels none."
+        )
+        found.notes.append(Note("labels_guessed", message, warning=True))
+    return zero or corner in DASHES

@@ -1,0 +1,111 @@
+"""Counts as people type them: thousands marks, decimal commas, per cent signs."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from squaretab.basics import Note
+from squaretab.errors import InputError
+
+Cell = str | float  # text as typed, without outer spaces; or a number that the file stores as one
+Place = Callable[[], str]
+
+_GAP = "[ \u00a0\u202f\u2009'’]"
+_NUMERIC = re.compile(
+    rf"[+−-]?([0-9]+({_GAP}[0-9]{{3}})*([.,][0-9]+)*\.?|[.,][0-9]+)([eE][+-]?[0-9]+)?\s?%?"
+)
+_GAPPED = re.compile(rf"(?<=\d){_GAP}(?=\d{{3}})")
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_OTHER = {".": ",", ",": "."}
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or _NUMERIC.fullmatch(cell) is not None
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one file writes its numbers. `decimal` is None while no cell has shown it."""
+
+    decimal: str | None = None
+    notes: tuple[Note, ...] = ()
+
+    def parse(self, cell: Cell, place: Place, what: str = "count") -> float:
+        if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 16:
+            return float(cell)
+        number = self._text(cell, place) if isinstance(cell, str) else cell
+        if number is None or not 0 <= number < math.inf:
+            fault = "negative" if number and number < 0 else "not a finite number"
+            raise InputError(
+                f"{place()}: the {what} {cell!r} is {'blank' if cell == '' else fault}. "
+                f"A {what} is a number, 0 or more; write 0 for none."
+            )
+        return number
+
+    def _text(self, cell: str, place: Place) -> float | None:
+        if not is_number(cell):
+            return None
+        text = _GAPPED.sub("", cell).replace("−", "-").rstrip("%").strip()
+        decimal = self.decimal or _decimal_shown(cell)
+        if decimal is None and ("." in text or "," in text):
+            raise _doubt(cell, place)
+        decimal = decimal or "."
+        whole, _, fraction = text.partition(decimal)
+        thousands = _OTHER[decimal]
+        try:
+            if thousands in whole and not _GROUPED[thousands].fullmatch(whole.lstrip("+-")):
+                raise ValueError
+            return float(whole.replace(thousands, "") + ("." + fraction if fraction else ""))
+        except ValueError:
+            raise InputError(
+                f"{place()}: {cell!r} is not a number when the decimal mark is {decimal!r}. "
+                "Correct it, or give the mark with --decimal."
+            ) from None
+
+
+def _decimal_shown(cell: str) -> str | None:
+    """The decimal mark, if this cell settles it."""
+    marks = re.findall("[.,]", cell)
+    if not marks:
+        return None
+    if marks.count(marks[-1]) > 1:
+        return _OTHER[marks[-1]]
+    return None if _GROUPED[marks[-1]].fullmatch(cell.lstrip("+-−")) else marks[-1]
+
+
+def _doubt(cell: str, place: Place) -> InputError:
+    mark = "." if "." in cell else ","
+    return InputError(
+        f"{place()}: {cell!r} could hold a decimal mark or a thousands mark. Say which with "
+        f"--decimal: '{mark}' for a fraction, '{_OTHER[mark]}' for thousands."
+    )
+
+
+def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) -> Style:
+    """The one reading that suits all the cells. Where none does, `parse` refuses the cell."""
+    distinct = dict.fromkeys(cells)
+    typed = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
+    marked = [cell for cell in typed if "." in cell or "," in cell]
+    decimal = decimal or next(filter(None, map(_decimal_shown, marked)), None)
+    if decimal is None and marked:
+        marks = {"." if "." in cell else "," for cell in marked}
+        plain = [float(cell) for cell in typed if cell.isdigit()]
+        plain += [cell for cell in distinct if not isinstance(cell, str)]
+        if weights:  # these are fractions as a rule
+            decimal = "." if marks == {"."} else None
+        elif len(marks) == 1 and 0 < max(plain, default=0) < 1000:
+            decimal = _OTHER[marks.pop()]
+    grouped = [c for c in typed if _GAPPED.search(c) or (decimal and _OTHER[decimal] in c)]
+    notes = []
+    if grouped:
+        message = f"The mark in {grouped[0]!r} is read as thousands. If it is not, use --decimal."
+        notes.append(Note("thousands", message, warning=decimal == "," and "." in grouped[0]))
+    return Style(decimal, tuple(notes))
+
+
+def rounding(values: Iterable[float]) -> float:
+    """Half a unit of the finest decimal place in use: how far rounding can have moved a cell."""
+    places = (-int(Decimal(repr(float(value))).as_tuple().exponent) for value in values)
+    return 0.5 * 10.0 ** -min(max(places, default=1), 7)  # single precision keeps seven

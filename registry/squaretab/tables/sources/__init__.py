@@ -1,0 +1,1 @@
+"""Stage one: from bytes, or a data frame, to sheets of cells."""
