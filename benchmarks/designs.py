@@ -1,0 +1,65 @@
+"""The populations and sample sizes on which coverage is measured."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+DATA = Path(__file__).parents[1] / "config" / "data"
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    population: np.ndarray
+    n: int
+    lam: float = 0
+
+
+def tilted(r, t):
+    """A table with a heavy diagonal: symmetric at t = 0, and less so as t grows."""
+    i, j = np.indices((r, r))
+    s = np.triu(np.cos(1 + 2.3 * i + 1.1 * j) + 0.4, 1)
+    p = np.exp(-0.45 * abs(i - j)) * np.where(i == j, 3, 1) * np.exp(t * (s - s.T) / 2)
+    return p / p.sum()
+
+
+def real(name):
+    lines = (DATA / f"{name}.csv").read_text(encoding="utf-8").splitlines()[1:]
+    counts = np.array([line.split(",")[1:] for line in lines], dtype=float)
+    return counts / counts.sum()
+
+
+def one_equal_pair():
+    """The first pair is equal and the triangles weigh the same, so tau and phi_partial are 0."""
+    p = np.array([[10, 6, 12, 1], [6, 10, 2, 9], [2, 10, 10, 4], [5, 2, 9, 10]])
+    return p / p.sum()
+
+
+def designs():
+    sizes = [(4, 100), (4, 1000), (8, 500), (8, 3000)]
+    grid = [
+        Design(f"grid r={r} t={t}", tilted(r, t), n) for r, n in sizes for t in (0, 0.3, 1, 2.5)
+    ]
+    shaped = [
+        ("japan_1955", 1866),
+        ("japan_1975", 300),
+        ("vision", 7477),
+        ("estrogen", 59),
+        ("prices", 500),
+        ("production", 4003),
+    ]
+    return [
+        *grid,
+        *(Design(name, real(name), n) for name, n in shaped),
+        Design("r=3 t=1", tilted(3, 1), 60),
+        Design("r=5 t=0.3", tilted(5, 0.3), 300),
+        Design("r=7 t=1", tilted(7, 1), 1000),
+        Design("r=12 t=1", tilted(12, 1), 1000),
+        Design("r=5 t=1", tilted(5, 1), 300, lam=-0.5),
+        Design("r=4 t=2.5", tilted(4, 2.5), 200, lam=-0.5),
+        Design("r=5 t=1", tilted(5, 1), 300, lam=1),
+        Design("r=6 t=0", tilted(6, 0), 400, lam=1.5),
+        Design("one equal pair", one_equal_pair(), 200),
+        Design("one equal pair", one_equal_pair(), 2000),
+    ]

@@ -1,0 +1,1 @@
+"""Whole analyses: their settings, running them, and storing their results."""

@@ -1,0 +1,105 @@
+"""Turn Settings into the measures, regions, models and tests to run, or refuse them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from typing import Any
+
+from squaretab.analysis.settings import Grid, Request, Settings
+from squaretab.errors import InputError, did_you_mean, listing
+from squaretab.plugins.kinds import Fitter, HypothesisTest
+from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.registry import Registry
+
+MOST_VARIANTS = 10_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    measures: list[Measure]  # one instance for each point of a parameter grid
+    regions: list[tuple[str, tuple[int, ...]]]  # a name, and positions in `measures`
+    fitters: list[Fitter]
+    tests: list[HypothesisTest]
+    settings: Settings  # as they are recorded: with names in place of instances
+
+
+def plan_of(settings: Settings, registry: Registry) -> Plan:
+    requests = settings.measures
+    if requests is None:
+        requests = tuple(map(Request, registry.all("measure")))
+    named = {registry.measure(request.measure).name for request in requests}
+    joined = dict.fromkeys(name for names in settings.joint or () for name in names)
+    requests += tuple(Request(name) for name in joined if name not in named)
+    if not requests:
+        raise InputError("No measure is chosen. Name one, or leave the list out for all of them.")
+    measures = _distinct(m for r in requests for m in variants(r, settings.params, registry))
+    declared = sorted({key for measure in measures for key in params_of(measure)})
+    for key in (key for key in settings.params if key not in declared):
+        have = f"They have {listing(declared)}." if declared else "They have none."
+        raise InputError(
+            f"No chosen measure has the parameter {key!r}.{did_you_mean(key, declared)} {have}"
+        )
+    fitters, tests = (
+        list(registry.all(kind).values()) if wanted is None else _chosen(kind, wanted, registry)
+        for kind, wanted in (("model", settings.models), ("test", settings.tests))
+    )
+    recorded = replace(
+        settings,
+        measures=tuple(
+            Request(m.name, {k: (v,) for k, v in params_of(m).items()}) for m in measures
+        ),
+        params={},
+        models=None if settings.models is None else tuple(fitter.name for fitter in fitters),
+        tests=None if settings.tests is None else tuple(test.name for test in tests),
+    )
+    return Plan(measures, _regions(settings, measures, registry), fitters, tests, recorded)
+
+
+def variants(request: Request, shared: Grid, registry: Registry) -> list[Measure]:
+    base = registry.measure(request.measure)
+    grid = {key: shared[key] for key in params_of(base) if key in shared} | request.params
+    if math.prod(map(len, grid.values())) > MOST_VARIANTS:
+        raise InputError(f"The grid for {base.name} is over the limit of {MOST_VARIANTS:,} points.")
+    points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+    return [registry.measure(base, point) for point in points]
+
+
+def _distinct(measures: Iterable[Measure]) -> list[Measure]:
+    kept: dict[tuple[str, str], Measure] = {}
+    kinds: dict[str, type] = {}
+    for measure in measures:
+        twin = kept.setdefault((measure.name, repr(params_of(measure))), measure)
+        same_class = kinds.setdefault(measure.name, type(measure)) is type(measure)
+        if not same_class or repr(vars(twin)) != repr(vars(measure)):
+            raise InputError(f"Two different measures are called {measure.name!r}. Rename one.")
+    return list(kept.values())
+
+
+def _chosen(kind: str, wanted: Sequence[Any], registry: Registry) -> list[Any]:
+    return list({item.name: item for item in (registry.get(kind, w) for w in wanted)}.values())
+
+
+def _regions(
+    settings: Settings, measures: list[Measure], registry: Registry
+) -> list[tuple[str, tuple[int, ...]]]:
+    """A region for each choice of variants that agree on the parameters that they share."""
+    titles = {tuple(vector.measures): name for name, vector in registry.all("region").items()}
+    regions = []
+    for names in dict.fromkeys(titles if settings.joint is None else settings.joint):
+        if len(set(names)) < max(len(names), 2):
+            raise InputError(
+                f"A joint region needs two or more different measures, not {list(names)}."
+            )
+        places = [[k for k, m in enumerate(measures) if m.name == name] for name in names]
+        choices = list(product(*places))
+        agreeing = [choice for choice in choices if _agree([measures[k] for k in choice])]
+        if settings.joint is not None:
+            agreeing = agreeing or choices
+        regions += [(titles.get(names, ""), choice) for choice in agreeing]
+    return regions
+
+
+def _agree(measures: list[Measure]) -> bool:
+    pairs = combinations(map(params_of, measures), 2)
+    return all(a[key] == b[key] for a, b in pairs for key in a.keys() & b.keys())

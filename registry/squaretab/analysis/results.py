@@ -1,0 +1,142 @@
+"""An Analysis: everything that was found, as plain frozen data, and its stored form."""
+
+import html
+import json
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from squaretab.analysis.descriptions import MeasureInfo, MethodInfo, PluginInfo
+from squaretab.analysis.output import Outputs, rendered
+from squaretab.analysis.settings import Settings
+from squaretab.basics import Note
+from squaretab.display import Displayed, pandas
+from squaretab.errors import InputError, unknown
+from squaretab.inference.results import (
+    Difference,
+    Estimate,
+    Fit,
+    Region,
+    RegionDifference,
+    Significance,
+)
+from squaretab.plaintext import json_text
+from squaretab.plugins.registry import Registry, default_registry
+from squaretab.tables.table import Cells, Scale, Source, Table
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Displayed):
+    """The results of `analyse`. Reports and exports are views of it, and compute no statistics."""
+
+    versions: dict[str, str] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+    notes: tuple[Note, ...] = ()
+    tables: tuple[Table, ...] = ()
+    estimates: tuple[Estimate, ...] = ()
+    regions: tuple[Region, ...] = ()
+    differences: tuple[Difference, ...] = ()
+    region_differences: tuple[RegionDifference, ...] = ()
+    fits: tuple[Fit, ...] = ()
+    tests: tuple[Significance, ...] = ()
+    measures: tuple[MeasureInfo, ...] = ()
+    methods: tuple[MethodInfo, ...] = ()
+    plugins: tuple[PluginInfo, ...] = ()
+    _registry: Registry | None = field(default=None, compare=False)
+    _inputs: tuple[Path, ...] = field(default=(), compare=False)
+
+    def save(self, *paths: str | os.PathLike[str]) -> None:
+        """Write each file in the format of its extension: whole, or not at all."""
+        Outputs(list(map(Path, paths)), self._inputs, self._registry or default_registry()).write(
+            self
+        )
+
+    def to_json(self) -> str:
+        stored = {name: getattr(self, name) for name in _STORED}
+        stored["tables"] = [table._record() for table in self.tables]
+        return json_text({"format": FORMAT, **stored})
+
+    def to_frame(self, part: str = "estimates") -> Any:
+        """The estimates, differences, fits or tests, as a pandas data frame."""
+        parts = ("estimates", "differences", "fits", "tests")
+        if part not in parts:
+            raise unknown("part", part, parts)
+        return pandas().DataFrame([result._row() for result in getattr(self, part)])
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {len(self.tables)} tables by {len(self.measures)} measures>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_registry": None}  # plugins' modules cannot be pickled
+
+    def _repr_html_(self) -> str:
+        page = rendered(default_registry().get("format", "html"), self, "the page").decode()
+        style = "width:100%;height:40em;border:0"
+        return (
+            f'<iframe title="Report" sandbox style="{style}" srcdoc="{html.escape(page)}"></iframe>'
+        )
+
+
+_STORED = [each.name for each in fields(Analysis) if not each.name.startswith("_")]
+
+
+@dataclass(frozen=True)
+class _StoredTable:
+    name: str
+    categories: list[str]
+    counts: list[list[float]]
+    n: int | float | None
+    notes: tuple[Note, ...] = ()
+    rows: str = ""
+    columns: str = ""
+    scale: Scale = "ordinal"
+    cells: Cells = "counts"
+    squared_weights: list[list[float]] | None = None
+    source: Source | None = None
+
+    def table(self) -> Table:
+        rest = {
+            key: value for key, value in vars(self).items() if key not in ("counts", "categories")
+        }
+        if self.squared_weights is not None:
+            rest["squared_weights"] = np.array(self.squared_weights)
+        return Table(self.counts, self.categories, self.name)._replace(**rest)
+
+
+def require_known_format(version: object, where: str) -> None:
+    if version != FORMAT:
+        later = isinstance(version, int) and version > FORMAT
+        cure = "Upgrade squaretab to read it." if later else f"It must be {FORMAT}."
+        raise InputError(f"{where}: format {version!r} is not one that this version knows. {cure}")
+
+
+def load(path: str | os.PathLike[str]) -> Analysis:
+    """An Analysis from its JSON. The plugins that made it need not be installed."""
+    from pydantic import TypeAdapter, ValidationError
+
+    try:
+        document = json.loads(Path(path).read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON: {error}.") from None
+    if not isinstance(document, dict) or not {"format", "tables", "estimates"} <= set(document):
+        raise InputError(f"{path} does not hold the results of an analysis.")
+    require_known_format(document["format"], str(path))
+    kinds: dict[str, Any] = {each.name: each.type for each in fields(Analysis)}
+    kinds["tables"] = list[_StoredTable]
+    parts = {}
+    for name in (name for name in _STORED if name in document):
+        try:
+            parts[name] = TypeAdapter(kinds[name]).validate_python(document[name])
+        except ValidationError as error:
+            first = error.errors()[0]
+            place = ".".join(map(str, (name, *first["loc"])))
+            raise InputError(f"{path} is damaged at {place}: {first['msg']}.") from None
+    parts["tables"] = tuple(stored.table() for stored in parts["tables"])
+    return Analysis(**parts)

@@ -1,0 +1,225 @@
+"""Run an analysis: every chosen measure, region, model and test on every table."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from squaretab.analysis import descriptions
+from squaretab.analysis.parallel import Workers
+from squaretab.analysis.plan import Plan, plan_of
+from squaretab.analysis.results import Analysis
+from squaretab.analysis.settings import (
+    Presentation,
+    Settings,
+    grid_of,
+    house_style,
+    requests_of,
+    several,
+)
+from squaretab.basics import Note
+from squaretab.errors import InputError, unknown
+from squaretab.inference import compare
+from squaretab.inference.estimate import estimate_of
+from squaretab.inference.fit import fit_of
+from squaretab.inference.joint import region_of
+from squaretab.inference.significance import significance_of
+from squaretab.plugins.registry import Registry, load_registry, warn
+from squaretab.tables.read import distinctly_named, read
+from squaretab.tables.table import Table, as_table
+
+ALL_PAIRS_UP_TO = 6
+File = str | os.PathLike[str]
+
+
+def analyse(
+    tables: Any,
+    measures: Any = None,
+    *,
+    params: Mapping[str, Any] | None = None,
+    joint: Sequence[Sequence[str]] | None = None,
+    models: Any = None,
+    tests: Any = None,
+    intervals: str | Sequence[str] = ("wald", "calibrated"),
+    level: float = 0.95,
+    seed: int | None = None,
+    plugins: File | Sequence[File] = (),
+    jobs: int = 1,
+    scheduler: Any = None,
+    stylesheet: File | None = None,
+    templates: File | None = None,
+    **report: Any,
+) -> Analysis:
+    """Compare measures across tables, with regions, differences, fits and tests.
+
+    `tables` is a table, a path, a list of these, or a mapping from names to tables. The other
+    arguments are the keys of a YAML analysis; `report` takes title, author, date, decimals, paper
+    and sections. `measures`, `joint`, `models` and `tests` default to all that are registered.
+    """
+    known = ["title", "author", "date", "decimals", "paper", "sections"]
+    for key in report.keys() - set(known):
+        raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
+    style, files = house_style(*(Path(path) if path else None for path in (stylesheet, templates)))
+    settings = Settings(
+        measures=requests_of(measures),
+        params=grid_of(params),
+        joint=None if joint is None else tuple(tuple(map(_name, several(j))) for j in joint),
+        models=None if models is None else several(models),
+        tests=None if tests is None else several(tests),
+        intervals=several(intervals),
+        level=level,
+        seed=seed,  # type: ignore[arg-type]
+        report=Presentation(**report, **style),
+    )
+    registry = load_registry(several(plugins))
+    plan = plan_of(settings, registry)
+    analysis = run(tables_of(tables), plan, registry, Workers(jobs, scheduler), files)
+    for note in analysis.notes:
+        if note.code == "plugin_failed":
+            warn(note.message)
+    return analysis
+
+
+def _name(measure: Any) -> str:
+    return str(getattr(measure, "name", measure))
+
+
+def tables_of(given: Any) -> list[Table]:
+    if isinstance(given, Mapping):
+        return [as_table(table)._replace(name=str(name)) for name, table in given.items()]
+    if isinstance(given, str | os.PathLike):
+        return read(given)
+    if hasattr(given, "columns") or not isinstance(given, Iterable):
+        return [as_table(given)]
+    items = list(given)
+    if not items:
+        raise InputError("There are no tables to analyse.")
+    first = items[0]
+    if isinstance(first, Table | str | os.PathLike) or hasattr(first, "columns"):
+        return [table for item in items for table in tables_of(item)]
+    rows_of_numbers = not isinstance(first, Iterable) or not any(
+        (np.iterable(cell) and not isinstance(cell, str)) or isinstance(cell, Table) for cell in first
+    )
+    return [Table(items)] if rows_of_numbers else [t for item in items for t in tables_of(item)]
+
+
+def input_paths(tables: Iterable[Table]) -> list[Path]:
+    return [table.source.path for table in tables if table.source and table.source.path]
+
+
+def run(
+    tables: Sequence[Table],
+    plan: Plan,
+    registry: Registry,
+    workers: Workers,
+    inputs: Sequence[Path] = (),
+) -> Analysis:
+    tables, settings, origin = distinctly_named(tables), plan.settings, registry.origin
+    level, seed = settings.level, settings.seed
+    tasks: list[Callable[[], Any]] = []
+    for table in tables:
+        tasks += [
+            *(
+                partial(estimate_of, table, m, origin(m), settings.intervals, level, seed)
+                for m in plan.measures
+            ),
+            *(
+                partial(fit_of, table, f, origin(f), settings.models is not None)
+                for f in plan.fitters
+            ),
+            *(
+                partial(significance_of, table, t, origin(t), settings.tests is not None, seed)
+                for t in plan.tests
+            ),
+        ]
+    results = list(workers.run(tasks, len(tasks)))
+    done = iter(results)
+    estimates, fits, tests = zip(
+        *(
+            [[next(done) for _ in part] for part in (plan.measures, plan.fitters, plan.tests)]
+            for _ in tables
+        ),
+        strict=True,
+    )
+    regions = [
+        [
+            region_of(
+                table, [plan.measures[k] for k in members], [own[k] for k in members], name, level
+            )
+            for name, members in plan.regions
+        ]
+        for table, own in zip(tables, estimates, strict=True)
+    ]
+    pairs, multiplicity = _pairs(len(tables))
+    differences = []
+    for a, b in pairs:
+        clash = tuple(compare.order_notes(tables[a], tables[b]))
+        for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
+            found = compare.difference(first, second, len(pairs))
+            differences.append(
+                replace(found, notes=found.notes + clash * bool(measure.needs_order))
+            )
+    return Analysis(
+        versions=descriptions.versions(),
+        settings=settings,
+        notes=(*plugin_warnings(registry, results), *multiplicity),
+        tables=tuple(tables),
+        estimates=_joined(estimates),
+        regions=_joined(regions),
+        differences=tuple(differences),
+        region_differences=tuple(
+            compare.region_difference(first, second, len(pairs))
+            for a, b in pairs
+            for first, second in zip(regions[a], regions[b], strict=True)
+        ),
+        fits=_joined(fits),
+        tests=_joined(tests),
+        measures=tuple(descriptions.measure_info(m, origin(m)) for m in plan.measures),
+        methods=tuple(map(descriptions.method_info, [*plan.fitters, *plan.tests])),
+        plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
+        _registry=registry,
+        _inputs=(*inputs, *input_paths(tables)),
+    )
+
+
+def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
+    return tuple(item for items in lists for item in items)
+
+
+def _pairs(size: int) -> tuple[list[tuple[int, int]], list[Note]]:
+    if size <= ALL_PAIRS_UP_TO:
+        pairs, which = list(combinations(range(size), 2)), "Every pair of tables is compared"
+    else:
+        pairs, which = [(k, 0) for k in range(1, size)], "Each table is compared with the first"
+    message = f"{which}, as independent samples. "
+    if len(pairs) > 1:
+        message += (
+            "Each interval has its stated level on its own. The simultaneous interval, on which "
+            "verdicts rest, and the adjusted p-value allow for the "
+            f"{len(pairs)} comparisons of one measure (Bonferroni). "
+        )
+    message += "Nothing is adjusted for the number of measures."
+    return pairs, [Note("multiplicity", message)] * bool(pairs)
+
+
+def plugin_warnings(registry: Registry, results: Iterable[Any]) -> list[Note]:
+    """One warning for each plugin, however many of its results failed."""
+    problems = {note.message: note for note in registry.problems()}
+    failures: dict[str, dict[str, str]] = {}
+    for result in results:
+        for note in (note for note in result.notes if note.code == "failed"):
+            name = next(
+                getattr(result, key) for key in ("measure", "model", "test") if hasattr(result, key)
+            )
+            failures.setdefault(str(result.plugin), {}).setdefault(name, note.message)
+    for origin, messages in failures.items():
+        earlier = next((message for message in problems if f"({origin})" in message), "")
+        problems[earlier or origin] = Note(
+            "plugin_failed", " ".join([earlier, *messages.values()]).strip(), True
+        )
+    return list(problems.values())

@@ -1,0 +1,120 @@
+"""What an analysis is asked to do. Python, the command line and YAML all build a Settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from squaretab.errors import InputError, unknown
+from squaretab.inference import resample
+from squaretab.inference.intervals import checked_level, checked_methods
+
+Grid = dict[str, tuple[Any, ...]]
+Paper = Literal["A4", "Letter"]
+Section = Literal[
+    "summary", "comparison", "figures", "tables", "fits", "tests", "differences", "notes",
+    "methods", "provenance",
+]  # fmt: skip
+SECTIONS: tuple[Section, ...] = get_args(Section)
+
+
+@dataclass(frozen=True)
+class Request:
+    """A measure, with the values to try for each parameter."""
+
+    measure: Any
+    params: Grid = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Presentation:
+    """How reports look. A house style is held as text, so that stored results need no files."""
+
+    title: str = "Departures from symmetry"
+    author: str = ""
+    date: str = ""
+    decimals: int = 3
+    paper: Paper = "A4"
+    sections: tuple[Section, ...] = SECTIONS
+    stylesheet: str = ""
+    templates: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.decimals not in range(1, 11) or not isinstance(self.decimals, int):
+            raise InputError(
+                f"decimals must be a whole number from 1 to 10, not {self.decimals!r}."
+            )
+        if self.paper not in get_args(Paper):
+            raise unknown("paper", self.paper, get_args(Paper))
+        object.__setattr__(self, "sections", tuple(dict.fromkeys(several(self.sections))))
+        for section in self.sections:
+            if section not in SECTIONS:
+                raise unknown("section", section, SECTIONS)
+        for key in ("title", "author", "date"):
+            object.__setattr__(self, key, str(getattr(self, key)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """None stands for all that are registered."""
+
+    measures: tuple[Request, ...] | None = None
+    params: Grid = field(default_factory=dict)  # each goes to every measure that has it
+    joint: tuple[tuple[str, ...], ...] | None = None
+    models: tuple[Any, ...] | None = None
+    tests: tuple[Any, ...] | None = None
+    intervals: tuple[str, ...] = ("wald", "calibrated")
+    level: float = 0.95
+    seed: int = resample.DEFAULT_SEED
+    report: Presentation = field(default_factory=Presentation)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "intervals", checked_methods(self.intervals))
+        object.__setattr__(self, "level", checked_level(self.level))
+        object.__setattr__(self, "seed", resample.seed_of(self.seed))
+
+
+def several(given: Any) -> tuple[Any, ...]:
+    """One thing, or any collection of things, as a tuple."""
+    many = hasattr(given, "__iter__") and not isinstance(given, str | Mapping | type)
+    return tuple(given) if many else (given,)
+
+
+def grid_of(params: Mapping[str, Any] | None) -> Grid:
+    if not isinstance(params or {}, Mapping):
+        raise InputError(f"Give parameters by name, as in {{'lam': [0, 1]}}, not as {params!r}.")
+    grid = {key: several(values) for key, values in (params or {}).items()}
+    for key in (key for key, values in grid.items() if not values):
+        raise InputError(f"The parameter {key} has no values. Give one, or leave it out.")
+    return grid
+
+
+def requests_of(measures: Any) -> tuple[Request, ...] | None:
+    """From names, instances, and mappings of a name to its parameters."""
+    if measures is None:
+        return None
+    pairs = (
+        item.items() if isinstance(item, Mapping) else [(item, None)] for item in several(measures)
+    )
+    return tuple(Request(measure, grid_of(params)) for pair in pairs for measure, params in pair)
+
+
+def house_style(
+    stylesheet: Path | None, templates: Path | None
+) -> tuple[dict[str, Any], list[Path]]:
+    """The Presentation fields for these files, and the files that were read."""
+    files = [] if stylesheet is None else [stylesheet]
+    if templates is not None:
+        found = sorted(path for path in templates.glob("*") if path.suffix in (".html", ".css"))
+        if not found:
+            raise InputError(f"{templates} is not a folder with .html or .css templates in it.")
+        files += found
+    texts = {}
+    for path in files:
+        try:
+            texts[path] = path.read_text(encoding="utf-8-sig")
+        except (OSError, ValueError) as error:
+            raise InputError(f"Cannot read {path} as UTF-8 text: {error}.") from None
+    own = "" if stylesheet is None else texts[stylesheet]
+    named = {path.name: text for path, text in texts.items() if path.parent == templates}
+    return {"stylesheet": own, "templates": named}, files

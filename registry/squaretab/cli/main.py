@@ -1,0 +1,66 @@
+"""The entry point: one message and an exit code for anything that goes wrong."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from squaretab.cli import analyses, catalogue, console, scaffold
+from squaretab.errors import InputError, SquaretabError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="squaretab", prog_name="squaretab")
+def cli() -> None:
+    """How far square tables are from symmetry and its relatives."""
+
+
+for command in (
+    analyses.compute,
+    analyses.report,
+    analyses.run,
+    analyses.simulate,
+    catalogue.measures,
+    catalogue.plugins,
+    catalogue.check,
+    scaffold.new_plugin,
+):
+    cli.add_command(command)
+
+
+def invoke(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit code."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+        try:
+            return cli.main(arguments, "squaretab", standalone_mode=False) or 0
+        except click.ClickException as error:
+            error.show()
+            return error.exit_code
+        except SquaretabError as error:
+            console.error(str(error))
+            return 2 if isinstance(error, InputError) else 1
+        except MemoryError:
+            console.error("Out of memory. Use fewer or smaller tables at a time.")
+            return 1
+        except (click.Abort, KeyboardInterrupt):
+            console.error("Interrupted.")
+            return 130
+
+
+def _interrupt(*_: Any) -> None:
+    raise KeyboardInterrupt
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _interrupt)  # so that workers and staged files are cleared up
+    # Results get a private copy of standard output, and everyone else's goes to standard error:
+    # not even a plugin's C code, subprocess or exit handler can then spoil the JSON.
+    console.results = io.TextIOWrapper(os.fdopen(os.dup(1), "wb"), "utf-8", "replace")
+    if not {"-h", "--help", "--version"} & set(sys.argv):
+        os.dup2(2, 1)
+    sys.exit(invoke())

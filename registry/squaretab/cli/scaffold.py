@@ -1,0 +1,55 @@
+"""The command that starts a plugin package."""
+
+import re
+import shutil
+from importlib import resources, util
+from pathlib import Path
+from string import Template
+
+import click
+
+from squaretab.cli import console
+from squaretab.errors import InputError, OutputError
+from squaretab.plugins.registry import load_registry
+
+
+@click.command("new-plugin")
+@click.argument("name")
+def new_plugin(name: str) -> None:
+    """Write a folder NAME with an installable plugin: a working measure and its tests."""
+    if not re.fullmatch(r"[A-Za-z]([A-Za-z0-9_-]*[A-Za-z0-9])?", name):
+        raise InputError(
+            f"{name!r} cannot name a measure. Use letters, digits and _, as in net_shift."
+        )
+    module = "squaretab_" + name.lower().replace("-", "_")
+    if name in load_registry().all("measure") or util.find_spec(module):
+        raise InputError(f"The name {name!r} is taken by something installed. Choose another.")
+    folder = Path(name)
+    if folder.exists():
+        raise InputError(f"{folder} exists already. Choose another name, or another place.")
+    words = {
+        "name": name,
+        "module": module,
+        "distribution": re.sub("_+", "-", module),
+        "cls": "".join(word.capitalize() for word in re.split("[_-]", name)) + "Measure",
+    }
+    files = {
+        "pyproject.toml": "pyproject.toml",
+        "README.md": "README.md",
+        f"{module}/__init__.py": "module.py",
+        f"tests/test_{module}.py": "test.py",
+    }
+    try:
+        for target, source in files.items():
+            text = (resources.files("squaretab.cli") / "skeleton" / f"{source}.in").read_text(
+                "utf-8"
+            )
+            (folder / target).parent.mkdir(parents=True, exist_ok=True)
+            (folder / target).write_text(Template(text).substitute(words), "utf-8")
+    except OSError as error:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise OutputError(f"Cannot write {folder}: {error.strerror}.") from None
+    console.show(
+        f"Wrote {folder}/. Put your formula in {folder}/{module}/__init__.py, then:\n"
+        f"  pip install -e ./{folder}\n  squaretab check {name}\n"
+    )

@@ -1,0 +1,173 @@
+"""What must hold for a measure. Each function is one check, and bears its name."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.inference import evaluate, null, resample
+from squaretab.plugins.guard import guarded, read_only, real_array
+from squaretab.plugins.measure import bounds_of
+from squaretab.testing.probe import Probe
+
+
+def _require(holds: object, fault: str) -> None:
+    if not holds:
+        raise AssertionError(fault)
+
+
+def _same(a: Array | float, b: Array | float) -> bool:
+    return bool(np.allclose(a, b, rtol=1e-8, atol=1e-10, equal_nan=True))
+
+
+def bounds(probe: Probe) -> None:
+    low, high = bounds_of(probe.measure)
+    _require(any(np.isfinite(probe.value(c)) for c in probe.full()), "it never has a value")
+    for counts in chain(probe.full(), (c**6 for c in probe.full()), probe.sparse()):
+        value = probe.value(counts)
+        slack = 1e-12 * max(abs(value), 1)
+        outside = value < low - slack or value > high + slack
+        _require(not outside, f"the value {value:.6g} is outside [{low:g}, {high:g}]")
+
+
+def gradient(probe: Probe) -> None:
+    for counts in probe.full():
+        p = counts / counts.sum()
+        own = probe.linear(counts)
+        own_slope = own.influence[0]
+        _require(
+            _same(own.value[0], probe.value(counts)), "value_and_gradient disagrees with value"
+        )
+        if np.isnan(own.value[0]):
+            continue
+        differences = evaluate.numerical_gradient(probe.measure, p[None])[0]
+        differences -= (p * differences).sum()
+        gap = np.nan_to_num(np.abs(own_slope - differences), nan=np.inf)
+        i, j = np.unravel_index(gap.argmax(), gap.shape)
+        _require(
+            gap.max() <= 1e-5 * np.abs(differences).max() + 1e-7,
+            f"at row {i + 1}, column {j + 1} the gradient less its mean is {own_slope[i, j]:.6g}, "
+            f"but differences give {differences[i, j]:.6g}",
+        )
+
+
+def _model_tables(probe: Probe, counts: Array) -> Iterator[Array]:
+    """The measure's own fit and its registered model's; failing both, the best usual candidate."""
+    p = counts / counts.sum()
+    probe.last = counts
+    if (own := evaluate.one_table(probe.measure.model_fit, p, "model_fit")) is not None:
+        yield own
+    if probe.fitter and len(p) >= probe.fitter.min_size:
+        with guarded():
+            fit = probe.fitter.fit(read_only(counts))
+        yield from [fit.expected] * fit.converged
+    elif own is None:
+        tables = [*null.candidates(p), np.diag(np.diag(p)), p - np.diag(np.diag(p))]
+        yield next((table for table in tables if null.holds(probe.measure, table)), tables[0])
+
+
+def model(probe: Probe) -> None:
+    measure = probe.measure
+    for counts in probe.full(each=2):
+        if np.isnan(probe.value(counts)):
+            continue
+        for table in _model_tables(probe, counts):
+            value = probe.value(table * counts.sum() / table.sum())
+            _require(
+                abs(value - measure.null_value) <= 1e-6,
+                f"the value is {value:.6g} where {measure.model.title} should make it "
+                f"{measure.null_value:g} (if this table is not on the model, define model_fit)",
+            )
+
+
+def permutation(probe: Probe) -> None:
+    rng = np.random.default_rng(3)
+    for counts in probe.full():
+        order = rng.permutation(len(counts))
+        moved, value = probe.value(counts[np.ix_(order, order)]), probe.value(counts)
+        _require(
+            _same(moved, value),
+            f"needs_order is False, but the order {(order + 1).tolist()} changes the value from "
+            f"{value:.6g} to {moved:.6g}",
+        )
+
+
+def diagonal(probe: Probe) -> None:
+    for counts in probe.full():
+        moved, value = probe.value(counts + np.diag(np.diag(counts))), probe.value(counts)
+        _require(
+            _same(moved, value),
+            f"uses_diagonal is False, but doubling the diagonal changes the value from {value:.6g} "
+            f"to {moved:.6g}",
+        )
+
+
+def stacks(probe: Probe) -> None:
+    for r in probe.sizes:
+        tables = [c for c in chain(probe.full(), probe.sparse()) if len(c) == r][:12]
+        p = np.array([counts / counts.sum() for counts in tables]).reshape(3, 4, r, r)
+        probe.last = tables[0]
+        with guarded():
+            values, slopes = probe.measure.value_and_gradient(read_only(p))
+            values = real_array(values, (3, 4), "on a stack of shape (3, 4, r, r), value")
+            slopes = None if slopes is None else real_array(slopes, p.shape, "gradient")
+        for at, counts in zip(np.ndindex(3, 4), tables, strict=True):
+            probe.last = counts
+            with guarded():
+                value, slope = probe.measure.value_and_gradient(read_only(p[at]))
+                value = real_array(value, (), "on one table, value")
+            _require(
+                _same(value, values[at]), f"it gives {value:.6g} alone, {values[at]:.6g} in a stack"
+            )
+            if slopes is not None and slope is not None and np.isfinite(value):
+                gap = (slopes[at] - slope)[counts > 0]
+                _require(_same(gap - gap[0], 0), "the gradient is another in a stack than alone")
+
+
+def zeros(probe: Probe) -> None:
+    for counts in probe.sparse():
+        first = probe.linear(counts)
+        has_error = np.isnan(first.value[0]) or first.boundary[0] or np.isfinite(first.sd[0])
+        _require(has_error, "the gradient is not finite at cells that have counts")
+    for counts in (c for c in probe.full(each=2) if len(c) >= 4):
+        for cell in ((0, 0), (0, 1), (len(counts) - 1, 0)):
+            near = []
+            for tiny in (1e-12, 1e-15, 0):
+                counts = counts.copy()
+                counts[cell] = tiny
+                near.append(probe.value(counts))
+            settles = abs(near[0] - near[1]) < 1e-6
+            _require(
+                not settles or abs(near[2] - near[1]) < 1e-4,
+                f"the value tends to {near[1]:.6g} as one cell empties, but is {near[2]:.6g} when "
+                "it is 0 (take 0 ln 0 as 0)",
+            )
+            counts[cell] = 1
+
+
+def determinism(probe: Probe) -> None:
+    tables = list(probe.full())
+    values = [probe.value(counts) for counts in tables]
+    for counts, value in reversed(list(zip(tables, values, strict=True))):
+        again = probe.value(counts)
+        _require(
+            np.array_equal(value, again, equal_nan=True), f"it gives {value!r}, then {again!r}"
+        )
+
+
+def standard_error(probe: Probe) -> None:
+    n, draws = 10**8, 1000  # so large an n that the delta method is as good as exact
+    rng, checked = np.random.default_rng(4), 0
+    for counts in probe.full(each=1):
+        se = probe.linear(counts).sd[0] / np.sqrt(n)
+        if np.isnan(se):
+            continue
+        samples = resample.draw(rng, n, counts / counts.sum(), draws)
+        spread = evaluate.values(probe.measure, samples).std()
+        _require(
+            abs(spread / se - 1) < 5 / np.sqrt(2 * draws),  # five Monte Carlo errors
+            f"the standard error at n = {n:,} is {se:.4g}, but samples vary by {spread:.4g}",
+        )
+        checked += 1
+    _require(checked, "it never has a standard error: the value must vary smoothly with p")
