@@ -103,7 +103,8 @@ def tables_of(given: Any) -> list[Table]:
     if isinstance(first, Table | str | os.PathLike) or hasattr(first, "columns"):
         return [table for item in items for table in tables_of(item)]
     rows_of_numbers = not isinstance(first, Iterable) or not any(
-        (np.iterable(cell) and not isinstance(cell, str)) or isinstance(cell, Table) for cell in first
+        (np.iterable(cell) and not isinstance(cell, str)) or isinstance(cell, Table)
+        for cell in first
     )
     return [Table(items)] if rows_of_numbers else [t for item in items for t in tables_of(item)]
 

@@ -12,8 +12,8 @@ from squaretab.inference.intervals import checked_level, checked_methods
 Grid = dict[str, tuple[Any, ...]]
 Paper = Literal["A4", "Letter"]
 Section = Literal[
-    "summary", "comparison", "figures", "tables", "fits", "tests", "differences", "notes",
-    "methods", "provenance",
+    "summary", "comparison", "figures", "estimates", "tables", "fits", "tests", "differences",
+    "notes", "methods", "provenance",
 ]  # fmt: skip
 SECTIONS: tuple[Section, ...] = get_args(Section)
 
@@ -117,4 +117,15 @@ def house_style(
             raise InputError(f"Cannot read {path} as UTF-8 text: {error}.") from None
     own = "" if stylesheet is None else texts[stylesheet]
     named = {path.name: text for path, text in texts.items() if path.parent == templates}
+    for name, source in named.items():
+        _require_template(source, f"{templates}/{name}")
     return {"stylesheet": own, "templates": named}, files
+
+
+def _require_template(source: str, where: str) -> None:
+    import jinja2
+
+    try:
+        jinja2.Environment().parse(source)
+    except jinja2.TemplateSyntaxError as error:
+        raise InputError(f"{where}, line {error.lineno}: {error.message}") from None

@@ -29,8 +29,8 @@ def bias_notes(measure: Measure, p: Array, n: float, se: float) -> list[Note]:
     if abs(amount) < SIZEABLE * se:
         return []
     message = (
-        f"Sampling noise alone {'raises' if amount > 0 else 'lowers'} this estimate by roughly "
-        f"{abs(amount):.2g}, or {abs(amount) / se:.1f} standard errors, so an interval or region "
-        "centred on it covers less often than it claims. The calibrated interval allows for this bias."
+        f"The bias is about {amount:+.2g}, or {abs(amount) / se:.1f} standard errors. Sampling noise "
+        "alone shifts the estimate, so an interval or region centred on it covers less often than "
+        "it claims. The calibrated interval allows for this."
     )
     return [Note("bias", message, warning=True)]

@@ -12,6 +12,10 @@ from squaretab.plugins.measure import Measure
 CHUNK_CELLS = 2**15  # a chunk and the temporaries made from it stay in the processor's cache
 STEP = 1e-5  # relative; small enough to stay clear of a kink between counts of 10,000 and 10,001
 
+# glibc hands freed memory back to the system, so each chunk would fault its pages in afresh, which
+# takes a third of the time. Once it has seen one large block freed, it keeps twice that much.
+np.empty(2**23, np.uint8)
+
 
 def chunks(tables: int, r: int, cells: int = CHUNK_CELLS) -> Iterator[slice]:
     size = max(1, cells // (r * r))

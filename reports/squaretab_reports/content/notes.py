@@ -1,0 +1,109 @@
+"""Every note, grouped so that each is said once; and the warnings that belong on page one."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from squaretab import Note
+from squaretab.errors import listing
+from squaretab_reports.document import Block, Bullets, Span, Text, text
+from squaretab_reports.view import View, grouped
+
+MOST_ALIKE = 12  # with many tables, further notes of one kind are left to the exports
+
+
+class Remark(NamedTuple):
+    table: str
+    about: str  # empty for the table itself
+    note: Note
+
+
+def remarks(view: View) -> Iterator[Remark]:
+    analysis = view.analysis
+    for table in view.tables:
+        yield from (Remark(str(table.name), "", note) for note in table.notes)
+    subjects = [
+        *((e, _measure(view, e.measure, e.params)) for e in analysis.estimates),
+        *((region, region.name) for region in analysis.regions),
+        *((fit, f"fit of {view.methods['model', fit.model].title}") for fit in analysis.fits),
+        *((test, test.test) for test in analysis.tests),
+    ]
+    for result, about in subjects:
+        yield from (Remark(str(result.table), about, note) for note in result.notes)
+    for result in (*analysis.differences, *analysis.region_differences):
+        yield from (Remark("Differences", "", n) for n in result.notes if n.code != result.status)
+
+
+def _measure(view: View, name: str, params: dict[str, float | int | str]) -> str:
+    setting = view.setting(view.info(name, params))
+    return f"{name} ({setting})" if setting else name
+
+
+def _places(items: list[Remark], most: int = 8) -> str:
+    """'A and B (phi, tau); C (phi)'."""
+    about = grouped((item.table, item.about) for item in items)
+    tables = grouped((listing(filter(None, names), 12), table) for table, names in about.items())
+    places = [listing(names, most) + f" ({what})" * bool(what) for what, names in tables.items()]
+    if len(places) > most:
+        return listing(about, most)
+    return "; ".join(places)
+
+
+def _item(items: list[Remark], message: str, most: int = 8) -> Text:
+    return text(Span(_places(items, most), "strong"), f": {message}")
+
+
+def warnings(view: View) -> Iterator[Block]:
+    items = [text(note.message) for note in view.analysis.notes if note.warning]
+    serious = (r for r in remarks(view) if r.note.warning and r.note.code != "failed")
+    for code, found in grouped((remark.note.code, remark) for remark in serious).items():
+        by_message = grouped((remark.note.message, remark) for remark in found)
+        if code == "bias":
+            tables = {remark.table: 0 for remark in found if remark.table in view.names}
+            message = (
+                "noise biases some estimates by a sizeable part of their error, so their Wald "
+                "intervals and joint regions cover less often than they claim."
+            )
+            if "calibrated" in view.settings.intervals:
+                message += " A calibrated interval allows for that, and may lie below its estimate."
+            items.append(text(Span(listing(tables, 6), "strong"), f": {message}"))
+        elif len(by_message) <= (3 if view.few and not found[0].about else 1):
+            items += [_item(alike, message, 4) for message, alike in by_message.items()]
+        else:
+            message, alike = next(iter(by_message.items()))
+            rest = listing({r.table: 0 for r in found if r.note.message != message}, 4)
+            items.append(_item(alike, f"{message} Likewise for {rest}; see the notes.", 4))
+    if items:
+        yield Bullets(items, "warnings", "Read with care")
+
+
+def blocks(view: View) -> Iterator[Block]:
+    items, folded = [], []
+    for found in grouped((remark.note.code, remark) for remark in remarks(view)).values():
+        by_message = grouped((remark.note.message, remark) for remark in found)
+        each = [_item(alike, message, 40) for message, alike in by_message.items()]
+        if len(by_message) <= 3:
+            items += each
+            continue
+        folded += each
+        sentences = {message: re.split(r"(?<=\.) (?=[A-Z])", message) for message in by_message}
+        shared = [
+            s
+            for s in next(iter(sentences.values()))
+            if sum(s in x for x in sentences.values()) > len(sentences) / 2
+        ]
+        own = [
+            _item(alike, " ".join(s for s in sentences[m] if s not in shared) or m)
+            for m, alike in by_message.items()
+        ]
+        if not view.few and len(own) > MOST_ALIKE:
+            others = listing({remark.table: 0 for remark in found[1:]}, 40)
+            items.append(text(each[0], f" Likewise for {others}; the exports have each note."))
+        elif shared:
+            items.append(text(" ".join(shared), *(text(" ", item) for item in own)))
+        else:
+            items += each
+    if items:
+        yield Bullets(list(dict.fromkeys(items)), "small")
+    if folded:
+        yield Bullets(folded, "folded", "The shortened notes in full")

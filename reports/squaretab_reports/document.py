@@ -1,0 +1,184 @@
+"""A report as plain data, between what it says and how a format shows it.
+
+Text is always text: only a Span's style, never its characters, asks for formatting.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from squaretab.plaintext import printable, width_of
+
+Style = Literal["", "strong", "sub", "quiet", "break"]
+PAGE_WIDTH = 122  # in digits of a table's font
+
+
+@dataclass(frozen=True)
+class Span:
+    text: str
+    style: Style = ""
+    link: str = ""  # an anchor in this report
+
+
+Text = tuple[Span, ...]
+Part = str | Span | Text
+BREAK = Span(" ", "break")
+
+
+def text(*parts: Part) -> Text:
+    spans = (
+        span
+        for part in parts
+        for span in (
+            part if isinstance(part, tuple) else [Span(part) if isinstance(part, str) else part]
+        )
+    )
+    return tuple(replace(span, text=printable(span.text)) for span in spans if span.text)
+
+
+def plain(spans: Text) -> str:
+    return "".join("_" * (span.style == "sub") + span.text for span in spans)
+
+
+def joined(items: Iterable[Part], between: str = ", ", last: str = " and ") -> Text:
+    parts: list[Part] = []
+    for item in items:
+        parts += [between, item]
+    if len(parts) > 2:
+        parts[-2] = last
+    return text(*parts[1:])
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    small: bool = False
+    kind = "paragraph"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Text
+    kind = "heading"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+    role: Literal["", "warnings", "small", "folded"] = ""  # folded: on screen only, on demand
+    title: str = ""
+    kind = "bullets"
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row of a grid. With a single cell it heads the rows that follow."""
+
+    cells: Sequence[Text]
+    marked: int | None = None  # the cell on a table's diagonal
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The first `stub` columns are words, which may wrap. The others are numbers, which may not."""
+
+    caption: Text
+    head: Sequence[Text]
+    lines: Sequence[Line]
+    stub: int = 1
+    note: Text = ()
+    narrow: bool = False  # as wide as its content, not as the page
+    kind = "grid"
+
+    def widths(self) -> list[int]:
+        """What each column needs, in digits."""
+
+        def need(k: int) -> int:
+            cells = [line.cells[k] for line in self.lines if len(line.cells) > 1]
+            body = max((width for cell in cells for width in _line_widths(cell)), default=0)
+            word = max(map(width_of, plain(self.head[k]).split()), default=0)
+            return max(min(body, 30) if k < self.stub else body, min(word + 1, 14)) + 2
+
+        return [need(k) for k in range(len(self.head))]
+
+    def shares(self) -> list[float]:
+        """Each column's share of the page: numbers get what they need, and words what is left."""
+        widths = self.widths()
+        words, numbers = widths[: self.stub], widths[self.stub :]
+        stretch = min(max(PAGE_WIDTH - sum(numbers), 14 * self.stub) / sum(words), 1.6)
+        needs = [*(width * stretch for width in words), *numbers]
+        return [need / max(sum(needs), PAGE_WIDTH * (0.8 if self.narrow else 0)) for need in needs]
+
+    def parts(self) -> Iterator["Grid"]:
+        """The grid cut between columns into even parts, none wider than the page."""
+        widths = self.widths()
+        stub, numbers = widths[: self.stub], widths[self.stub :]
+        room = PAGE_WIDTH - min(sum(stub), 20 * self.stub)
+        if sum(numbers) <= room:
+            yield self
+            return
+        pieces = math.ceil(len(numbers) / max(room // max(numbers), 1))
+        size = math.ceil(len(numbers) / pieces)
+        for start in range(self.stub, len(widths), size):
+            kept = [*range(self.stub), *range(start, min(start + size, len(widths)))]
+            first = start == self.stub
+            lines = [
+                Line(
+                    [line.cells[k] for k in kept] if len(line.cells) > 1 else line.cells,
+                    kept.index(line.marked) if line.marked in kept else None,
+                )
+                for line in self.lines
+            ]
+            yield replace(
+                self,
+                caption=self.caption if first else text(self.caption, " (continued)"),
+                head=[self.head[k] for k in kept],
+                lines=lines,
+                note=self.note if kept[-1] == len(widths) - 1 else (),
+            )
+
+
+def _line_widths(cell: Text) -> list[int]:
+    widths = [0.0]
+    for span in cell:
+        if span.style == "break":
+            widths.append(0)
+        else:  # points, commas and spaces are half a digit wide
+            width = width_of(span.text) - sum(map(span.text.count, "., ")) / 2
+            widths[-1] += width * (0.9 if span.style == "quiet" else 1)
+    return [math.ceil(width) for width in widths]
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: Text
+    alternative: str
+    _draw: Callable[[], Any] = field(compare=False)  # the underscore hides it from templates
+    kind = "picture"
+
+
+@dataclass(frozen=True)
+class Formula:
+    tex: str
+    kind = "formula"
+
+
+Block = Paragraph | Heading | Bullets | Grid | Picture | Formula
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    byline: str
+    scope: str
+    paper: str
+    sections: Sequence[Section]
