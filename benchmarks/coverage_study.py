@@ -11,10 +11,10 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from designs import designs, real, tilted
 from joblib import Parallel, delayed
 
 import squaretab as st
+from designs import designs, real, tilted
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "plugins" / "example"))
@@ -108,7 +108,8 @@ def main():
     for title, kept in (("One table", ~paired), ("Differences", paired)):
         print(
             f"{title}, {kept.sum()} designs: calibrated least {own[kept].min():.3f}, mean "
-            f"{own[kept].mean():.3f}; Wald least {wald[kept].min():.3f}, mean {wald[kept].mean():.3f}"
+            f"{own[kept].mean():.3f}; Wald least {wald[kept].min():.3f}, "
+            f"mean {wald[kept].mean():.3f}"
         )
     width = np.median(ratio[~paired & (wald >= 0.93)])
     print(f"Median ratio of widths where Wald covers 0.93 or more: {width:.3f}")

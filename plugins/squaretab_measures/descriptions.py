@@ -44,7 +44,8 @@ MARGINAL_HOMOGENEITY = Model(
 )
 AVERAGE_CUMULATIVE_SYMMETRY = Model(
     "average_cumulative_symmetry",
-    "On average over all pairs of cut points, moves across them are as likely one way as the other.",
+    "On average over all pairs of cut points, "
+    "moves across them are as likely one way as the other.",
 )
 CUMULATIVE_LINEAR_DIAGONALS_SYMMETRY = Model(
     "cumulative_linear_diagonals_symmetry",

@@ -11,8 +11,8 @@ from squaretab_measures.measures import imbalance
 from squaretab_measures.measures.groups import Groups, Reduce
 
 IMBALANCE_FORMULA = (
-    r"B(c)=1-\frac{1-\sum_k c_k^{\lambda+1}}{1-m^{-\lambda}},\quad "
-    r"B(c)=1+\frac{\sum_k c_k\ln c_k}{\ln m}\ \ \mathrm{at}\ \lambda=0,\quad "
+    r"B(c)=1-\dfrac{1-\Sigma_k\,c_k^{\lambda+1}}{1-m^{-\lambda}},\quad "
+    r"B(c)=1+\dfrac{\Sigma_k\,c_k\ln c_k}{\ln m}\ \ \mathrm{at}\ \lambda=0,\quad "
     r"c_1,\ldots,c_m\ \mathrm{the\ shares\ within\ a\ group}"
 )
 

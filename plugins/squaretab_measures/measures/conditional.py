@@ -46,7 +46,8 @@ class Tau(GeometricMeasure):
     )
     references = (
         "The paper that introduced the conditional partial symmetry model (its authors, year and "
-        "journal are unconfirmed), building on Tomizawa and Saitoh (1999) and Saigusa et al. (2016).",
+        "journal are unconfirmed), "
+        "building on Tomizawa and Saitoh (1999) and Saigusa et al. (2016).",
     )
 
     def model_pvalue(self, counts: Array) -> float:

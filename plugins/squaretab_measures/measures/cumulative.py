@@ -44,18 +44,18 @@ class Phi(GroupMeasure):
         "all mass off the diagonal lies below it",
     )
     directions = (
-        "{columns} tends to be later than {rows}, towards {last}",
-        "{columns} tends to be earlier than {rows}, towards {first}",
+        "{columns} tends to lie nearer {last} than {rows} does",
+        "{columns} tends to lie nearer {first} than {rows} does",
     )
     formula = (
-        r"\varphi=\frac{4}{\pi}\sum_{i<j}w_{ij}\left(\theta_{ij}-\frac{\pi}{4}\right),\quad "
+        r"\varphi=\dfrac{4}{\pi}\sum_{i<j}w_{ij}\left(\theta_{ij}-\dfrac{\pi}{4}\right),\quad "
         r"\theta_{ij}=\arctan(G_{ji}/G_{ij})",
         SUMS,
     )
     references = (
         "Miyazawa, Tomizawa and Tahata (2010). Measure of departure from average cumulative "
         "symmetry for square contingency tables with ordered categories. "
-        "doi:10.3844/amjbsp.2010.62.66",
+        "doi:10.3844/amjbsp.2010.62.66.",
     )
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:

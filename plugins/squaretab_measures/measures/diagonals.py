@@ -26,7 +26,7 @@ class PhiDPS(ArithmeticMeasure):
     min_size = 3
     bound_meanings = ("the model holds", "one cell of every pair in the bands is empty")
     formula: Sequence[str] = (
-        r"\Phi_{DPS}=\sum_{k=1}^{r-2}v_k\sum_i\frac{u_{ik}+l_{ik}}{2}\,B(u_{ik},l_{ik}),\quad "
+        r"\Phi_{DPS}=\sum_{k=1}^{r-2}v_k\sum_i\dfrac{u_{ik}+l_{ik}}{2}\,B(u_{ik},l_{ik}),\quad "
         r"v_k\propto\sum_i(p_{i,i+k}+p_{i+k,i})",
         r"u_{ik}=p_{i,i+k}/\sum_s p_{s,s+k},\quad l_{ik}=p_{i+k,i}/\sum_s p_{s+k,s}",
         IMBALANCE_FORMULA,
@@ -35,8 +35,8 @@ class PhiDPS(ArithmeticMeasure):
 
 
 class Gamma(PhiDPS):
-    """Φ_DPS over the greatest value that it can take when no share within a pair exceeds d.
-    It is not Goodman and Kruskal's gamma.
+    """The departure from diagonals-parameter symmetry, over the greatest value that it can take
+    when no share within a pair exceeds d. It is not Goodman and Kruskal's gamma.
     """
 
     name = "gamma"

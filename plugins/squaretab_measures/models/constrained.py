@@ -37,7 +37,7 @@ def _solution(
 
 
 def linked_categories(counts: Array) -> Array:
-    """All categories but one from each set that movers link: the margins that are free to differ."""
+    """All categories but one from each set that movers link: the margins free to differ."""
     from scipy.sparse.csgraph import connected_components
 
     _, label = connected_components(counts > 0, directed=False)

@@ -156,7 +156,7 @@ class LinearDiagonalsSymmetry(st.Fitter):
 
 def one_sided(counts: Array, name: str, df: int, df_nominal: int) -> st.Solution:
     """With a triangle empty, a ratio of 0 or infinity fits the table exactly."""
-    above, below = exact.mirror_pairs(counts).any(axis=1)
+    above, below = exact.mirror_pairs(counts).sum(axis=1)
     names = [name] if above or below else []
     return st.Solution(
         expected=counts,

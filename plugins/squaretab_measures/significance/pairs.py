@@ -65,7 +65,7 @@ class PartialSymmetry(st.HypothesisTest):
 
     def run(self, counts: Array, categories: Sequence[str], rng: object) -> st.Outcome:
         pvalues = self.pvalues(counts)
-        (pair,) = _pairs(counts, categories, pvalues.argmax(keepdims=True), pvalues)
+        (pair,) = _pairs(counts, categories, np.array([pvalues.argmax()]), pvalues)
         message = (
             f"The least significant pair is ({pair.row}, {pair.column}) and its mirror image, "
             f"with counts {pair.count:,} and {pair.mirror_count:,}."

@@ -13,7 +13,7 @@ from squaretab.analysis.descriptions import MeasureInfo, MethodInfo, PluginInfo
 from squaretab.analysis.output import Outputs, rendered
 from squaretab.analysis.settings import Settings
 from squaretab.basics import Note
-from squaretab.display import Displayed, pandas
+from squaretab.display import pandas
 from squaretab.errors import InputError, unknown
 from squaretab.inference.results import (
     Difference,
@@ -31,7 +31,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Analysis(Displayed):
+class Analysis:
     """The results of `analyse`. Reports and exports are views of it, and compute no statistics."""
 
     versions: dict[str, str] = field(default_factory=dict)
@@ -55,6 +55,10 @@ class Analysis(Displayed):
         Outputs(list(map(Path, paths)), self._inputs, self._registry or default_registry()).write(
             self
         )
+
+    def figures(self) -> dict[str, Any]:
+        """Matplotlib figures, by name."""
+        return (self._registry or default_registry()).figures(self)
 
     def to_json(self) -> str:
         stored = {name: getattr(self, name) for name in _STORED}

@@ -181,7 +181,7 @@ def run(
         fits=_joined(fits),
         tests=_joined(tests),
         measures=tuple(descriptions.measure_info(m, origin(m)) for m in plan.measures),
-        methods=tuple(map(descriptions.method_info, [*plan.fitters, *plan.tests])),
+        methods=_joined(map(descriptions.method_info, m) for m in (plan.fitters, plan.tests)),
         plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),

@@ -29,7 +29,8 @@ def bias_notes(measure: Measure, p: Array, n: float, se: float) -> list[Note]:
     if abs(amount) < SIZEABLE * se:
         return []
     message = (
-        f"The bias is about {amount:+.2g}, or {abs(amount) / se:.1f} standard errors. Sampling noise "
+        f"The bias is about {amount:+.2g}, "
+        f"or {abs(amount) / se:.1f} standard errors. Sampling noise "
         "alone shifts the estimate, so an interval or region centred on it covers less often than "
         "it claims. The calibrated interval allows for this."
     )

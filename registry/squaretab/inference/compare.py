@@ -83,7 +83,7 @@ def difference(a: Estimate, b: Estimate, comparisons: int = 1) -> Difference:
     se = None if a.se is None or b.se is None else math.hypot(a.se, b.se)
     intervals = {method: _limits(a, b, method) for method in a.intervals}
     notes = [
-        Note("no_interval", f"There is no {method} interval, as one of the tables has none.")
+        Note("no_interval", f"A difference has no {method} interval where a table has none.")
         for method, limits in intervals.items()
         if limits is None
     ]

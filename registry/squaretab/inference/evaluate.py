@@ -10,7 +10,7 @@ from squaretab.plugins.guard import PluginError, guarded, read_only, real_array
 from squaretab.plugins.measure import Measure
 
 CHUNK_CELLS = 2**15  # a chunk and the temporaries made from it stay in the processor's cache
-STEP = 1e-5  # relative; small enough to stay clear of a kink between counts of 10,000 and 10,001
+STEP = 1e-5  # relative to the cell
 
 # glibc hands freed memory back to the system, so each chunk would fault its pages in afresh, which
 # takes a third of the time. Once it has seen one large block freed, it keeps twice that much.
@@ -60,28 +60,44 @@ def linearised(measure: Measure, p: Array) -> tuple[Array, Array, bool]:
     value = found[0] if measure.vectorised else np.array(found)
     value = np.where(np.isinf(value), np.nan, value)
     if len(slopes) < len(found):
-        return value, numerical_gradient(measure, p), True
+        return value, numerical_gradient(measure, p, value), True
     return value, slopes[0] if measure.vectorised else np.array(slopes), False
 
 
-def numerical_gradient(measure: Measure, p: Array) -> Array:
-    """Fourth-order central differences, 0 at empty cells.
-
-    A cell is scaled by 1 + h and the table normalised again, so the measure sees only
-    probabilities. The result is the gradient less its mean under p.
-    """
-    r = p.shape[-1]
+def numerical_gradient(measure: Measure, p: Array, value: Array) -> Array:
+    """The gradient less its mean under p, by central differences; 0 at empty cells."""
+    cells = np.array(np.nonzero((p > 0) & np.isfinite(value)[:, None, None]))
+    table, share = cells[0], p[tuple(cells)]
+    slope, roughness = _differences(measure, p, cells, STEP)
+    noise = 1e-15 * np.abs(value[table]) / (STEP * share)
+    sd = np.sqrt(np.bincount(table, share * slope**2, len(p)))[table]
+    # Beside a kink or a tie the step is too long. For a tiny cell it is lost in rounding.
+    rough = roughness > 1e-4 * sd / np.sqrt(share) + 10 * noise
+    slope[rough] = _differences(measure, p, cells[:, rough], STEP / 100)[0]
+    faint = ~rough & (noise * np.sqrt(share) > 1e-7 * sd)
+    longer = _differences(measure, p, cells[:, faint], STEP * 300)[0]
+    slope[faint] = np.where(np.abs(longer - slope[faint]) <= noise[faint], longer, slope[faint])
     gradient = np.zeros(p.shape)
-    table, i, j = np.nonzero(p > 0)
-    for part in chunks(len(table), r):
-        at = table[part], i[part], j[part]
-        moved = p[at[0]]
-        sides = []
-        for step in (STEP, -STEP, 2 * STEP, -2 * STEP):
-            moved[np.arange(len(moved)), at[1], at[2]] = p[at] * (1 + step)
-            sides.append(values(measure, moved))
-        gradient[at] = (8 * (sides[0] - sides[1]) - (sides[2] - sides[3])) / (12 * STEP * p[at])
+    gradient[tuple(cells)] = slope
     return gradient
+
+
+def _differences(measure: Measure, p: Array, cells: Array, step: float) -> Array:
+    """For each cell, a fourth-order slope, and how far its two second-order slopes are apart.
+
+    The cell is scaled by 1 + h and the table normalised again, so the measure sees only
+    probabilities.
+    """
+    found = np.empty((2, cells.shape[1]))
+    for part in chunks(cells.shape[1], p.shape[-1]):
+        table, i, j = cells[:, part]
+        moved, share, sides = p[table], p[table, i, j], []
+        for h in (step, -step, 2 * step, -2 * step):
+            moved[np.arange(len(moved)), i, j] = share * (1 + h)
+            sides.append(values(measure, moved))
+        near, far = (sides[0] - sides[1]) / 2, (sides[2] - sides[3]) / 4
+        found[:, part] = np.array([(4 * near - far) / 3, np.abs(near - far)]) / (step * share)
+    return found
 
 
 def one_table(method: Callable[[Array], Any], p: Array, what: str) -> Array | None:

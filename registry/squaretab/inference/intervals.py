@@ -14,7 +14,7 @@ from squaretab.inference.calibrate import calibrated
 from squaretab.inference.resample import NoInterval
 from squaretab.inference.results import Estimate, Limits
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure
 from squaretab.tables.table import Table
 
 METHODS = ("wald", "loglog", "bootstrap", "calibrated")
@@ -22,7 +22,7 @@ CLOSED_FORMS = {"wald": delta.wald, "loglog": delta.loglog}
 
 
 def checked_methods(methods: str | Sequence[str]) -> tuple[str, ...]:
-    wanted = methods if isinstance(methods, list | tuple) else [methods]
+    wanted: Sequence[Any] = methods if isinstance(methods, list | tuple) else [methods]
     for method in wanted:
         if method not in METHODS:
             raise unknown("interval", method, METHODS)
@@ -82,7 +82,8 @@ def resampled(
         raise NoInterval(f"resampling stops at {resample.MAX_CATEGORIES} categories")
     if counts.sum() < 1:
         raise NoInterval("the counts add up to less than one")
-    rng = resample.generator(seed, counts, method, measure.name, params_of(measure))
+    # Measures share a stream, so that bands along a parameter grid are smooth.
+    rng = resample.generator(seed, counts, method)
     if method == "bootstrap":
         return resample.bootstrap(measure, counts, level, rng)
     return calibrated(measure, counts, level, rng, movers_only)

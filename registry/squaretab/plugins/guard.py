@@ -63,9 +63,9 @@ def contained(*allowed: type[BaseException]) -> Iterator[None]:
     """Turn whatever the block raises, but for Ctrl-C and `allowed`, into a PluginError."""
     try:
         yield
-    except (PluginError, KeyboardInterrupt, *allowed):
-        raise
     except BaseException as error:
+        if isinstance(error, (PluginError, KeyboardInterrupt, *allowed)):
+            raise
         reason = " ".join(f"{type(error).__name__}: {error}".split()).rstrip(".: ")
         if "read-only" in reason:
             reason += " (it may not write to its argument: work on a copy)"

@@ -93,7 +93,8 @@ def merged_order(chains: Iterable[Sequence[str]]) -> tuple[list[str], bool] | No
         sorter.prepare()
     except CycleError:
         return None
-    order, only = [], True
+    order: list[str] = []
+    only = True
     while ready := sorter.get_ready():
         only &= len(ready) == 1
         order += ready
@@ -170,7 +171,8 @@ def alphabetical_notes(categories: Sequence[str]) -> list[Note]:
     """A warning if an order that nobody declared is what sorting text would give."""
     labels = list(categories)
     sorts = (sorted(labels), sorted(labels, key=str.casefold))
-    if labels not in sorts or labels == numeric_order(labels):
+    starts = [found[0] for label in labels if (found := _NUMBER.match(label))]  # as in 10-19
+    if labels not in sorts or (len(starts) == len(labels) and starts == numeric_order(starts)):
         return []
     message = (
         f"The categories are in alphabetical order ({listing(labels)}), which may be an accident "

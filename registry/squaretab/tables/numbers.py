@@ -18,11 +18,12 @@ _NUMERIC = re.compile(
 )
 _GAPPED = re.compile(rf"(?<=\d){_GAP}(?=\d{{3}})")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+_NARROW = str.maketrans("０１２３４５６７８９", "0123456789")  # float() reads both
 _OTHER = {".": ",", ",": "."}
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or _NUMERIC.fullmatch(cell) is not None
+    return not isinstance(cell, str) or _NUMERIC.fullmatch(cell.translate(_NARROW)) is not None
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,9 @@ class Style:
         number = self._text(cell, place) if isinstance(cell, str) else cell
         if number is None or not 0 <= number < math.inf:
             fault = "negative" if number and number < 0 else "not a finite number"
+            fault = "is blank" if cell == "" else f"{cell!r} is {fault}"
             raise InputError(
-                f"{place()}: the {what} {cell!r} is {'blank' if cell == '' else fault}. "
-                f"A {what} is a number, 0 or more; write 0 for none."
+                f"{place()}: the {what} {fault}. A {what} is a number, 0 or more; write 0 for none."
             )
         return number
 
@@ -91,7 +92,7 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
     decimal = decimal or next(filter(None, map(_decimal_shown, marked)), None)
     if decimal is None and marked:
         marks = {"." if "." in cell else "," for cell in marked}
-        plain = [float(cell) for cell in typed if cell.isdigit()]
+        plain = [float(cell) for cell in typed if cell.isdecimal()]
         plain += [cell for cell in distinct if not isinstance(cell, str)]
         if weights:  # these are fractions as a rule
             decimal = "." if marks == {"."} else None

@@ -89,14 +89,15 @@ def read_inline(
 
 
 def _memory_sheet(source: Any) -> Sheet:
-    if hasattr(source, "iloc") or hasattr(source, "schema") or hasattr(source, "collect"):
+    if any(hasattr(source, name) for name in ("iloc", "collect", "schema")):
         return frame_sheet(source, "The data frame")
     try:
         lines = source.tolist() if hasattr(source, "tolist") else source
         rows = [Row(k, [cell_of(cell) for cell in line]) for k, line in enumerate(lines, 1)]
     except TypeError:
         raise InputError(
-            f"Cannot read this {type(source).__name__}. Give a path, a data frame or rows of counts."
+            f"Cannot read this {type(source).__name__}. Give a path, "
+            "a data frame or rows of counts."
         ) from None
     return Sheet("The array", rows, unit="row")
 

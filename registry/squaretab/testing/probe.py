@@ -40,8 +40,8 @@ class Probe:
         """Zeros at random, and the extreme patterns: one triangle, the diagonal, a row, a cell."""
         rng = np.random.default_rng(2)
         for counts in self.full(each=4):
-            i, j = np.indices(counts.shape)
-            cell = (i == rng.integers(len(i))) & (j == rng.integers(len(i)))
+            i, j = np.divmod(np.arange(counts.size).reshape(counts.shape), len(counts))
+            cell = (i == rng.integers(len(counts))) & (j == rng.integers(len(counts)))
             chance = [rng.random(counts.shape) < share for share in (0.8, 0.5, 0.3)]
             for kept in (
                 *chance,

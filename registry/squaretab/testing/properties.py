@@ -41,7 +41,7 @@ def gradient(probe: Probe) -> None:
         )
         if np.isnan(own.value[0]):
             continue
-        differences = evaluate.numerical_gradient(probe.measure, p[None])[0]
+        differences = evaluate.numerical_gradient(probe.measure, p[None], own.value)[0]
         differences -= (p * differences).sum()
         gap = np.nan_to_num(np.abs(own_slope - differences), nan=np.inf)
         i, j = np.unravel_index(gap.argmax(), gap.shape)

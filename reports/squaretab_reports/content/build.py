@@ -48,7 +48,10 @@ def report_of(analysis: Analysis) -> Report:
     return Report(
         title=plain(text(style.title)),
         byline=plain(text(" · ".join(filter(None, [style.author, style.date])))),
-        scope=f"{plural(len(view.tables), 'table')}, {plural(len(view.primary), 'measure')}, {view.level} intervals",
+        scope=(
+            f"{plural(len(view.tables), 'table')}, {plural(len(view.primary), 'measure')}, "
+            f"{view.level} intervals"
+        ),
         paper=style.paper,
         sections=[section for section in sections if section.blocks],
     )

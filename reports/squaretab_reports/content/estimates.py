@@ -167,6 +167,7 @@ def differences(view: View) -> Iterator[Block]:
         lines = [
             Line([text(f"{p[0]} less {p[1]}"), *(cell(p, i) for i in view.primary)]) for p in pairs
         ]
+        unjudged = any(view.best_interval(d)[1] and not d.simultaneous for d in found.values())
         yield Grid(
             text(
                 f"Differences between tables, with simultaneous calibrated {view.level} intervals."
@@ -174,8 +175,9 @@ def differences(view: View) -> Iterator[Block]:
             [text("Tables"), *map(view.label, view.primary)],
             lines,
             note=text(
-                "* A difference is established. † Neither calibrated nor simultaneous; no verdict "
-                "rests on it. The exports also have Wald's and the unadjusted intervals."
+                "* A difference is established. ",
+                "† Neither calibrated nor simultaneous; no verdict rests on it. " * unjudged,
+                "The exports also have each interval on its own, by every method.",
             ),
         )
     yield from _region_tests(view)

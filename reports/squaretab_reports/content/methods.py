@@ -57,12 +57,12 @@ def blocks(view: View) -> Iterator[Block]:
             "categories, and weights sum to 1. A definition that measures share is given once.",
         )
     )
-    seen: set[str] = set()
+    seen = {""}  # formulas, and help on parameters
     for info in view.primary:
         yield Heading(
             text(subscripted(info.symbol), ": " * bool(info.symbol), f"{info.title} ({info.name})")
         )
-        yield Paragraph(text(_description(view, info)))
+        yield Paragraph(text(_description(view, info, seen)))
         yield from (Formula(tex) for tex in info.formula if tex not in seen)
         seen.update(info.formula)
         yield Paragraph(
@@ -76,7 +76,7 @@ def blocks(view: View) -> Iterator[Block]:
         )
 
 
-def _description(view: View, info: MeasureInfo) -> str:
+def _description(view: View, info: MeasureInfo, seen: set[str]) -> str:
     ends = zip(("lower", "upper"), info.bound_meanings, strict=True)
     meanings = "; ".join(f"at the {end} bound, {meaning}" for end, meaning in ends if meaning)
     sentences = [
@@ -88,7 +88,9 @@ def _description(view: View, info: MeasureInfo) -> str:
         values = {
             parameter_text(each.params[parameter.name]): 0 for each in view.variants[info.name]
         }
-        sentences.append(f"Here {parameter.symbol} = {', '.join(values)}. {parameter.help}")
+        sentences.append(f"Here {parameter.symbol} = {', '.join(values)}.")
+        sentences += [f"{parameter.symbol}: {parameter.help}"] * (parameter.help not in seen)
+        seen.add(parameter.help)
     return " ".join(filter(None, sentences))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from squaretab import Note
 from squaretab.errors import listing
-from squaretab_reports.document import Block, Bullets, Span, Text, text
+from squaretab_reports.document import BREAK, Block, Bullets, Span, Text, joined, text
 from squaretab_reports.view import View, grouped
 
 MOST_ALIKE = 12  # with many tables, further notes of one kind are left to the exports
@@ -25,8 +25,8 @@ def remarks(view: View) -> Iterator[Remark]:
     subjects = [
         *((e, _measure(view, e.measure, e.params)) for e in analysis.estimates),
         *((region, region.name) for region in analysis.regions),
-        *((fit, f"fit of {view.methods['model', fit.model].title}") for fit in analysis.fits),
-        *((test, test.test) for test in analysis.tests),
+        *((fit, f"{fit.model} fit") for fit in analysis.fits),
+        *((test, f"{test.test} test") for test in analysis.tests),
     ]
     for result, about in subjects:
         yield from (Remark(str(result.table), about, note) for note in result.notes)
@@ -39,18 +39,25 @@ def _measure(view: View, name: str, params: dict[str, float | int | str]) -> str
     return f"{name} ({setting})" if setting else name
 
 
-def _places(items: list[Remark], most: int = 8) -> str:
-    """'A and B (phi, tau); C (phi)'."""
-    about = grouped((item.table, item.about) for item in items)
-    tables = grouped((listing(filter(None, names), 12), table) for table, names in about.items())
-    places = [listing(names, most) + f" ({what})" * bool(what) for what, names in tables.items()]
-    if len(places) > most:
-        return listing(about, most)
-    return "; ".join(places)
+def _subjects(names: list[str]) -> str:
+    """The fits of a sparse table all get the same note, so many are counted and not named."""
+    fits = [name for name in names if name.endswith(" fit")]
+    if len(fits) > 4:
+        names = [f"{len(fits)} fits", *(name for name in names if name not in fits)]
+    return listing(filter(None, names), 12)
 
 
 def _item(items: list[Remark], message: str, most: int = 8) -> Text:
-    return text(Span(_places(items, most), "strong"), f": {message}")
+    """'A and B (phi, tau); C (phi): the message'."""
+    about = grouped((item.table, item.about) for item in items)
+    tables = grouped((_subjects(names), table) for table, names in about.items())
+    if len(tables) > min(most, 8):
+        tables = {"": list(about)}
+    places = (
+        text(Span(listing(names, most), "strong"), f" ({what})" * bool(what))
+        for what, names in tables.items()
+    )
+    return text(joined(places, "; ", "; "), f": {message}")
 
 
 def warnings(view: View) -> Iterator[Block]:
@@ -100,7 +107,7 @@ def blocks(view: View) -> Iterator[Block]:
             others = listing({remark.table: 0 for remark in found[1:]}, 40)
             items.append(text(each[0], f" Likewise for {others}; the exports have each note."))
         elif shared:
-            items.append(text(" ".join(shared), *(text(" ", item) for item in own)))
+            items.append(text(" ".join(shared), *(text(BREAK, item) for item in own)))
         else:
             items += each
     if items:

@@ -1,4 +1,4 @@
-"""The findings in plain sentences. They rest on calibrated intervals, and never say that a model holds."""
+"""The findings in sentences, which rest on calibrated intervals and never say a model holds."""
 
 import re
 from collections.abc import Iterator
@@ -43,7 +43,7 @@ def _filled(template: str, info: MeasureInfo, table: Table) -> str:
 def _amount(view: View, table: Table, info: MeasureInfo) -> Text:
     estimate = view.estimate(table.name, info)
     method, limits = view.best_interval(estimate)
-    words = f" = {view.value(estimate)}"
+    words = f"\u00a0=\u00a0{view.value(estimate)}"
     biased = any(note.code == "bias" for note in estimate.notes) or excludes(
         limits, estimate.value or 0
     )
@@ -94,7 +94,9 @@ def _about_table(view: View, table: Table) -> Text:
     ]:
         for info, words in directed[:2]:
             amount = text(
-                " (", view.symbol(info), f" = {view.value(view.estimate(table.name, info))})"
+                " (",
+                view.symbol(info),
+                f"\u00a0=\u00a0{view.value(view.estimate(table.name, info))})",
             )
             parts.append(
                 text(f" {_opening(words, table)}", amount if info is not lead else "", ".")

@@ -1,4 +1,4 @@
-"""The input tables: their shares on, above and below the diagonal, their counts, their heat maps."""
+"""The input tables: their shares about the diagonal, their counts and their heat maps."""
 
 from collections.abc import Iterator
 

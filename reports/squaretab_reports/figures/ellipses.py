@@ -38,8 +38,8 @@ def draw(regions: Sequence[Region], titles: Sequence[str]) -> Figure:
         axes.set(xlim=(low[0], low[0] + span[0]), ylim=(low[1], low[1] + span[1]))
         axes.set_xlabel(canvas.shortened(titles[0], 90))
         axes.set_ylabel(canvas.shortened(titles[1], size[1] / canvas.DIGIT * 1.1))
-        inches = [(each - low) / span * size for each in (centres, np.vstack(outlines))]
-        _label(axes, labels, *inches, size)
+        inches = size / span
+        _label(axes, labels, (centres - low) * inches, (points - low) * inches, size)
     return figure
 
 

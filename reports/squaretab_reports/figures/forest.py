@@ -56,7 +56,8 @@ def draw(names: Sequence[str], panels: Sequence[Panel]) -> Figure:
             canvas.panel_title(figure, left, top, width + 0.1, panel.name, panel.title)
             axes = canvas.axes_at(figure, left, top + 0.42, width, LINE * len(names))
             _panel(axes, panel, styles)
-            axes.set_yticks(*((range(len(names)), labels) if k % across == 0 else ([],)))
+            shown = labels if k % across == 0 else []
+            axes.set_yticks(range(len(shown)), shown)
         keys = {
             "estimate": Line2D([], [], marker="o", ms=3.5, color=INK, mfc="white", linestyle="")
         }

@@ -58,13 +58,13 @@ def _dots(
 def draw(table: Table, marked: Cells) -> Figure:
     r = len(table.counts)
     shown = range(r) if r <= MOST_VECTOR else np.linspace(0, r - 1, 8).astype(int)
-    names, margin = canvas.short_labels([table.categories[k] for k in shown], 30 if r <= 10 else 14)
+    names, margin = canvas.short_labels([table.categories[k] for k in shown], 36 if r <= 10 else 14)
     across = [str(k + 1) for k in shown]
     side = min((WIDTH - margin - 1.75) / 2, max(1.15, 0.2 * r))
     if all(canvas.short_labels([name], 99)[1] < side / len(names) for name in names):
         across = names
     elif names != across:
-        names = [f"{name}  {k}" for k, name in zip(across, names, strict=True)]
+        names = [f"{k}. {name}" for k, name in zip(across, names, strict=True)]
     margin += 0.45
     font = min(7.5, 0.8 * 72 * side / len(names))
     what = {"counts": "Counts", "shares": "Shares", "weights": "Sums of weights"}[table.cells]
@@ -93,12 +93,13 @@ def draw(table: Table, marked: Cells) -> Figure:
 
 def _key(figure: Figure, left: float, most: float, ramp: str) -> None:
     width, whole = figure.get_size_inches()
-    for k, share in enumerate((1, 0.5, 0.2, 0.05) if most else ()):
+    unit = 10.0 ** math.floor(math.log10(most or 1))
+    steps = [unit * step for step in (5, 2, 1, 0.5, 0.2, 0.1) if unit * step <= most][:4]
+    for k, value in enumerate(step for step in steps if step >= 1 or most % 1):
         top = 0.2 + 0.14 * k
-        colour = colormaps[ramp](0.9 * math.sqrt(share))
+        colour = colormaps[ramp](0.9 * math.sqrt(value / most))
         corner = (left / width, 1 - (top + 0.1) / whole)
         figure.add_artist(Rectangle(corner, 0.1 / width, 0.1 / whole, color=colour, linewidth=0))
-        value = float(f"{most * share:.3g}")
         words = f"{value:,g}" if value < 1e6 else f"{value / 1e6:,g}M"
         canvas.write(figure, left + 0.13, top + 0.085, words, fontsize=6.5)
 

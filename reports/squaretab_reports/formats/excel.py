@@ -1,4 +1,4 @@
-"""A workbook with every result at full precision. Numbers are numbers, and text is never a formula."""
+"""Every result at full precision. Numbers are numbers, and text is never a formula."""
 
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -100,7 +100,8 @@ def render(analysis: Analysis) -> bytes:
         for name, rows in _sheets(analysis).items():
             if rows == []:
                 continue
-            sheet, widths = book.add_worksheet(name), {}
+            sheet = book.add_worksheet(name)
+            widths: dict[int, int] = {}
             prose = name in ("Summary", "Provenance")
             for i, row in enumerate(rows):
                 for j, cell in enumerate(row):

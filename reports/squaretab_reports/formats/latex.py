@@ -38,10 +38,12 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \ifPDFTeX
   \usepackage[T1]{fontenc}
   \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}
-  \newcommand\other[2]{\GenericWarning{}{Use XeLaTeX or LuaLaTeX to print U+#1}{\tiny[U+#1]}\allowbreak}
+  \newcommand\other[2]{\GenericWarning{}{Use XeLaTeX or LuaLaTeX to print U+#1}%
+    {\tiny[U+#1]}\allowbreak}
 \else
   \usepackage{fontspec}
-  \IfFontExistsTF{Noto Sans CJK JP}{\newfontfamily\otherfont{Noto Sans CJK JP}}{\let\otherfont\relax}
+  \IfFontExistsTF{Noto Sans CJK JP}%
+    {\newfontfamily\otherfont{Noto Sans CJK JP}}{\let\otherfont\relax}
   \newcommand\other[2]{{\otherfont #2}\allowbreak}
 \fi
 \setcounter{secnumdepth}{0}

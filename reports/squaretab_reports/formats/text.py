@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from squaretab import Analysis
+from squaretab import Analysis, Table
 from squaretab.errors import listing
 from squaretab.inference.results import Quantity, notes_text, params_text
 from squaretab.plaintext import aligned, csv_text, fixed, printable
@@ -35,15 +35,13 @@ def render(analysis: Analysis) -> bytes:
     return "\n".join(filter(None, parts)).encode()
 
 
-def _table(view: View, table: Any) -> Iterator[str]:
-    estimates, fits, tests = (
-        [result for result in results if result.table == table.name]
-        for results in (view.analysis.estimates, view.analysis.fits, view.analysis.tests)
-    )
+def _table(view: View, table: Table) -> Iterator[str]:
+    estimates = [view.estimate(table.name, info) for info in view.measures]
+    fits = [fit for fit in view.analysis.fits if fit.table == table.name]
+    tests = [test for test in view.analysis.tests if test.table == table.name]
     size = "shares" if table.n is None else f"n = {count_text(table.n)}"
-    variables = f"{table.rows or 'rows'} by {table.columns or 'columns'}; " * bool(
-        table.rows or table.columns
-    )
+    named = table.rows or table.columns
+    variables = f"{table.rows or 'rows'} by {table.columns or 'columns'}; " if named else ""
     yield printable(f"{table.name} ({size}): {variables}{listing(table.categories, 12)}") + "\n"
     yield _quantities(view, estimates)
     if fits:

@@ -12,11 +12,13 @@ from typing import Any
 import yaml
 
 from squaretab.errors import InputError
+from squaretab.plugins.registry import warn
 from squaretab.tables.sources.encoding import guessed_encoding, marked_encoding
 
 MAX_BYTES = 10**6
 MAX_DEPTH = 20
 MAX_NODES = 10**6
+_TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels."
 
 
 @dataclass(slots=True)
@@ -53,13 +55,21 @@ def parse(path: Path) -> Node:
     if len(data) > MAX_BYTES:
         raise InputError(f"{path} is over the limit of 1 MB for YAML. Keep large tables in files.")
     try:
-        text = data.decode(marked_encoding(data) or guessed_encoding(data)).removeprefix("\ufeff")
+        encoding = marked_encoding(data) or guessed_encoding(data)
+        text = data.decode(encoding).removeprefix("\ufeff")
+        if not encoding.startswith("utf"):
+            warn(
+                f"{path} is not UTF-8, and is read as {encoding}. "
+                "If text looks wrong, save it as UTF-8."
+            )
         events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         return _Builder(path, events).document()
     except UnicodeError:
         raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        if "nesting depth" in str(error.problem):  # the scanner reads ahead, to a limit of its own
+            raise InputError(f"{path}, line {line}: {_TOO_DEEP}") from None
         context = (
             f" ({error.context}, from line {error.context_mark.line + 1})"
             if error.context_mark
@@ -114,7 +124,8 @@ class _Builder:
         return node
 
     def collection(self, line: int, depth: int, mapping: bool) -> Node:
-        node, items = Node(line, None, depth=1), []
+        node = Node(line, None, depth=1)
+        items: list[Node] = []
         while depth + node.depth - 1 <= MAX_DEPTH and node.size <= MAX_NODES:
             event = next(self.events)
             if isinstance(event, yaml.CollectionEndEvent):
@@ -125,7 +136,7 @@ class _Builder:
             node.depth = max(node.depth, item.depth + 1)
         if node.size > MAX_NODES:
             raise self.refusal(line, f"aliases expand to over the limit of {MAX_NODES:,} nodes.")
-        raise self.refusal(line, f"this is nested deeper than the limit of {MAX_DEPTH} levels.")
+        raise self.refusal(line, _TOO_DEEP)
 
     def mapping(self, items: list[Node]) -> dict[str, Node]:
         own: dict[str, Node] = {}

@@ -32,9 +32,10 @@ def blocks_of(rows: list[Row]) -> list[Block]:
     rows = [row for row in rows if not all(_RULE.fullmatch(str(c)) for c in row.filled[:9] or [""])]
     numeric = {row.line for row in rows if _holds_counts(row)}
     content = [row for row in rows if row.filled]
+    heads = {cell for row in content if row.line not in numeric for cell in row.cells[1:]}
     for k, row in enumerate(content):  # 'Japan, 1955' beside a wider table is a title
         beside = [r.length for r in content[max(k - 1, 0) : k + 2] if r.line in numeric]
-        if row.line in numeric and is_text(row.filled[0]):
+        if row.line in numeric and is_text(row.filled[0]) and row.filled[0] not in heads:
             short = row.length == 2 and max(beside) > 3
             if short or (row.prose and beside.count(row.length) == 1):
                 numeric.remove(row.line)

@@ -52,18 +52,25 @@ def header_of(sheet: Sheet, options: ReadOptions) -> Columns | None:
     named = (r for r in rows[:50] if wanted & {loose(label_text(cell)) for cell in r.cells})
     fitting = (r for r in rows[:50] if len(r.filled) >= width - margin - 1)
     candidates = [r for r in named if r.length >= width - 1] or list(fitting)
-    # A title may have a comma or two; the header is the last such line before the data.
     plain = [row for row in candidates if not row.prose] or candidates
     if not plain:
         return None
     header = plain[0]
     if wanted:
         header = max(plain, key=lambda r: len(wanted & {loose(label_text(c)) for c in r.cells}))
+    elif header.length < width or not all(map(is_text, header.filled)):
+        header = next((row for row in plain[1:3] if _heads_its_columns(row, rows, width)), header)
     names = [label_text(cell) for cell in header.cells[: header.length]]
     if len(header.cells) == width - 1:  # R's write.table leaves out the heading of the row names
         names.insert(0, "")
     names += [""] * (width - len(names))
     return Columns(names, [row for row in sheet.head if row.line > header.line])
+
+
+def _heads_its_columns(row: Row, rows: list[Row], width: int) -> bool:
+    """Whether it is a full line of words that occur nowhere below it."""
+    below = {cell for other in rows if other.line > row.line for cell in other.cells}
+    return row.length == width and all(is_text(c) and c not in below for c in row.filled)
 
 
 def holds_records(found: Columns) -> bool:
@@ -96,6 +103,8 @@ def choose(found: Columns, sheet: Sheet, options: ReadOptions) -> None:
             raise InputError(f"{sheet.where} has two columns called {name!r}. Rename one.")
         return found.names.index(pair[name])
 
+    if not found.full_rows:
+        raise NoTable(f"{sheet.where} has no data under its header.")
     found.by = [position(name) for name in options.by]
     found.weight = position(options.weight) if options.weight else None
     no_count = options.count == "none" and "none" not in found.names
@@ -156,9 +165,8 @@ def _sharing_pair(
     unique = [pair for pair in pairs[:20] if set(_lines_per_cell(found, pair).values()) == {1}]
     if len(pairs) > 1 and len(unique) == 1:
         pairs = unique
-    if not pairs and len(levels) == 2 and min(map(len, levels.values())) > 1:
-        if levels[min(levels)] & levels[max(levels)]:
-            pairs = [(min(levels), max(levels))]
+    if len(levels) == 2 and levels[min(levels)] & levels[max(levels)]:  # there is no other choice
+        pairs = [(min(levels), max(levels))]
     if len(pairs) != 1:
         guess = [shlex.quote(found.names[k]) for k in (pairs[0] if pairs else [*free, 0, 1][:2])]
         cause = "several pairs of columns share" if pairs else "no two columns share"

@@ -94,7 +94,7 @@ def _alignments(row: Row, width: int) -> Iterator[Row]:
     """A short heading lacks its corner, as R writes it, or else its last cells."""
     cells = row.cells[: row.length]
     pad: list[Cell] = [""] * (width - len(cells))
-    if pad and cells[0] != "" and (len(row.cells) < width or len(pad) == 1):
+    if pad and "" not in cells and (len(row.cells) < width or len(pad) == 1):
         yield Row(row.line, pad + cells)
     yield Row(row.line, cells + pad)
 
@@ -110,7 +110,7 @@ def _is_sequence(cells: Sequence[Cell]) -> bool:
 def _by_agreement(
     above: list[Row], body: list[Row], width: int, margin: int, texts: int
 ) -> Headings | None:
-    best, most = None, 0
+    best, most = None, (0, 0)
     for row, rest in [(row, body) for row in reversed(above)] + [(body[0], body[1:])]:
         for header in _alignments(row, width):
             for k in range(max(margin, texts - 1), min(margin + MOST_LABEL_COLUMNS, width - 1)):
@@ -118,8 +118,9 @@ def _by_agreement(
                 across = [label_text(cell) for cell in header.cells[k + 1 :] if cell != ""]
                 pairs = match(list(dict.fromkeys(down)), list(dict.fromkeys(across)))
                 found = Headings(rest, width, k + 1, header)
-                if len(pairs) > most and _convincing(found, pairs, down, across, row is body[0]):
-                    best, most = found, len(pairs)
+                score = len(pairs), -len(across)  # the most matched, and the fewest left over
+                if score > most and _convincing(found, pairs, down, across, row is body[0]):
+                    best, most = found, score
                 if k >= texts:  # a column of numbers can only be the last column of labels
                     break
     return best

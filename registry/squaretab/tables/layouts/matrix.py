@@ -84,7 +84,7 @@ def _counts_only(block: Block) -> Block:
                 [Row(row.line, row.cells[:k] + row.cells[k + 1 :]) for row in part]
                 for part in (block.above, body)
             )
-            return Block(above, [row for row in body if row.filled], block.below)
+            return Block([r for r in above if r.filled], [r for r in body if r.filled], block.below)
     return block
 
 
@@ -193,12 +193,13 @@ def _draft(found: Headings, columns: list[str] | None, sheet: Sheet, options: Re
         raise NoTable(
             f"{where}: {len(body)} rows by {len(used)} columns is not square. {_RECORDS_HINT}"
         )
-    if rows and columns and len(rows) != len(columns) and not labels.match(rows, columns):
-        if abs(len(rows) - len(columns)) > 1 or any(r.cells[k] == "" for r in body for k in used):
-            raise NoTable(
-                f"{where}: the rows ({listing(rows)}) and the columns ({listing(columns)}) share "
-                f"no label, and the matrix is not square. {_RECORDS_HINT}"
-            )
+    # Not square even with totals stripped: something else, such as a table of test results.
+    other = abs(len(body) - len(used)) > 1 or any(r.cells[k] == "" for r in body for k in used)
+    if other and rows and columns and len(body) != len(used) and not labels.match(rows, columns):
+        raise NoTable(
+            f"{where}: the rows ({listing(rows)}) and the columns ({listing(columns)}) share "
+            f"no label, and the matrix is not square. {_RECORDS_HINT}"
+        )
     values, notes = _values(body, used, rows, columns, sheet, options)
     keep_rows, keep_columns, more = totals.stripped(values, rows, columns, options.totals)
     notes += found.notes + more
@@ -217,6 +218,8 @@ def _draft(found: Headings, columns: list[str] | None, sheet: Sheet, options: Re
     rows = rows and [rows[k] for k in keep_rows]
     columns = columns and [columns[k] for k in keep_columns]
     if rows and columns:
+        if not options.order:
+            _refuse_respelt(rows, columns, where)
         values, categories, ordered, more = labels.squared(values, rows, columns, where)
         draft = Draft(where, values, categories, "found" if ordered else "none", notes=notes + more)
         return _with_declared_order(draft, found, sheet)
@@ -230,6 +233,18 @@ def _draft(found: Headings, columns: list[str] | None, sheet: Sheet, options: Re
     return Draft(
         where, values, categories, "found", notes=notes + labels.matching_notes({}, categories)
     )
+
+
+def _refuse_respelt(rows: list[str], columns: list[str], where: str) -> None:
+    """Where the axes agree in place but for a label or two, these are more likely misspelt."""
+    pairs = labels.match(rows, columns)
+    odd = [(a, b) for a, b in zip(rows, columns, strict=False) if pairs.get(b) != a]
+    in_place = len(rows) == len(columns) == len(pairs) + len(odd)
+    if pairs and odd and in_place and any(map(is_text, odd[0])):
+        raise InputError(
+            f"{where}: the row {odd[0][0]!r} stands where the columns have {odd[0][1]!r}. If they "
+            "are one category, spell them alike; if they are two, list all categories in --order."
+        )
 
 
 def _require_labels(

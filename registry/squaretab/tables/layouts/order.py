@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from operator import itemgetter
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, listing
@@ -53,7 +54,7 @@ def _nested_order(strata: list[Cells]) -> list[str] | None:
     for outer in (0, 1):
         chains: list[list[list[str]]] = [[], []]
         for cells in strata:
-            runs = [(key, list(run)) for key, run in groupby(cells, lambda cell: cell[outer])]
+            runs = [(key, list(run)) for key, run in groupby(cells, itemgetter(outer))]
             chains[outer].append([key for key, _ in runs])
             chains[1 - outer] += [[cell[1 - outer] for cell in run] for _, run in runs]
         if None in map(labels.merged_order, chains):  # a label comes round again

@@ -68,9 +68,8 @@ def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions) -> list[Dr
     for key, stratum in strata.items():
         part = ", ".join(key)
         sums = _square(stratum, categories)
-        draft = Draft(
-            f"{sheet.where}{f' ({part})' * bool(key)}", sums[1], categories, order, part, *names
-        )
+        where = f"{sheet.where} ({part})" if key else sheet.where
+        draft = Draft(where, sums[1], categories, order, part, rows=names[0], columns=names[1])
         draft.notes = [*found.notes, *notes, *margins[key], *_stratum_notes(stratum, found, sheet)]
         draft.typed_numbers = long and found.weight is None
         if found.weight is not None:
@@ -144,7 +143,8 @@ def _matched(axes: list[list[str]], variables: list[str], sheet: Sheet) -> dict[
     if not pairs:
         raise InputError(
             f"{sheet.where}: {variables[0]!r} ({listing(axes[0])}) and {variables[1]!r} "
-            f"({listing(axes[1])}) share no label. A square table needs the same categories in both."
+            f"({listing(axes[1])}) share no label. "
+            "A square table needs the same categories in both."
         )
     return pairs
 

@@ -55,10 +55,10 @@ def separator_of(text: str) -> str:
         s: sum(1 + sum(map(is_number, row.cells)) for row in rows) for s, rows in trials.items()
     }
     best = max(SEPARATORS, key=scores.__getitem__)
-    gaps = max(GAPS, WIDE_GAPS, key=scores.__getitem__)
+    gaps = max(GAPS, WIDE_GAPS, key=lambda s: _evenness(trials[s]))
     # Spaces are inside labels and numbers too, so they win only if they leave no separator behind.
     left = sum(any(best in str(c) and not is_number(c) for c in row.cells) for row in trials[gaps])
-    if scores[gaps] > scores[best] and 2 * left < len(trials[gaps]):
+    if scores[gaps] > scores[best] and 2 * left < len(trials[gaps]) and not scores["\t"]:
         return gaps
     return best if scores[best] else ","
 
@@ -76,3 +76,12 @@ def _regular_rows(sample: str, separator: str) -> list[Row]:
     widths = Counter(len(row.cells) for row in rows)
     usual = max(widths, key=lambda width: (widths[width], width))
     return [row for row in rows if abs(len(row.cells) - usual) <= 1 + usual // 20]
+
+
+def _evenness(rows: list[Row]) -> int:
+    """How many rows are equally wide. A heading one short of the row under it counts too."""
+    widths = [len(row.cells) for row in rows]
+    usual = max(set(widths), key=widths.count, default=0)
+    return widths.count(usual) + (
+        usual > 0 and widths[max(widths.index(usual) - 1, 0)] == usual - 1
+    )

@@ -56,7 +56,7 @@ def _rows(frame: Any, first: int, wanted: Sequence[int | None] | None = None) ->
 
 
 def _sheet(natives: Iterator[Any], where: str, names: Sequence[object] | None = None) -> FrameSheet:
-    import narwhals as nw
+    import narwhals.stable.v2 as nw
 
     frames = (nw.from_native(native, eager_only=True) for native in natives)
     first = next(frames)

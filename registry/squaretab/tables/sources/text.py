@@ -1,4 +1,4 @@
-"""Delimited text. Small files are split in Python; the bulk of a large one is added up by Polars."""
+"""Delimited text. Python splits small files; Polars adds up the bulk of a large one."""
 
 import re
 from collections.abc import Iterator
@@ -80,7 +80,8 @@ def _added_up(
         line, times, *totals = row[len(keys) :]
         if (totals and totals.pop() != times) or any('"' in label for label in labels):
             return None
-        entries.append(Entry(first + line, labels, *(totals or [times] * 3), times))
+        subjects, mass, squares = totals or [times] * 3
+        entries.append(Entry(first + line, labels, subjects, mass, squares, times))
     return entries if sum(entry.lines for entry in entries) == lines else None
 
 

@@ -47,7 +47,8 @@ def _require_small(data: bytes, where: str) -> None:
     size = sum(member.file_size for member in archive.infolist()) if archive else len(data)
     if size > MAX_UNPACKED:
         raise InputError(
-            f"{where} is over the limit of {MAX_UNPACKED // 10**6} MB, unpacked, for a workbook. {_CURE}"
+            f"{where} is over the limit of {MAX_UNPACKED // 10**6} MB, unpacked, "
+            f"for a workbook. {_CURE}"
         )
     for member in archive.infolist() if archive else ():
         with archive.open(member) as stream:  # type: ignore[union-attr]

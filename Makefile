@@ -1,0 +1,35 @@
+# Every target makes the environment that it needs, in .venv.
+BIN := .venv/bin
+# So that WeasyPrint finds Homebrew's Pango.
+RUN := DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib:/usr/local/lib:/usr/lib $(BIN)
+
+.PHONY: report test bench coverage schema
+
+report: .venv/installed
+	@sh scripts/system.sh pdf
+	$(RUN)/squaretab run config/all_tables.yaml
+	@echo "Wrote out/report.html and out/report.pdf"
+
+test: .venv/installed-dev
+	@sh scripts/system.sh pdf browser
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(RUN)/pytest -q -n 2 --dist worksteal
+
+bench: .venv/installed-dev
+	$(RUN)/python benchmarks/speed.py
+
+coverage: .venv/installed-dev
+	$(BIN)/python benchmarks/coverage_study.py
+
+schema: .venv/installed
+	$(BIN)/python -m squaretab.analysis.yamlfile.schema > config/analysis.schema.json
+
+.venv/installed: pyproject.toml
+	@sh scripts/environment.sh .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml
+	@sh scripts/environment.sh '.[dev]'
+	@touch $@ .venv/installed

@@ -1,0 +1,238 @@
+"""Time squaretab beside what a user would do instead, and print each row as a ratio.
+
+    python benchmarks/speed.py [ROW ...]
+
+It exits with 1 if a target is missed. Rows that run whole processes need Linux or macOS.
+"""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import squaretab as st
+from designs import DATA, tilted
+
+JAPAN = st.read(DATA / "japan_1955.csv")[0]
+MEASURES = [info.name for info in st.analyse(JAPAN, intervals=[], models=[], tests=[]).measures]
+SQUARETAB = [sys.executable, "-m", "squaretab"]
+
+# A child's peak memory starts at its parent's, so a small process starts it and reports.
+WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def seconds(job, repeats=5):
+    """The best of several runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def process(*command, repeats=3):
+    """The best time in seconds, and the least peak memory in MB."""
+    watched = [sys.executable, "-c", WATCHER, *map(str, command)]
+    runs = [subprocess.check_output(watched).split() for _ in range(repeats)]
+    return np.array(runs, dtype=float).min(axis=0) / [1, 1e6 if sys.platform == "darwin" else 1e3]
+
+
+def row(job, ours, peer, unit, ratio, least=0.0, most=np.inf):
+    target = f"≥ {least:g}" if least else f"≤ {most:g}" if most < np.inf else ""
+    met = least <= ratio <= most
+    beside = "" if peer is None else f"{peer:.3g} {unit}"
+    print(
+        f"| {job} | {ours:.3g} {unit} | {beside} | {ratio:.3g} | {target}{' MISSED' * (not met)} |",
+        flush=True,
+    )
+    return met
+
+
+def stacks(_):
+    from statsmodels.stats.contingency_tables import SquareTable
+
+    def draw():
+        return np.random.default_rng(0).multinomial(JAPAN.n, JAPAN.probabilities.ravel(), 100_000)
+
+    tables = draw().reshape(-1, 4, 4)
+    ours, name = max((10 * seconds(lambda m=m: st.estimate_many(tables, m)), m) for m in MEASURES)
+    peer = 200 * seconds(
+        lambda: [SquareTable(t, shift_zeros=False).symmetry() for t in tables[:5000]], 3
+    )
+    drawing = 10 * seconds(draw)
+    yield row(
+        f"`estimate_many` ({name}, the slowest), a table; statsmodels' `symmetry`",
+        ours,
+        peer,
+        "µs",
+        peer / ours,
+        100,
+    )
+    yield row("the same; NumPy drawing the table", ours, drawing, "µs", drawing / ours)
+
+
+def intervals(_):
+    from scipy.stats import bootstrap
+
+    subjects, (i, j) = np.repeat(np.arange(16), JAPAN.counts.ravel()), np.triu_indices(4, 1)
+
+    def phi_s(cells):
+        counts = np.bincount(cells, minlength=16).reshape(4, 4)
+        a, b = counts[i, j], counts[j, i]
+        return (a @ np.log2(2 * a / (a + b)) + b @ np.log2(2 * b / (a + b))) / (a + b).sum()
+
+    peer = 1e3 * seconds(
+        lambda: bootstrap((subjects,), phi_s, n_resamples=9999, method="percentile")
+    )
+    for method, least in (("bootstrap", 15), ("calibrated", 10)):
+        ours = 1e3 * seconds(lambda m=method: st.estimate(JAPAN, "phi_s", interval=m), 15)
+        yield row(
+            f"{method} interval, Japan 1955; `scipy.stats.bootstrap`",
+            ours,
+            peer,
+            "ms",
+            peer / ours,
+            least,
+        )
+
+
+def large_file(folder):
+    import polars as pl
+
+    size, rng = 10_000_000, np.random.default_rng(0)
+    cells = rng.choice(16, size, p=JAPAN.probabilities.ravel())
+    labels = pl.Series(["professional", "clerical", "skilled", "unskilled"])
+    pair = {"father": labels.gather(cells // 4), "son": labels.gather(cells % 4)}
+    thirds = {
+        "id": np.arange(size),
+        "region": pl.Series(["north", "south"]).gather(rng.integers(2, size=size)),
+    }
+    path = folder / "subjects.csv"
+    script = f"import pandas as pd; d = pd.read_csv({str(path)!r}); pd.crosstab(d.father, d.son)"
+    for name, third in thirds.items():
+        pl.DataFrame({name: third, **pair}).write_csv(path)
+        ours = process(
+            *SQUARETAB,
+            "compute",
+            path,
+            "--rows",
+            "father",
+            "--columns",
+            "son",
+            "--order",
+            ",".join(labels),
+        )
+        peer = process(sys.executable, "-c", script)
+        yield row(
+            f"`compute`, 10 million rows of {name}, father, son; pandas",
+            ours[0],
+            peer[0],
+            "s",
+            peer[0] / ours[0],
+            3,
+        )
+        yield row("the same, peak memory", ours[1], peer[1], "MB", peer[1] / ours[1], 2)
+
+
+def start_up(_):
+    ours = process(*SQUARETAB, "compute", DATA / "japan_1955.csv", repeats=7)[0]
+    peer = process(sys.executable, "-c", "import statsmodels.stats.contingency_tables", repeats=7)[
+        0
+    ]
+    yield row(
+        "`compute`, a 4×4 table; importing statsmodels' tables", ours, peer, "s", peer / ours, 2
+    )
+
+
+def categories(_):
+    small, large = (np.random.default_rng(0).poisson(20, (r, r)) for r in (100, 1000))
+    times = {
+        m: [1e3 * seconds(lambda m=m, t=t: st.estimate(t, m), 3) for t in (large, small)]
+        for m in MEASURES
+    }
+    name = max(times, key=lambda m: times[m][0] / times[m][1])
+    ours, peer = times[name]
+    yield row(
+        f"`estimate` ({name}, the steepest), r = 1,000; r = 100",
+        ours,
+        peer,
+        "ms",
+        ours / peer,
+        most=200,
+    )
+
+
+def matrices(folder, number, r, n):
+    drawn = np.random.default_rng(0).multinomial(n, tilted(r, 1).ravel(), number)
+    paths = [folder / f"{r}_{k}.csv" for k in range(number)]
+    for path, counts in zip(paths, drawn, strict=True):
+        np.savetxt(path, counts.reshape(r, r), "%d", ",")
+    return paths
+
+
+def scaling(folder):
+    simulate = [*SQUARETAB, "simulate", DATA / "japan_1955.csv", "--replicates"]
+    more, fewer = (process(*simulate, number, repeats=1) for number in (1_000_000, 100_000))
+    yield row(
+        "`simulate`, a million replicates; 100,000",
+        more[0],
+        fewer[0],
+        "s",
+        more[0] / fewer[0],
+        most=12,
+    )
+    yield row("the same, peak memory", more[1], fewer[1], "MB", more[1] / fewer[1], most=1.1)
+    report = [*SQUARETAB, "report", "-o", folder / "r.pdf", "-o", folder / "r.html"]
+    more, fewer, dozen = (
+        process(*report, *matrices(folder, k, 5, 2000), repeats=1) for k in (30, 3, 12)
+    )
+    yield row(
+        "`report` as PDF and HTML, 30 tables; 3 tables",
+        more[0],
+        fewer[0],
+        "s",
+        more[0] / fewer[0],
+        most=12,
+    )
+    yield row("the same, peak memory", more[1], fewer[1], "MB", more[1] / fewer[1])
+    yield row("`report`, 12 tables of 5×5; its budget", dozen[0], 30, "s", dozen[0] / 30, most=1)
+    six = process(*report, *sorted(DATA.glob("*.csv")), repeats=1)[0]
+    yield row("`report`, the papers' six tables; its budget", six, 20, "s", six / 20, most=1)
+
+
+def models(folder):
+    tables = [st.read(path)[0] for n in (60, 1000, 10**6) for path in matrices(folder, 3, 10, n)]
+    names = [fit.model for fit in st.analyse(JAPAN, "phi", intervals=[], tests=[]).fits]
+    ours, name = max((seconds(lambda t=t, m=m: st.fit(t, m), 2), m) for t in tables for m in names)
+    yield row(
+        f"the slowest fit of nine 10×10 tables ({name}); its budget", ours, 1, "s", ours, most=1
+    )
+    np.savetxt(
+        path := folder / "large.csv", np.random.default_rng(0).poisson(10, (100, 100)), "%d", ","
+    )
+    ours = process(*SQUARETAB, "report", path, "-o", folder / "r.pdf", repeats=1)[0]
+    yield row("a default `report` of a 100×100 table; its budget", ours, 60, "s", ours / 60, most=1)
+
+
+def main():
+    jobs = [stacks, intervals, large_file, start_up, categories, scaling, models]
+    print(
+        "| Job; and what it is set beside | squaretab | Beside | Ratio | Target |\n"
+        "|---|--:|--:|--:|--:|"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        chosen = [job for job in jobs if job.__name__ in sys.argv or len(sys.argv) == 1]
+        return int(False in [met for job in chosen for met in job(Path(folder))])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

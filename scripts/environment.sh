@@ -1,0 +1,21 @@
+#!/bin/sh
+# Make .venv with Python 3.11 or later, and install the given requirement in it, editable.
+set -eu
+
+if [ ! -x .venv/bin/pip ]; then
+    found=
+    for python in ${PYTHON:-} python3 python3.14 python3.13 python3.12 python3.11; do
+        if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            found=$python
+            break
+        fi
+    done
+    if [ -z "$found" ]; then
+        echo "squaretab needs Python 3.11 or later. Install it, or name it: make PYTHON=/path/to/python" >&2
+        exit 1
+    fi
+    "$found" -c 'import ensurepip' 2>/dev/null || sh scripts/system.sh venv
+    "$found" -m venv .venv
+fi
+echo "Installing squaretab in .venv"
+.venv/bin/pip install --quiet --no-compile --editable "$1"

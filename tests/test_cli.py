@@ -1,0 +1,178 @@
+import csv
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import squaretab as st
+from support import A_TEXT, MEASURES, A, process
+
+QUICK = "-m phi --interval wald --model none --test none"
+
+
+def test_json(cli, write):
+    found = cli(
+        "compute --format json -p lam=-0.5,0 --model symmetry --test bowker", write(A_TEXT)
+    ).json
+    assert found["format"] == 1
+    assert {"name": "t", "categories": ["1", "2", "3"], "counts": A, "n": 128}.items() <= found[
+        "tables"
+    ][0].items()
+    assert len(found["estimates"]) == 19
+    second = found["estimates"][1]
+    assert (second["measure"], second["params"], second["status"]) == ("phi_s", {"lam": 0}, "ok")
+    assert second["intervals"] == {"wald": pytest.approx([0.080620, 0.532164], abs=2e-6)}
+    assert [region["params"] for region in found["regions"]] == [
+        [{"lam": -0.5}] * 2,
+        [{"lam": 0}] * 2,
+    ]
+    assert (found["fits"][0]["df"], found["tests"][0]["statistic"]) == (
+        3,
+        pytest.approx(49 / 13 + 10),
+    )
+
+
+def test_csv_is_tidy_and_inert(cli, write):
+    run = cli("compute --format csv", write(A_TEXT, "=A1.csv"))
+    rows = list(csv.DictReader(io.StringIO(run.out)))
+    assert [row["measure"] for row in rows] == MEASURES
+    assert (rows[1]["table"], float(rows[1]["value"])) == (
+        "'=A1",
+        pytest.approx(-0.743294, abs=1e-6),
+    )
+
+
+def test_one_undefined_measure_does_not_stop_the_rest(cli, write):
+    run = cli("compute", write("5,3,1\n0,5,2\n0,0,5\n"), write(A_TEXT, "other/t.csv"))
+    assert run.code == 0
+    assert all(
+        word in run.out for word in ("undefined", "0.3064", "other/t", "[boundary]", "[bias]")
+    )
+
+
+def test_negative_labels_as_options(cli, write):
+    path = write("x,y\n-1,0\n0,-1\n-1,-1\n-9,0\n")
+    assert cli("compute --order -1,0 --missing -9 --format json", path).json["tables"][0]["n"] == 3
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("compute none.csv", "no such file"),
+        ("compute .", "Cannot read"),
+        ("compute t.csv -m gama", "Did you mean 'gamma'"),
+        ("compute t.csv -p lam=-1", "above -1"),
+        ("compute t.csv -p lam", "NAME=VALUE"),
+        ("compute t.csv -p lamb=1", "Did you mean 'lam'"),
+        ("compute t.csv -m phi -p lam=1", "No chosen measure"),
+        ("compute t.csv --level 95", "between 0 and 1"),
+        ("compute t.csv --interval boot", "bootstrap"),
+        ("compute t.csv --jobs 0", "jobs"),
+        ("compute t.csv --seed -1", "seed"),
+        ("compute t.csv --encoding nope", "encoding"),
+        ("compute t.csv --plugin none.py", "none.py"),
+        ("compute t.csv --fromat json", "--format"),
+        ("report t.csv -o r.pfd", "Did you mean '.pdf'"),
+        ("report t.csv -o t.csv", "one of the inputs"),
+        ("simulate t.csv --n many", "whole numbers"),
+        ("measures gama", "Did you mean 'gamma'"),
+    ],
+)
+def test_bad_input(cli, write, command, words):
+    path = write(A_TEXT)
+    run = cli(command)
+    assert (run.code, run.out, path.read_text()) == (2, "", A_TEXT)
+    assert words in run.err
+
+
+def test_listing_measures(cli):
+    assert [line.split()[0] for line in cli("measures").out.splitlines()[1:]] == MEASURES
+    assert "d = 0.999, a number above 0.5 and at most 1" in cli("measures gamma").out
+    assert cli("measures phi --format json").json["measures"][0]["bounds"] == [-1, 1]
+
+
+def test_simulate(cli, write):
+    command = "simulate -m phi -m tau --n 50,200 --replicates 500"
+    rows = cli(f"{command} --format json", write(A_TEXT)).json["simulations"]
+    assert [(row["measure"], row["n"]) for row in rows] == [
+        ("phi", 50),
+        ("tau", 50),
+        ("phi", 200),
+        ("tau", 200),
+    ]
+    assert rows[0]["truth"] == pytest.approx(-0.743294, abs=1e-6)
+    assert "-0.7433" in cli(f"{command} t.csv").out
+    assert "coverage_se" in cli(f"{command} t.csv --format csv").out
+
+
+def test_an_input_is_not_overwritten_through_a_link(write):
+    Path("link.csv").symlink_to(write(A_TEXT))
+    with pytest.raises(st.InputError, match="inputs"):
+        st.analyse("t.csv", "phi", intervals="wald").save("link.csv")
+
+
+WRITER = "import squaretab as st\n@st.hookimpl\ndef squaretab_writers(): return [st.Writer('.x', lambda a: 1 / 0)]"
+
+
+@pytest.mark.parametrize("second", ["t.csv/r.json", "r.x", "folder.json"])
+def test_a_failure_leaves_the_old_report(cli, write, second):
+    old = write("last night", "r.csv")
+    write(A_TEXT), write(WRITER, "p.py"), Path("folder.json").mkdir()
+    before = set(Path().iterdir())
+    run = cli(f"report t.csv {QUICK} --plugin p.py -o r.csv -o {second}")
+    assert (run.code, old.read_text(), set(Path().iterdir())) == (1, "last night", before)
+    assert second in run.err
+
+
+def test_a_full_disk_leaves_nothing_half_written(cli, write, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    old = write("last night", "out/r.json")
+    monkeypatch.setattr(os, "fsync", full)
+    run = cli(f"report {QUICK} -o out/r.json", write(A_TEXT))
+    assert (run.code, list(Path("out").iterdir()), old.read_text()) == (1, [old], "last night")
+
+
+def test_without_pango_everything_but_pdf_works(write):
+    write("print('advice')\nraise OSError('cannot load library libpango')", "site/weasyprint.py")
+    outputs = ["-o", "new/r.pdf", "-o", "new/r.json"]
+    done = process(
+        "report", write(A_TEXT), *QUICK.split(), *outputs, env=os.environ | {"PYTHONPATH": "site"}
+    )
+    assert (done.returncode, done.stdout, [p.name for p in Path("new").iterdir()]) == (
+        1,
+        "",
+        ["r.json"],
+    )
+    assert "install" in done.stderr and "Pango" in done.stderr and "advice" not in done.stderr
+
+
+def test_compute_imports_nothing_heavy(write):
+    script = (
+        "import sys; from squaretab.cli.main import invoke; invoke(['compute', 't.csv']);"
+        "heavy = 'scipy matplotlib pandas polars pydantic jinja2 joblib weasyprint'.split();"
+        "sys.exit(' '.join(set(heavy) & set(sys.modules)) or None)"
+    )
+    write(A_TEXT)
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, check=False).stderr
+        == b""
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("{", "not JSON"),
+        ("[]", "does not hold"),
+        ('{"format": 2, "tables": [], "estimates": []}', "Upgrade"),
+        ('{"format": 1, "tables": [{}], "estimates": []}', "tables.0.name"),
+    ],
+)
+def test_loading_a_bad_file(write, text, words):
+    with pytest.raises(st.InputError, match=words):
+        st.load(write(text, "r.json"))

@@ -1,0 +1,104 @@
+import os
+import pty
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+import squaretab as st
+from support import A_TEXT, NET_SHIFT, TABLES, A
+
+BOTH = [A, TABLES["estrogen"]]
+
+
+def results(plugin, **where):
+    measures = ["tau", "net_shift"]
+    analysis = st.analyse(BOTH, measures, plugins=plugin, **where)
+    study = st.simulate(A, measures[:1], replicates=45, intervals=["wald", "calibrated"], **where)
+    return analysis.to_json(), study.to_json()
+
+
+def test_cores_and_a_cluster_give_the_numbers_of_one_process(write):
+    from distributed import Client, LocalCluster
+
+    plugin = write(NET_SHIFT, "p.py")
+    alone = results(plugin)
+    assert results(plugin, jobs=2) == alone
+    with LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        assert results(plugin, scheduler=cluster.scheduler_address) == alone
+        with Client(cluster) as client:
+            assert st.analyse(A, "phi", scheduler=client) == st.analyse(A, "phi")
+
+
+def test_a_plugin_that_cannot_travel_runs_at_home(write):
+    source = "import threading\nLOCK = threading.Lock()\n" + NET_SHIFT.replace(
+        "later, earlier =", "LOCK; later, earlier ="
+    )
+    found = st.analyse(
+        A, "net_shift", plugins=write(source, "p.py"), intervals="wald", models=[], tests=[], jobs=2
+    )
+    assert found.estimates[0].value == pytest.approx(22 / 38)
+
+
+def test_adding_a_table_or_a_measure_changes_no_other_number():
+    few = st.analyse({"a": A}, ["tau"], models=[])
+    more = st.analyse({"b": TABLES["vision"], "a": A}, ["phi", "tau"], models=[])
+    assert few.estimates == more.estimates[-1:] and few.tests == more.tests[7:]
+    rows = st.simulate(
+        {"b": BOTH[1], "a": A}, ["phi", "tau"], n=[30, 50], replicates=200
+    ).simulations
+    assert st.simulate({"a": A}, "tau", n=50, replicates=200).simulations == rows[-1:]
+
+
+def test_which_tables_are_compared():
+    def compared(size):
+        found = st.analyse([A] * size, "phi", intervals="wald", models=[], tests=[])
+        return len(found.differences), found.differences[-1].other, found.notes[0].code
+
+    assert compared(4) == (6, "Table 4", "multiplicity")
+    assert compared(9) == (8, "Table 1", "multiplicity")
+
+
+def test_an_unreachable_scheduler(cli, write):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # bound, so that nobody else has the port, but not listening
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        run = cli("compute --scheduler", address, write(A_TEXT))
+    assert run.code == 2 and address in run.err and len(run.err.splitlines()) == 1
+
+
+def test_progress_on_a_terminal_and_ctrl_c(write):
+    write(A_TEXT)
+    ours, theirs = pty.openpty()
+    command = "-m squaretab simulate t.csv --interval calibrated --replicates 100000 --jobs 2"
+    size = {"TQDM_NCOLS": "80", "TQDM_NROWS": "24"}
+    child = subprocess.Popen(
+        [sys.executable, *command.split()],
+        stderr=theirs,
+        start_new_session=True,
+        env=os.environ | size,
+    )
+    os.close(theirs)
+    try:
+        shown = b""
+        while b"task" not in shown:
+            shown += os.read(ours, 4096)
+        workers = psutil.Process(child.pid).children(recursive=True)
+        os.killpg(child.pid, signal.SIGINT)
+        assert child.wait(30) == 130
+    finally:
+        child.kill()
+    for _ in range(300):
+        if not (alive := [w for w in workers if w.is_running() and w.status() != "zombie"]):
+            break
+        time.sleep(0.1)
+    assert workers and not alive
+    assert b"Traceback" not in os.read(ours, 65536)
+    assert list(Path().iterdir()) == [Path("t.csv")]

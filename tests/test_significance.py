@@ -1,0 +1,132 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.stats.contingency_tables import SquareTable, mcnemar
+from statsmodels.stats.multitest import multipletests
+
+import squaretab as st
+from support import TABLES, codes, message, random_tables
+
+
+def pairs_of(counts):
+    i, j = np.triu_indices(len(counts), 1)
+    return counts[i, j], counts[j, i]
+
+
+@pytest.mark.parametrize(
+    ("counts", "test", "statistic", "df"),
+    [
+        ([[10, 15, 2], [3, 10, 4], [4, 2, 10]], "stuart_maxwell", 4.762, 2),
+        ([[10, 6, 0, 0], [1, 10, 0, 0], [0, 0, 10, 5], [0, 0, 1, 10]], "stuart_maxwell", 6.238, 2),
+        ([[30, 0, 0], [0, 10, 2], [0, 4, 8]], "stuart_maxwell", 0.667, 1),
+    ],
+)
+def test_known_cases(counts, test, statistic, df):
+    found = st.run_test(counts, test)
+    assert (found.statistic, found.df) == pytest.approx((statistic, df), abs=1e-3)
+
+
+def test_empty_pairs():
+    counts = [[10, 5, 0], [0, 10, 0], [0, 0, 10]]
+    found = st.run_test(counts, "bowker")
+    assert (found.statistic, found.df, found.df_nominal) == (5, 1, 3)
+    assert (found.pvalue, found.pvalue_nominal) == pytest.approx((0.025, 0.172), abs=1e-3)
+    assert st.run_test(counts, "exact_symmetry").pvalue == pytest.approx(0.0625)
+
+
+@pytest.mark.parametrize(
+    "test", ["bowker", "exact_symmetry", "stuart_maxwell", "bhapkar", "mirror_pairs"]
+)
+def test_no_movers(test):
+    found = st.run_test(5 * np.eye(3), test)
+    assert (found.statistic or 0, found.pvalue) == (0, 1)
+
+
+def test_bhapkar_with_no_variance():
+    assert st.run_test([[0, 5], [0, 0]], "bhapkar").status == "undefined"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_against_statsmodels():
+    compared = 0
+    for counts in random_tables(7, 120):
+        peer, ours = (
+            SquareTable(counts.astype(float), shift_zeros=False),
+            st.run_test(counts, "bowker"),
+        )
+        assert (ours.statistic, ours.df_nominal, ours.pvalue_nominal) == pytest.approx(
+            (peer.symmetry().statistic, peer.symmetry().df, peer.symmetry().pvalue)
+        )
+        for method in ("stuart_maxwell", "bhapkar"):
+            ours = st.run_test(counts, method)
+            if ours.df == len(counts) - 1:  # otherwise statsmodels inverts a singular matrix
+                theirs = peer.homogeneity(method)
+                assert (ours.statistic, ours.pvalue) == pytest.approx(
+                    (theirs.statistic, theirs.pvalue), rel=1e-6, abs=1e-9
+                )
+                compared += 1
+    assert compared > 100
+
+
+def test_two_categories_give_mcnemar():
+    counts = [[10, 17], [6, 10]]
+    assert st.run_test(counts, "bowker").pvalue == pytest.approx(
+        mcnemar(counts, False, False).pvalue
+    )
+    assert st.run_test(counts, "exact_symmetry").pvalue == pytest.approx(mcnemar(counts).pvalue)
+
+
+def test_exact_symmetry_against_every_table():
+    assert st.run_test(
+        [[10, 15, 2], [3, 10, 4], [4, 2, 10]], "exact_symmetry"
+    ).pvalue == pytest.approx(0.01393, abs=1e-5)
+    for counts in np.random.default_rng(0).poisson(2, (6, 4, 4)):
+        above, below = pairs_of(counts)
+        tables = list(itertools.product(*map(range, above + below + 1)))
+        mass = stats.binom.pmf(tables, above + below, 0.5).prod(axis=1)
+        observed = stats.binom.pmf(above, above + below, 0.5).prod()
+        found = st.run_test(counts, "exact_symmetry")
+        assert (found.pvalue, found.method) == (
+            pytest.approx(mass[mass <= observed * (1 + 1e-9)].sum()),
+            "exact, enumerated",
+        )
+
+
+def test_monte_carlo_is_seeded_and_agrees_with_enumeration(monkeypatch):
+    counts = TABLES["estrogen"]
+    exact = st.run_test(counts, "exact_symmetry").pvalue
+    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.MOST_OUTCOMES", 1)
+    found = st.run_test(counts, "exact_symmetry", rng=2)
+    assert found == st.run_test(counts, "exact_symmetry", rng=2)
+    assert (found.method, codes(found)) == ("Monte Carlo", {"monte_carlo"})
+    assert found.pvalue == pytest.approx(exact, abs=4 * np.sqrt(exact / 1e5))
+
+
+def test_pair_tests_against_scipy():
+    for counts in [np.array(TABLES["japan_1955"]), *random_tables(8, 25, sizes=[3, 4])]:
+        pairs = list(zip(*pairs_of(counts), strict=True))
+        up, down = np.sum(pairs, axis=0)
+        binomial = [stats.binomtest(a, a + b).pvalue if a + b else 1 for a, b in pairs]
+        fisher = [stats.fisher_exact([[a, b], [up - a, down - b]]).pvalue for a, b in pairs]
+        close = {"rel": 1e-6, "abs": 1e-250}
+        assert st.run_test(counts, "partial_symmetry").pvalue == pytest.approx(
+            max(binomial), **close
+        )
+        assert st.run_test(counts, "conditional_partial_symmetry").pvalue == pytest.approx(
+            max(fisher), **close
+        )
+        tested = sorted(p for p, pair in zip(binomial, pairs, strict=True) if any(pair))
+        if tested:
+            found = [pair.adjusted_pvalue for pair in st.run_test(counts, "mirror_pairs").pairs]
+            assert found == pytest.approx(multipletests(tested, method="holm")[1], **close)
+
+
+def test_the_deciding_pair_is_named():
+    table = st.Table([[5, 30, 9], [2, 5, 40], [8, 3, 5]], ["z", "y", "x"])
+    assert "(z, x)" in message(st.run_test(table, "partial_symmetry"), "deciding_pair")
+
+
+def test_exact_tests_need_whole_counts():
+    assert st.run_test([[5, 3.5], [1, 5]], "exact_symmetry").status == "not_applicable"
