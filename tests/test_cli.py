@@ -114,7 +114,10 @@ def test_an_input_is_not_overwritten_through_a_link(write):
         st.analyse("t.csv", "phi", intervals="wald").save("link.csv")
 
 
-WRITER = "import squaretab as st\n@st.hookimpl\ndef squaretab_writers(): return [st.Writer('.x', lambda a: 1 / 0)]"
+WRITER = (
+    "import squaretab as st\n@st.hookimpl\n"
+    "def squaretab_writers(): return [st.Writer('.x', lambda a: 1 / 0)]"
+)
 
 
 @pytest.mark.parametrize("second", ["t.csv/r.json", "r.x", "folder.json"])

@@ -32,9 +32,10 @@ def test_files_globs_grids_and_regions(analysed, write):
         "job[1]/panel.csv",
     )
     found = analysed(
-        "tables:\n  - '*/t.csv'\n  - {file: panel.csv, rows: f, columns: s, count: k, by: g, transpose: yes}\n"
-        "measures:\n  - phi\n  - gamma: {lam: [-0.4, 1e-3], d: 0.99}\njoint: [[phi, tau]]\nlevel: 0.9\n"
-        + QUICK,
+        "tables:\n  - '*/t.csv'\n  - {file: panel.csv, rows: f, columns: s, count: k, "
+        "by: g, transpose: yes}\n"
+        "measures:\n  - phi\n  - gamma: {lam: [-0.4, 1e-3], d: 0.99}\njoint: [[phi, "
+        "tau]]\nlevel: 0.9\n" + QUICK,
         "job[1]/a.yaml",
     )
     assert [table.name for table in found.tables] == ["x/t", "y/t", "panel: m", "panel: w"]

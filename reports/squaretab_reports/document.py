@@ -91,6 +91,12 @@ class Grid:
     narrow: bool = False  # as wide as its content, not as the page
     kind = "grid"
 
+    def with_marks_explained(self, meanings: dict[str, str], more: str = "") -> "Grid":
+        """With a note on those marks that its numbers bear."""
+        used = "".join(plain(cell) for line in self.lines for cell in line.cells[self.stub :])
+        found = [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in used]
+        return replace(self, note=text(" ".join([*found, more]).strip()))
+
     def widths(self) -> list[int]:
         """What each column needs, in digits."""
 

@@ -25,6 +25,10 @@ def key(name: str, params: Params) -> tuple[str, str]:
     return name, repr(params)
 
 
+def capital(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + "s" * (count != 1)
 

@@ -2,13 +2,25 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from itertools import product
 
 from squaretab.analysis.descriptions import MeasureInfo
 from squaretab.inference.results import Quantity, Region, RegionDifference
 from squaretab_reports.content.layout import by_table
 from squaretab_reports.document import BREAK, Block, Grid, Line, Paragraph, Span, Text, joined, text
-from squaretab_reports.view import METHOD_NAMES, View, excludes, key, p_phrase, p_text
+from squaretab_reports.view import (
+    METHOD_NAMES,
+    View,
+    capital,
+    excludes,
+    key,
+    p_phrase,
+    p_text,
+    subscripted,
+)
+
+DEPARTS, DIFFERS = "A departure is established.", "A difference is established."
+BIASED = "An estimate's bias is a sizeable part of its error, so this may mislead."
 
 
 def comparison(view: View) -> Iterator[Block]:
@@ -24,21 +36,22 @@ def comparison(view: View) -> Iterator[Block]:
 
     labels = [view.label(info) for info in view.measures]
     caption = text(f"Every measure on every table: the estimate, and its {view.level} interval.")
-    grid = by_table(view, caption, "Measure", labels, cell, ())
-    note = ["Intervals are calibrated. * A departure is established."] * ("calibrated" in used)
-    if others := sorted(METHOD_NAMES[method] for method in used - {"calibrated", ""}):
-        note.append(f"† {' or '.join(others)} interval, on which no verdict rests.")
-    if any(estimate.status == "not_applicable" for estimate in view.analysis.estimates):
-        note.append("n/a: the measure does not apply; the notes say why.")
-    yield replace(grid, note=text(" ".join(note)))
+    others = " or ".join(sorted(METHOD_NAMES[method] for method in used - {"calibrated", ""}))
+    marks = {
+        "*": DEPARTS,
+        "†": f"A {others} interval, on which no verdict rests.",
+        "n/a": "The measure does not apply; the notes say why.",
+    }
+    grid = by_table(view, caption, "Measure", labels, cell)
+    kind = "Other intervals are calibrated." if others else "Intervals are calibrated."
+    yield grid.with_marks_explained(marks, kind if "calibrated" in used else "")
 
 
 def _interval_heads(view: View) -> list[Text]:
     heads = []
     for method in view.settings.intervals:
         heads += ["Bias-corrected"] * (method == "calibrated")
-        name = METHOD_NAMES[method]
-        heads.append(f"{name[0].upper()}{name[1:]} {view.level}")
+        heads.append(f"{capital(METHOD_NAMES[method])} {view.level}")
     return list(map(text, heads))
 
 
@@ -56,37 +69,28 @@ def _interval_cells(view: View, result: Quantity, verdict: bool) -> list[Text]:
     return cells
 
 
-_MARKS = "‡ The estimate's bias is a sizeable part of its error, so this interval may mislead."
-
-
 def details(view: View) -> Iterator[Block]:
     evidence = _model_evidence(view)
-    single = len(view.tables) == 1
     lines = []
-    for info in view.measures:
-        model = f"{info.model.title[:1].upper()}{info.model.title[1:]}: {info.model.description}"
-        heading = text(
-            view.symbol(info),
-            " ",
-            Span(info.title, "strong"),
-            f" ({info.name})" * bool(info.symbol),
-        )
-        lines.append(Line([text(heading, BREAK, Span(model, "quiet"))]))
-        for name in view.names:
-            estimate = view.estimate(name, info)
-            cells = [text(name), text(view.value(estimate)), text(view.number(estimate.se))]
-            cells += _interval_cells(view, estimate, view.departs(name, info))
-            cells += [evidence.get((name, info.model.name), text("–"))] * bool(evidence)
+    for infos in view.variants.values():
+        first = infos[0]
+        symbol = view.symbol(first) if len(infos) == 1 else subscripted(first.symbol) or first.name
+        name = f" ({first.name})" if first.symbol else ""
+        model = Span(f"{capital(first.model.title)}: {first.model.description}", "quiet")
+        lines.append(Line([text(symbol, " ", Span(first.title, "strong"), name, BREAK, model)]))
+        for table, info in product(view.names, infos):
+            estimate = view.estimate(table, info)
+            stub = table if len(infos) == 1 else f"{table}, {view.setting(info)}"
+            cells = [text(stub), text(view.value(estimate)), text(view.number(estimate.se))]
+            cells += _interval_cells(view, estimate, view.departs(table, info))
+            if evidence:
+                cells.append(evidence.get((table, info.model.name), text("–")))
             lines.append(Line(cells))
     head = [*map(text, ("Table", "Estimate", "SE")), *_interval_heads(view)]
-    head += [text("Fit or test of its model")] * bool(evidence)
-    caption = (
-        "Each measure with its model, standard error and intervals"
-        + f", for {view.names[0]}" * single
-    )
-    yield Grid(
-        text(caption, "."), head, lines, note=text(f"* A departure is established. {_MARKS}")
-    )
+    if evidence:
+        head.append(text("Fit or test of its model"))
+    caption = text("Each measure with its model, standard error and intervals.")
+    yield Grid(caption, head, lines).with_marks_explained({"*": DEPARTS, "‡": BIASED})
     yield from _regions(view)
 
 
@@ -155,7 +159,7 @@ def differences(view: View) -> Iterator[Block]:
             lines.append(Line(cells + _interval_cells(view, d, excludes(d.simultaneous, 0))))
         head = [*map(text, ("Measure", "Difference", "SE")), *_interval_heads(view)]
         caption = text(f"{pairs[0][0]} less {pairs[0][1]}.")
-        yield Grid(caption, head, lines, note=text(f"* A difference is established. {_MARKS}"))
+        yield Grid(caption, head, lines).with_marks_explained({"*": DIFFERS, "‡": BIASED})
     elif pairs:
 
         def cell(pair: tuple[str | None, str | None], info: MeasureInfo) -> Text:
@@ -167,19 +171,10 @@ def differences(view: View) -> Iterator[Block]:
         lines = [
             Line([text(f"{p[0]} less {p[1]}"), *(cell(p, i) for i in view.primary)]) for p in pairs
         ]
-        unjudged = any(view.best_interval(d)[1] and not d.simultaneous for d in found.values())
-        yield Grid(
-            text(
-                f"Differences between tables, with simultaneous calibrated {view.level} intervals."
-            ),
-            [text("Tables"), *map(view.label, view.primary)],
-            lines,
-            note=text(
-                "* A difference is established. ",
-                "† Neither calibrated nor simultaneous; no verdict rests on it. " * unjudged,
-                "The exports also have each interval on its own, by every method.",
-            ),
-        )
+        caption = text(f"Differences, with simultaneous calibrated {view.level} intervals.")
+        grid = Grid(caption, [text("Tables"), *map(view.label, view.primary)], lines)
+        marks = {"*": DIFFERS, "†": "Neither calibrated nor simultaneous; no verdict rests on it."}
+        yield grid.with_marks_explained(marks, "The exports also have each interval on its own.")
     yield from _region_tests(view)
 
 
@@ -198,9 +193,5 @@ def _region_tests(view: View) -> Iterator[Block]:
     ]
     if lines:
         head = list(map(text, ("Tables", "Vector", "χ²", "df", "p", "Adjusted p")))
-        note = text(
-            "‡ An estimate's bias is a sizeable part of its error, so the test may mislead."
-        )
-        yield Grid(
-            text("Wald's test that a vector is the same in two tables."), head, lines, 2, note
-        )
+        caption = text("Wald's test that a vector is the same in two tables.")
+        yield Grid(caption, head, lines, stub=2).with_marks_explained({"‡": BIASED})

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from squaretab.inference.results import Fit, Significance
 from squaretab_reports.content.layout import ACROSS, by_table
 from squaretab_reports.document import BREAK, Block, Grid, Line, Span, Text, text
-from squaretab_reports.view import STATUS_WORDS, View, p_phrase, p_text, subscripted
+from squaretab_reports.view import STATUS_WORDS, View, capital, p_phrase, p_text, subscripted
 
 MOST_PARAMETERS = 4
 
@@ -18,11 +18,7 @@ def _mark(result: Fit | Significance) -> str:
     return "§" * any(note.code == "small_expected" for note in result.notes)
 
 
-def _capital(words: str) -> Text:
-    return text(words[:1].upper() + words[1:])
-
-
-_SMALL = "§ Some expected counts are too small to trust the χ² approximation."
+_SMALL = {"§": "Some expected counts are too small to trust the χ² approximation."}
 
 
 def _brief(result: Fit | Significance, statistic: float | None) -> Text:
@@ -44,24 +40,23 @@ def fit_blocks(view: View) -> Iterator[Block]:
             view,
             text("Fit of each model: the p-value, over G² and its degrees of freedom."),
             "Model",
-            [_capital(model.title) for model in models],
+            [text(capital(model.title)) for model in models],
             lambda table, k: _brief(fit := fits[table, models[k].name], fit.g2),
-            text(f"{_SMALL} The exports also have X², AIC, BIC and the parameters."),
-        )
+        ).with_marks_explained(_SMALL, "The exports also have X², AIC, BIC and the parameters.")
         return
     lines = []
     for name in view.names:
         own = [(m, fit) for m in models if (fit := fits[name, m.name]).status != "not_applicable"]
         lines += [Line([text(Span(name, "strong"))])] * bool(own)
-        lines += [Line([_capital(model.title), *_fit_cells(view, fit)]) for model, fit in own]
+        lines += [Line([text(capital(model.title)), *_fit_cells(view, fit)]) for model, fit in own]
     yield Grid(
         text("Maximum-likelihood fits."),
         list(map(text, ("Model", "G²", "X²", "df", "p", "AIC", "BIC", "Parameters (SE)"))),
         lines,
-        note=text(
-            "A small p-value rejects the model; a large one does not show that it holds. Lower "
-            f"AIC and BIC are better. {_SMALL} Models that do not apply are named in the notes."
-        ),
+    ).with_marks_explained(
+        _SMALL,
+        "A small p-value rejects the model; a large one does not show that it holds. Lower AIC and "
+        "BIC are better. Any model that was not fitted is named in the notes.",
     )
 
 
@@ -92,15 +87,17 @@ def test_blocks(view: View) -> Iterator[Block]:
         text(t.title, " ", Span(f"({t.model.title})" * (t.model.title not in t.title), "quiet"))
         for t in tests
     ]
-    yield by_table(
-        view,
-        text("Tests: the p-value, over the statistic and its degrees of freedom or the method."),
-        "Test",
-        labels,
-        lambda table, k: _brief(test := results[table, tests[k].name], test.statistic),
-        text(_SMALL),
-    )
-    most = 12 if len(view.tables) <= 2 else 3 if view.few else 1
+
+    def cell(table: str, k: int) -> Text:
+        test = results[table, tests[k].name]
+        if view.few or test.status != "ok":
+            return _brief(test, test.statistic)
+        return text(p_text(test.pvalue), _mark(test))
+
+    over = ", with the statistic and its degrees of freedom or the method" if view.few else ""
+    grid = by_table(view, text(f"Tests: the p-value{over}."), "Test", labels, cell)
+    yield grid.with_marks_explained(_SMALL)
+    most = 8 if len(view.tables) <= 2 else 3 if view.few else 1
     lines = []
     for result in results.values():
         for pair in [p for p in result.pairs if p.adjusted_pvalue is not None][:most]:

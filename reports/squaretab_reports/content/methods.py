@@ -15,7 +15,7 @@ from squaretab_reports.document import (
     Span,
     text,
 )
-from squaretab_reports.view import METHOD_NAMES, View, grouped, parameter_text, subscripted
+from squaretab_reports.view import METHOD_NAMES, View, capital, grouped, parameter_text, subscripted
 
 INTERVALS = {
     "wald": "Wald intervals are the estimate plus or minus a normal quantile times its standard "
@@ -70,7 +70,7 @@ def blocks(view: View) -> Iterator[Block]:
         )
     if models := [method.model for method in analysis.methods if method.kind == "model"]:
         yield Heading(text("Fitted models"))
-        titles = (Span(f"{m.title[:1].upper()}{m.title[1:]}.", "strong") for m in models)
+        titles = (Span(f"{capital(m.title)}.", "strong") for m in models)
         yield Bullets(
             [text(t, " ", m.description) for t, m in zip(titles, models, strict=True)], "small"
         )
@@ -79,10 +79,11 @@ def blocks(view: View) -> Iterator[Block]:
 def _description(view: View, info: MeasureInfo, seen: set[str]) -> str:
     ends = zip(("lower", "upper"), info.bound_meanings, strict=True)
     meanings = "; ".join(f"at the {end} bound, {meaning}" for end, meaning in ends if meaning)
+    bounds = bounds_text(info.bounds).replace("-", "−")
     sentences = [
         info.summary,
         f"It is {info.null_value:g} under {info.model.title}. {info.model.description}",
-        f"It lies in {bounds_text(info.bounds).replace('-', '−')}{': ' * bool(meanings)}{meanings}.",
+        f"It lies in {bounds}: {meanings}." if meanings else f"It lies in {bounds}.",
     ]
     for parameter in info.parameters:
         values = {
@@ -110,8 +111,9 @@ def provenance(view: View) -> Iterator[Block]:
         f"{p.name} ({p.distribution} {p.version}){', with faults' * bool(p.problems)}"
         for p in analysis.plugins
     )
+    intervals = ", ".join(METHOD_NAMES[method] for method in settings.intervals) or "none"
     facts = {
-        "Intervals": f"{', '.join(METHOD_NAMES[m] for m in settings.intervals) or 'none'}, at {view.level}",
+        "Intervals": f"{intervals}, at {view.level}",
         "Seed": str(settings.seed),
         "Measures": ", ".join(view.variants),
         **chosen,

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 from squaretab import Note
@@ -22,8 +23,15 @@ def remarks(view: View) -> Iterator[Remark]:
     analysis = view.analysis
     for table in view.tables:
         yield from (Remark(str(table.name), "", note) for note in table.notes)
+    for name, (measure, infos) in product(view.names, view.variants.items()):
+        notes = [view.estimate(name, info).notes for info in infos]
+        for info, own in zip(infos, notes, strict=True):
+            for note in own:
+                if not all(note in others for others in notes):
+                    yield Remark(name, f"{measure} at {view.setting(info)}", note)
+                elif info is infos[0]:  # one that holds all along a grid is said once
+                    yield Remark(name, measure, note)
     subjects = [
-        *((e, _measure(view, e.measure, e.params)) for e in analysis.estimates),
         *((region, region.name) for region in analysis.regions),
         *((fit, f"{fit.model} fit") for fit in analysis.fits),
         *((test, f"{test.test} test") for test in analysis.tests),
@@ -32,11 +40,6 @@ def remarks(view: View) -> Iterator[Remark]:
         yield from (Remark(str(result.table), about, note) for note in result.notes)
     for result in (*analysis.differences, *analysis.region_differences):
         yield from (Remark("Differences", "", n) for n in result.notes if n.code != result.status)
-
-
-def _measure(view: View, name: str, params: dict[str, float | int | str]) -> str:
-    setting = view.setting(view.info(name, params))
-    return f"{name} ({setting})" if setting else name
 
 
 def _subjects(names: list[str]) -> str:
@@ -73,7 +76,9 @@ def warnings(view: View) -> Iterator[Block]:
             )
             if "calibrated" in view.settings.intervals:
                 message += " A calibrated interval allows for that, and may lie below its estimate."
-            items.append(text(Span(listing(tables, 6), "strong"), f": {message}"))
+            items.append(
+                text(Span(listing(tables, 6 if view.few else 3), "strong"), f": {message}")
+            )
         elif len(by_message) <= (3 if view.few and not found[0].about else 1):
             items += [_item(alike, message, 4) for message, alike in by_message.items()]
         else:
@@ -88,7 +93,7 @@ def blocks(view: View) -> Iterator[Block]:
     items, folded = [], []
     for found in grouped((remark.note.code, remark) for remark in remarks(view)).values():
         by_message = grouped((remark.note.message, remark) for remark in found)
-        each = [_item(alike, message, 40) for message, alike in by_message.items()]
+        each = [_item(alike, message) for message, alike in by_message.items()]
         if len(by_message) <= 3:
             items += each
             continue
@@ -104,7 +109,7 @@ def blocks(view: View) -> Iterator[Block]:
             for m, alike in by_message.items()
         ]
         if not view.few and len(own) > MOST_ALIKE:
-            others = listing({remark.table: 0 for remark in found[1:]}, 40)
+            others = listing({remark.table: 0 for remark in found[1:]}, 4)
             items.append(text(each[0], f" Likewise for {others}; the exports have each note."))
         elif shared:
             items.append(text(" ".join(shared), *(text(BREAK, item) for item in own)))

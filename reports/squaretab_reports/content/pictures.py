@@ -51,7 +51,8 @@ def _forests(view: View) -> Iterator[Picture]:
         yield Picture(
             "forest" + f" {k}" * (len(parts) > 1),
             text(
-                f"Each measure on its own bounds, with {view.level} intervals. The dotted line is the model's value."
+                f"Each measure on its own bounds, with {view.level} intervals. "
+                "The dotted line is the model's value."
             ),
             f"Forest plot of {listing((info.name for info in infos), 12)} for {listing(names)}. "
             "The table of estimates has the same numbers.",
@@ -91,7 +92,10 @@ def _curves(view: View) -> Iterator[Picture]:
     caption += f", for the first {len(names)} tables." if len(names) < len(view.names) else "."
     parts = _batches(panels, curves.PANELS)
     for k, part in enumerate(parts, 1):
-        alternative = f"Curves of {listing(p.name for p in part)} against {part[0].along}, one for each table."
+        alternative = (
+            f"Curves of {listing(p.name for p in part)} against {part[0].along}, "
+            "one for each table."
+        )
         yield Picture(
             "curves" + f" {k}" * (len(parts) > 1),
             text(caption),
@@ -102,6 +106,8 @@ def _curves(view: View) -> Iterator[Picture]:
 
 def _regions(view: View) -> Iterator[Picture]:
     regions = view.analysis.regions
+    central = [r for r in regions if all(info in view.primary for info in members(view, r))]
+    regions = tuple(central) or regions  # of a grid, the point that the summary speaks of
     for places in grouped((plain(vector_name(view, r)), k) for k, r in enumerate(regions)).values():
         own = [
             regions[k]
@@ -115,7 +121,10 @@ def _regions(view: View) -> Iterator[Picture]:
         caption = f"Joint {view.level} Wald regions for "
         remarks = ""
         if any(note.code == "bias" for region in own for note in region.notes):
-            remarks += " A dashed region is centred on a biased estimate, and covers less often than it claims."
+            remarks += (
+                " A dashed region is centred on a biased estimate, "
+                "and covers less often than it claims."
+            )
         if any(region.threshold is None for region in own):
             remarks += " A cross is an estimate that has no region."
         points = (f"{r.table} at ({view.limits((r.value[0] or 0, r.value[1] or 0))})" for r in own)
@@ -153,7 +162,8 @@ def heat_map(view: View, table: Table) -> Picture:
     return Picture(
         f"table {table.name}",
         text(f"{table.name}: the cells, and by how much each exceeds its mirror image.{dots}"),
-        f"Heat maps of {table.name}. {most if excess.any() else 'No cell exceeds its mirror image.'}",
+        f"Heat maps of {table.name}. "
+        f"{most if excess.any() else 'No cell exceeds its mirror image.'}",
         partial(heat.draw, table, marked),
     )
 

@@ -3,13 +3,21 @@
 import re
 from collections.abc import Iterator
 
-from squaretab import Table
+from squaretab import Measure, Table
 from squaretab.analysis.descriptions import MeasureInfo
 from squaretab.errors import listing
 from squaretab.inference.results import Difference
 from squaretab_reports.content import notes
 from squaretab_reports.document import Block, Bullets, Paragraph, Span, Text, joined, text
-from squaretab_reports.view import METHOD_NAMES, View, count_text, excludes, grouped, plural
+from squaretab_reports.view import (
+    METHOD_NAMES,
+    View,
+    capital,
+    count_text,
+    excludes,
+    grouped,
+    plural,
+)
 
 
 def blocks(view: View) -> Iterator[Block]:
@@ -108,7 +116,7 @@ def _about_table(view: View, table: Table) -> Text:
 
 def _other_findings(table: Table, departing: list[MeasureInfo], judged: list[MeasureInfo]) -> str:
     lead, *rest = departing
-    usual = "departs from {model}"
+    usual = Measure.finding
     own = [_filled(info.finding, info, table) for info in rest if info.finding != usual]
     found = {info.model.title for info in departing}
     models = list(
@@ -126,7 +134,7 @@ def _other_findings(table: Table, departing: list[MeasureInfo], judged: list[Mea
 def _opening(words: str, table: Table) -> str:
     """With a capital, unless it starts with the user's own name for a variable."""
     own = any(name and words.startswith(name) for name in (table.rows, table.columns))
-    return words if own else words[:1].upper() + words[1:]
+    return words if own else capital(words)
 
 
 def _clearest_pair(view: View, table: Table) -> str:
@@ -140,13 +148,15 @@ def _clearest_pair(view: View, table: Table) -> str:
             )
             return (
                 f" The clearest imbalance: {table.rows or 'row'} “{row}” with "
-                f"{table.columns or 'column'} “{column}” occurs {more:,} times, the reverse {fewer:,}."
+                f"{table.columns or 'column'} “{column}” occurs {more:,} times, "
+                f"the reverse {fewer:,}."
             )
     return ""
 
 
 def _about_many(view: View) -> Iterator[Text]:
     silent, unjudged = [], set(view.names)
+    told = set()
     for info in view.primary:
         estimates = [(t, view.estimate(t.name, info)) for t in view.tables]
         judged = [(t, e) for t, e in estimates if e.intervals.get("calibrated")]
@@ -155,14 +165,20 @@ def _about_many(view: View) -> Iterator[Text]:
         if not departing:
             silent += [view.symbol(info)] * bool(judged)
             continue
+        if (info.model.name, info.finding) in told:  # one sentence for each model
+            continue
+        told.add((info.model.name, info.finding))
         table, _ = max(
             departing, key=lambda pair: abs((pair[1].bias_corrected or 0) - info.null_value)
         )
+        verb = info.finding
+        if len(departing) > 1:
+            verb = "depart from {model}" if verb == Measure.finding else f"(each) {verb}"
         ways = grouped((_direction(view, t, info), t.name) for t, _ in departing)
         common = sorted(filter(None, ways), key=lambda words: -len(ways[words]))[:2]
         yield text(
             Span(f"{len(departing)} of {plural(len(judged), 'table')}", "strong"),
-            f": each {_filled(info.finding, info, table)}; {table.name} most (",
+            f" {_filled(verb, info, table)}; most of all {table.name} (",
             _amount(view, table, info),
             ").",
             *(f" In {len(ways[words])}, {words}." for words in common),
@@ -192,7 +208,8 @@ def _about_differences(view: View) -> Text:
     )
     higher, lower = _ranked(own[0])
     low, high = sorted(map(abs, own[0].simultaneous or (0, 0)))
-    amount = f"{view.number(abs(own[0].bias_corrected or 0))} (bias-corrected; interval {view.limits((low, high), ' to ')})"
+    gap, limits = view.number(abs(own[0].bias_corrected or 0)), view.limits((low, high), " to ")
+    amount = f"{gap} (bias-corrected; interval {limits})"
     others = [
         view.symbol(info)
         for info in view.primary
@@ -208,14 +225,15 @@ def _about_differences(view: View) -> Text:
             more,
         )
     above = grouped(_ranked(d) for d in own)
-    ranking = "; ".join(
-        f"in {name} than in {listing(lesser, 4)}" for name, lesser in list(above.items())[:3]
-    )
+    alike = grouped((listing(lesser, 4), name) for name, lesser in above.items())
+    clauses = [f"in {listing(names, 4)} than in {lesser}" for lesser, names in alike.items()]
+    ranking = "; ".join(clauses[:3]) + ", among others" * (len(clauses) > 3)
     return text(
         subject,
         f", {len(own)} of {own[0].comparisons} differences in ",
         view.symbol(lead),
-        f" are established. It is higher {ranking}{', among others' * (len(above) > 3)}. The widest gap, "
+        " are established. "
+        f"It is higher {ranking}. The widest gap, "
         f"{higher} over {lower}, is {amount}.",
         more,
     )

@@ -29,7 +29,10 @@ DIGIT = 0.062  # the width of an average character, generously
 INK, GREY, ACCENT = "#1a1a1a", "#767676", "#0b5394"
 SERIES = ["#0b5394", "#c25400", "#1a1a1a", "#00795c", "#a8508a", "#8a6d00"]  # colour-blind safe
 PAGE_FONTS = "'Liberation Sans', Arial, Helvetica, 'DejaVu Sans', sans-serif"
-FONT_CURE = "Install a font that has it, such as fonts-noto-cjk or fonts-noto-core (apt), or Noto (Homebrew)."
+FONT_CURE = (
+    "Install a font that has it, "
+    "such as fonts-noto-cjk or fonts-noto-core (apt), or Noto (Homebrew)."
+)
 _STYLE = {
     "font.size": 7.5,
     "axes.labelsize": 7.5,

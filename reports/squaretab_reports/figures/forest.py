@@ -14,7 +14,7 @@ from squaretab_reports.figures import canvas
 from squaretab_reports.figures.canvas import ACCENT, GREY, INK, WIDTH
 from squaretab_reports.view import METHOD_NAMES, STATUS_WORDS
 
-ACROSS, LINE, FRAME, GAP, PAGE = 3, 0.155, 0.72, 0.22, 8.2
+ACROSS, FRAME, GAP, PAGE = 3, 0.72, 0.22, 8.4
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,19 @@ class Panel:
     estimates: Sequence[Estimate]
 
 
+def _height(tables: int) -> float:
+    return tables * (0.155 if tables <= 10 else 0.115)
+
+
 def panels_on_a_page(tables: int) -> int:
-    return ACROSS * max(1, int(PAGE // (FRAME + LINE * tables)))
+    return ACROSS * max(1, int(PAGE // (FRAME + _height(tables))))
 
 
 def draw(names: Sequence[str], panels: Sequence[Panel]) -> Figure:
     labels, margin = canvas.short_labels(names, 26)
     across = min(ACROSS, len(panels))
     width = (WIDTH - margin - 0.1) / across - GAP
-    height = FRAME + LINE * len(names)
+    height = FRAME + _height(len(names))
     given = {
         m
         for panel in panels
@@ -54,7 +58,7 @@ def draw(names: Sequence[str], panels: Sequence[Panel]) -> Figure:
         for k, panel in enumerate(panels):
             left, top = margin + 0.15 + (k % across) * (width + GAP), 0.25 + (k // across) * height
             canvas.panel_title(figure, left, top, width + 0.1, panel.name, panel.title)
-            axes = canvas.axes_at(figure, left, top + 0.42, width, LINE * len(names))
+            axes = canvas.axes_at(figure, left, top + 0.42, width, _height(len(names)))
             _panel(axes, panel, styles)
             shown = labels if k % across == 0 else []
             axes.set_yticks(range(len(shown)), shown)
@@ -95,6 +99,11 @@ def _panel(axes: Axes, panel: Panel, styles: dict[str, tuple[str, float, float]]
     if panel.null_value is not None:
         axes.axvline(panel.null_value, color=INK, linewidth=0.6, linestyle=":", zorder=0)
     low, high = min(reach, default=0), max(reach, default=1)
+    first, last = panel.estimates[0].bounds
+    if first is not None and last is not None:  # Wald's interval can run far past the bounds
+        margin, points = (last - first) / 4, values[np.isfinite(values)]
+        low = max(low, points.min(initial=first) - margin)
+        high = min(high, points.max(initial=last) + margin)
     pad = 0.03 * (high - low) or 0.5
     axes.set(xlim=(low - pad, high + pad), ylim=(len(y) - 0.4, -0.6))
     axes.hlines(y, low - pad, high + pad, color="#e6e6e6", linewidth=0.4, zorder=-1)

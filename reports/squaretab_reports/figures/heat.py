@@ -58,7 +58,7 @@ def _dots(
 def draw(table: Table, marked: Cells) -> Figure:
     r = len(table.counts)
     shown = range(r) if r <= MOST_VECTOR else np.linspace(0, r - 1, 8).astype(int)
-    names, margin = canvas.short_labels([table.categories[k] for k in shown], 36 if r <= 10 else 14)
+    names, margin = canvas.short_labels([table.categories[k] for k in shown], 36 if r <= 10 else 20)
     across = [str(k + 1) for k in shown]
     side = min((WIDTH - margin - 1.75) / 2, max(1.15, 0.2 * r))
     if all(canvas.short_labels([name], 99)[1] < side / len(names) for name in names):

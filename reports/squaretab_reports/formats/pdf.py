@@ -25,7 +25,8 @@ def engine() -> Any:
         cure = "brew install pango" if sys.platform == "darwin" else APT_LINE
         raise OutputError(
             f"PDF needs the Pango library, which was not found. Run: {cure}\n"
-            "(or install Pango with your system's package manager). Every other format works without it."
+            "(or install Pango with your system's package manager). "
+            "Every other format works without it."
         ) from None
     return weasyprint
 
@@ -55,6 +56,9 @@ def render(analysis: Analysis) -> bytes:
     finally:
         logger.removeHandler(missing)
     if missing.found:
-        message = f"No installed font has the glyph for {listing(missing.found)}, so the PDF shows a box. {FONT_CURE}"
+        message = (
+            f"No installed font has the glyph for {listing(missing.found)}, "
+            f"so the PDF shows a box. {FONT_CURE}"
+        )
         warnings.warn(message, SquaretabWarning, stacklevel=2)
     return pdf
