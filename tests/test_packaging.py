@@ -43,6 +43,9 @@ def test_the_wheel_and_the_example_plugin(tmp_path):
     run(*UV, "venv", "--python", sys.executable, "clean")
     run(*UV, "pip", "install", "--python", "clean", wheel, example)
     squaretab = tmp_path / "clean/bin/squaretab"
+    run(squaretab, "new-plugin", "my_shift")
+    run(*UV, "pip", "install", "--python", "clean", "./my_shift")
+    assert "FAILED" not in run(squaretab, "check", "my_shift")
     (tmp_path / "a.csv").write_text(A_TEXT)
     (tmp_path / "b.csv").write_text(lines(TABLES["prices"]))
     run(squaretab, "report", "a.csv", "b.csv", "-o", "r.pdf", "-o", "r.html", "--strict")

@@ -1,5 +1,6 @@
 """The command that starts a plugin package."""
 
+import keyword
 import re
 import shutil
 from importlib import resources, util
@@ -27,11 +28,12 @@ def new_plugin(name: str) -> None:
     folder = Path(name)
     if folder.exists():
         raise InputError(f"{folder} exists already. Choose another name, or another place.")
+    class_name = "".join(word.capitalize() for word in re.split("[_-]", name))
     words = {
         "name": name,
         "module": module,
         "distribution": re.sub("_+", "-", module),
-        "cls": "".join(word.capitalize() for word in re.split("[_-]", name)) + "Measure",
+        "cls": class_name + "Measure" * keyword.iskeyword(class_name),
     }
     files = {
         "pyproject.toml": "pyproject.toml",

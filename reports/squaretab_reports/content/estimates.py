@@ -40,7 +40,7 @@ def comparison(view: View) -> Iterator[Block]:
     marks = {
         "*": DEPARTS,
         "†": f"A {others} interval, on which no verdict rests.",
-        "n/a": "The measure does not apply; the notes say why.",
+        "n/a": "means that the measure does not apply; the notes say why.",
     }
     grid = by_table(view, caption, "Measure", labels, cell)
     kind = "Other intervals are calibrated." if others else "Intervals are calibrated."

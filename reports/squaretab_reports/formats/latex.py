@@ -1,5 +1,6 @@
 """A whole LaTeX document with booktabs tables to paste from. Being one file, it has no figures."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 
@@ -31,7 +32,11 @@ _ESCAPES = str.maketrans(
         "²": "$^2$",
     }
 )
-_WRAPPERS = {"strong": r"\textbf{%s}", "sub": r"\textsubscript{%s}", "quiet": r"{\scriptsize %s}"}
+_WRAPPERS = {
+    "strong": r"{\fontseries{b}\selectfont %s}",
+    "sub": r"\textsubscript{%s}",
+    "quiet": r"{\scriptsize %s}",
+}
 _PREAMBLE = r"""\documentclass[10pt]{article}
 \usepackage[PAPERpaper,margin=17mm]{geometry}
 \usepackage{amsmath,amssymb,array,booktabs,iftex,longtable}
@@ -49,7 +54,7 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 \setcounter{secnumdepth}{0}
 \setlength\parindent{0pt}
 \setlength\parskip{5pt}
-\setlength\tabcolsep{3pt}
+\setlength\tabcolsep{2pt}
 \sloppy
 """
 
@@ -59,13 +64,15 @@ def _escaped(words: str) -> str:
         latin = ord(c) < 0x100 or c in "–—‘’“”†‡…€ŒœŠšŽžŁłČčŘřĚěŐőŰű"
         return c if latin else f"\\other{{{ord(c):04X}}}{{{c}}}"
 
+    # TeX cannot break a long name or checksum by itself. Text holds no NUL, so that marks places.
+    words = re.sub(r"\S{24,}", lambda run: re.sub(r"(.{6})", "\\1\0", run[0]), words)
     words = unicodedata.normalize("NFC", words).translate(_ESCAPES).replace("--", "-{}-")
-    return "".join(map(known, words))
+    return "".join(map(known, words)).replace("\0", r"\allowbreak{}")
 
 
-def _inline(spans: Text, newline: str = r"\newline ") -> str:
+def _inline(spans: Text) -> str:
     return "".join(
-        newline if span.style == "break" else _WRAPPERS.get(span.style, "%s") % _escaped(span.text)
+        r"\par " if span.style == "break" else _WRAPPERS.get(span.style, "%s") % _escaped(span.text)
         for span in spans
     )
 

@@ -1,0 +1,131 @@
+"""The manual's examples run, and it names everything that is public."""
+
+import ast
+import graphlib
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from dataclasses import fields
+
+import pytest
+
+import squaretab as st
+from squaretab.analysis.settings import SECTIONS
+from squaretab.analysis.yamlfile.schema import Document, TableEntry
+from squaretab.cli.main import cli as commands
+from squaretab.plugins.hooks import Hooks
+from squaretab.plugins.registry import default_registry
+from support import ROOT
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+FENCED = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.M | re.S)
+
+
+def page(*names):
+    return "".join(PAGES[name].read_text("utf-8") for name in names)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if FENCED.search(page(name))])
+def test_examples(cli, write, name):
+    if name != "plugins.md":  # the tutorial starts in an empty folder
+        shutil.copytree(ROOT / "config", "config")
+    namespace = {"__name__": "example"}
+    for language, file, body in FENCED.findall(page(name)):
+        if file:
+            write(body, file)
+        elif language == "python":
+            exec(body, namespace)
+        for step in body.split("$ ")[1:] if language == "console" else ():
+            command, *expected = step.splitlines()
+            program, *arguments = shlex.split(command)
+            if program == "squaretab":
+                run = cli("", *arguments)
+                assert run.code == 0, run.err
+                shown = " ".join(run.out.split())
+                assert [line for line in expected if " ".join(line.split()) not in shown] == [], (
+                    shown
+                )
+            else:
+                start = [sys.executable, "-m", program] if program == "pytest" else [program]
+                subprocess.run([*start, *arguments], check=True)
+
+
+def test_links_lead_somewhere():
+    for name, path in PAGES.items():
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page(name)):
+            file = path.parent / target if target else path
+            assert file.exists(), (name, target)
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.M) if anchor else [""]
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def public(kind):
+    return [name for name in [*vars(kind), *getattr(kind, "__annotations__", ())] if name[0] != "_"]
+
+
+OPTIONS = [
+    p.opts[-1]
+    for command in commands.commands.values()
+    for p in command.params
+    if p.opts[0][0] == "-"
+]
+PLUGIN_CLASSES = (
+    Hooks,
+    st.Measure,
+    st.Fitter,
+    st.HypothesisTest,
+    st.Parameter,
+    st.Solution,
+    st.Outcome,
+)
+
+
+@pytest.mark.parametrize(
+    ("pages", "names"),
+    [
+        (["plugin-reference.md"], [name for kind in PLUGIN_CLASSES for name in public(kind)]),
+        (["reference.md", "plugin-reference.md"], [f"st.{name}" for name in st.__all__]),
+        (["reference.md", "reading.md"], [*commands.commands, *OPTIONS]),
+        (["reference.md"], [f.name for f in fields(st.Analysis) if f.name[0] != "_"]),
+        (["yaml.md"], [*Document.model_fields, *TableEntry.model_fields]),
+        (["reports.md"], [*SECTIONS, *(f".{name}" for name in default_registry().all("format"))]),
+        (
+            ["measures.md", "models.md"],
+            [n for k in ("measure", "model", "test") for n in default_registry().all(k)],
+        ),
+    ],
+)
+def test_everything_public_is_documented(pages, names):
+    code = " ".join(re.findall(r"`([^`]+)`", page(*pages).replace("```", "`")))
+    assert [name for name in names if not re.search(rf"(?<!\w){re.escape(name)}\b", code)] == []
+
+
+def test_released_names_stay():
+    released = """Analysis Array Coefficient Estimate Fitter HypothesisTest InputError Measure Model
+    Note Outcome OutputError Pair Parameter Solution SquaretabError SquaretabWarning Table Vector
+    Writer analyse compare estimate estimate_many fit hookimpl joint load read run_test simulate"""
+    assert set(released.split()) == set(st.__all__)
+
+
+def test_imports_run_one_way():
+    modules = {
+        ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__"): path
+        for top in ("registry", "plugins", "reports")
+        for path in (ROOT / top).glob("squaretab*/**/*.py")
+    }
+    graph = {name: set() for name in modules}
+    for name, path in modules.items():
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom):
+                wanted = [f"{node.module}.{alias.name}" for alias in node.names]
+                graph[name] |= {each if each in modules else node.module for each in wanted} & set(
+                    modules
+                )
+    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
+    for name, imports in graph.items():
+        package = name.split(".")[0]
+        outside = {other for other in imports if other.split(".")[0] != package}
+        if package != "squaretab_reports":
+            assert outside <= {"squaretab"}, name
