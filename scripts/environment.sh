@@ -18,4 +18,5 @@ if [ ! -x .venv/bin/pip ]; then
     "$found" -m venv .venv
 fi
 echo "Installing squaretab in .venv"
-.venv/bin/pip install --quiet --no-compile --editable "$1"
+.venv/bin/pip install --quiet --editable "$1"
+.venv/bin/python -m compileall -q registry plugins reports  # as pip does for what it copies

@@ -278,7 +278,7 @@ def small_blocks(monkeypatch):
 
 @pytest.mark.usefixtures("small_blocks")
 @pytest.mark.parametrize(
-    ("ending", "name"), [("\n", "utf-8"), ("\r\n", "utf-16"), ("\r", "cp1252")]
+    ("ending", "name"), [("\n", "utf-8"), ("\r\n", "utf-16"), ("\r\n", "utf-8"), ("\r", "cp1252")]
 )
 @pytest.mark.parametrize("remark", ["x", '"a, b"', '"two\nlines"'])
 def test_streaming_gives_the_same_counts(write, ending, name, remark):

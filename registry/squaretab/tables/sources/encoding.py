@@ -1,14 +1,17 @@
 """From bytes in any usual encoding to blocks of whole lines in UTF-8."""
 
 import codecs
-import re
+import io
 from collections.abc import Iterator
+from itertools import islice
 from typing import BinaryIO
+
+import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
 
-HEAD = 2**18
+HEAD = 2**16
 BLOCK = 2**23
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,10 +20,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-# What Shift-JIS's first bytes look like in Windows-1252, and Western text does not contain.
-_NOT_WESTERN = re.compile(
-    '[‚ƒ†‡ˆ‰‹˜›™Ÿ]|[‘’“”•–—ŠŒŽ][^\\s\\w,;"£€$]|[‘’•][^\x00-\x7f]|[^\x00-\x7f]{4}'
-)
 
 
 def marked_encoding(start: bytes) -> str | None:
@@ -35,23 +34,45 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def guessed_encoding(data: bytes) -> str:
-    """UTF-8, Shift-JIS or Windows-1252. Statistical detectors need more text than a few labels."""
-    readings = {}
-    for name in ("utf-8", "cp932", "cp1252"):
-        try:
-            readings[name] = codecs.getincrementaldecoder(name)().decode(data)
-        except UnicodeDecodeError:
-            continue
-        if name == "utf-8":
-            return name
-    western = "cp1252" in readings and not _NOT_WESTERN.search(readings["cp1252"])
-    return "cp932" if "cp932" in readings and not western else "cp1252"
+    """UTF-8, Shift-JIS or Windows-1252. A few labels are too little to choose among more."""
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data)
+    except UnicodeDecodeError:
+        from charset_normalizer import from_bytes
+
+        lines = (
+            line
+            for line in data[: data.rfind(b"\n") + 1 or None].splitlines(True)
+            if not line.isascii()
+        )
+        best = from_bytes(b"".join(islice(lines, 200)), cp_isolation=["cp1252", "cp932"]).best()
+        return "cp932" if best and best.encoding == "cp932" else "cp1252"
+    return "utf-8"
+
+
+def _read(stream: BinaryIO, size: int) -> bytes:
+    """From a plain file, read on to the end of the line, so that no block has to be copied."""
+    if isinstance(stream, io.BufferedReader) and stream.seekable():
+        start = stream.tell()
+        stream.seek(start + size)
+        size += len(stream.readline(2**12))
+        stream.seek(start)
+    return stream.read(size)
+
+
+def occurrences(data: bytes, character: str, stop: int | None = None) -> int:
+    """Several times faster than bytes.count."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8)[:stop] == ord(character)))
+
+
+def with_line_feeds(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def utf8_chunks(
     stream: BinaryIO, encoding: str | None, where: str, notes: list[Note]
 ) -> Iterator[bytes]:
-    data = stream.read(HEAD)
+    data = _read(stream, HEAD)
     encoding = encoding or marked_encoding(data)
     decoder = None
     lines = 1
@@ -62,8 +83,8 @@ def utf8_chunks(
                 name = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}[encoding]
                 message = f"The text is read as {name}. If labels look wrong, use --encoding."
                 notes.append(Note("encoding", message))
-        following = stream.read(BLOCK)
-        if encoding is not None:
+        following = _read(stream, BLOCK)
+        if encoding is not None and not (encoding == "utf-8" and data.isascii()):
             decoder = decoder or codecs.getincrementaldecoder(encoding)()
             try:
                 data = decoder.decode(data, final=not following).encode()
@@ -78,15 +99,15 @@ def utf8_chunks(
 
 
 def line_blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The same text, cut at line ends outside quotes, and with every line end a line feed."""
+    """The same text, cut at line ends outside quotes, each of which ends in a line feed."""
     held = b""
     for number, chunk in enumerate(chunks):
         data = held + (chunk if number else chunk.removeprefix(codecs.BOM_UTF8))
-        if b"\r" in data:  # a last one may be half of a pair, so it waits
+        if b"\r" in data and b"\r\n" not in data:  # a last one may be half of a pair, so it waits
             body = data.rstrip(b"\r")
-            data = body.replace(b"\r\n", b"\n").replace(b"\r", b"\n") + data[len(body) :]
+            data = body.replace(b"\r", b"\n") + data[len(body) :]
         cut = data.rfind(b"\n") + 1
-        if b'"' in data and data.count(b'"', 0, cut) % 2:
+        if b'"' in data and occurrences(data, '"', cut) % 2:
             cut = _before_open_quote(data, cut)
         if cut:
             yield data[:cut]

@@ -33,7 +33,7 @@ class TextSheet(Sheet):
 
     def _part(self, block: bytes, selection: Selection | None) -> Iterator[Row | Entry]:
         data = np.frombuffer(block, np.uint8)
-        first, lines = self.next_line, int(np.count_nonzero(data == ord("\n")))
+        first, lines = self.next_line, encoding.occurrences(block, "\n")
         self.next_line += lines
         entries = None
         if selection and self.separator in dialect.SEPARATORS:
@@ -44,7 +44,8 @@ class TextSheet(Sheet):
             if np.count_nonzero(separators) == expected:
                 entries = _added_up(block, self.separator, selection, first, lines)
         if entries is None:  # something is irregular: go line by line, which can say where
-            return dialect.split(block.decode(), self.separator, first, self.where)
+            text = encoding.with_line_feeds(block.decode())
+            return dialect.split(text, self.separator, first, self.where)
         return iter(entries)
 
 
@@ -91,7 +92,7 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
     start = next(blocks, b"")
     if len(start) < encoding.HEAD // 2:  # a small file's last line, if nothing ends it
         start += next(blocks, b"")
-    text = start.decode()
+    text = encoding.with_line_feeds(start.decode())
     if "\0" in text:
         raise InputError(
             f"{where} is not text, or a format that squaretab reads. If it is text, name its "
