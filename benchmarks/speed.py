@@ -39,7 +39,7 @@ def seconds(job, repeats=5):
     return min(times)
 
 
-def process(*command, repeats=3):
+def process(*command, repeats=5):
     """The best time in seconds, and the least peak memory in MB."""
     watched = [sys.executable, "-c", WATCHER, *map(str, command)]
     runs = [subprocess.check_output(watched).split() for _ in range(repeats)]

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import squaretab as st
@@ -283,6 +284,7 @@ def small_blocks(monkeypatch):
 @pytest.mark.parametrize("remark", ["x", '"a, b"', '"two\nlines"'])
 def test_streaming_gives_the_same_counts(write, ending, name, remark):
     rows = [(k, f" {a}", b, remark, 1.5) for k, (a, b) in enumerate(SUBJECTS * 30)]
+    rows[1000:1000] = [("id", "father", "son", "remark", "w")]
     rows[2000:2000] = [(), (1, "NA", "low", "é", 1.5)]
     text = lines([("id", "father", "son", "remark", "w"), *rows, ("Source: a survey",)])
     path = write(text.replace("\n", ending).encode(name))
@@ -308,3 +310,26 @@ def test_standard_input():
     done = process("compute", "-", "-m", "phi_s", input=lines(LONG))
     assert "stdin (n = 128)" in done.stdout
     assert "0.3064" in done.stdout
+
+
+@pytest.mark.parametrize(("strata", "length", "quote"), [(1, 1, ""), (400, 9, '"'), (3, 300, "")])
+def test_blocks_add_up_as_pandas_does(write, strata, length, quote):
+    rng = np.random.default_rng(strata)
+    size = 2000 if length > 100 else 30_000
+    labels = np.array([f"{'é' * length}{',' * bool(quote)}{k}" for k in range(7)])
+    frame = pd.DataFrame(
+        {
+            "x": rng.choice(labels, size),
+            "n": rng.integers(1, 2000, size),
+            "g": rng.integers(strata, size=size),
+            "y": rng.choice(labels, size),
+        }
+    )
+    tables = st.read(write(frame.to_csv(index=False)), "x", "y", "n", by="g", order=labels)
+    sums = frame.groupby(["g", "x", "y"]).n.sum()
+    found = {
+        (g, labels[i], labels[j]): table.counts[i, j]
+        for g, table in zip(frame.g.unique(), tables, strict=True)
+        for i, j in np.argwhere(table.counts)
+    }
+    assert found == sums.to_dict()

@@ -1,5 +1,6 @@
 """The entry point: one message and an exit code for anything that goes wrong."""
 
+import gc
 import io
 import os
 import signal
@@ -63,4 +64,9 @@ def main() -> None:
     console.results = io.TextIOWrapper(os.fdopen(os.dup(1), "wb"), "utf-8", "replace")
     if not {"-h", "--help", "--version"} & set(sys.argv):
         os.dup2(2, 1)
-    sys.exit(invoke())
+    # Imports and page layout make millions of objects that live on. Collecting them at Python's
+    # usual pace, and once more on exit, takes a fifth of the time.
+    gc.set_threshold(100_000)
+    code = invoke()
+    gc.freeze()
+    sys.exit(code)

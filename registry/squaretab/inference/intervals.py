@@ -14,7 +14,7 @@ from squaretab.inference.calibrate import calibrated
 from squaretab.inference.resample import NoInterval
 from squaretab.inference.results import Estimate, Limits
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import Measure
+from squaretab.plugins.measure import Measure, params_of
 from squaretab.tables.table import Table
 
 METHODS = ("wald", "loglog", "bootstrap", "calibrated")
@@ -82,8 +82,7 @@ def resampled(
         raise NoInterval(f"resampling stops at {resample.MAX_CATEGORIES} categories")
     if counts.sum() < 1:
         raise NoInterval("the counts add up to less than one")
-    # Measures share a stream, so that bands along a parameter grid are smooth.
-    rng = resample.generator(seed, counts, method)
+    rng = resample.generator(seed, counts, method, measure.name, params_of(measure))
     if method == "bootstrap":
         return resample.bootstrap(measure, counts, level, rng)
     return calibrated(measure, counts, level, rng, movers_only)

@@ -172,7 +172,7 @@ def as_table(table: Any) -> Table:
 def checked_counts(counts: Any, where: str) -> Array:
     """An array of any shape whose cells can all be counts. Whole numbers are not copied."""
     try:
-        values = np.ma.filled(counts * 1.0, np.nan) if np.ma.isMaskedArray(counts) else counts
+        values = np.ma.filled(counts * 1.0, np.nan) if hasattr(counts, "fill_value") else counts
         values = np.asarray(values)
         if values.dtype.kind == "O":
             values = values.astype(float)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import chain, islice
 
 from squaretab.basics import Note
@@ -24,12 +24,17 @@ def entries_of(sheet: Sheet, found: Columns, options: ReadOptions) -> Iterator[E
     found.notes += style.notes + weight_style.notes
     width, positions = len(found.names), found.labels + found.by
     selection = Selection(width, positions, found.count, found.weight, style, weight_style)
+    header = tuple(found.names[k] for k in positions)
+    names_are_labels = cache(partial(_names_are_labels, found))
     footnotes: list[Row] = []
     for row in chain(found.sample, sheet.rest(selection)):
+        repeated = (
+            row.labels == header if isinstance(row, Entry) else row.cells[:width] == found.names
+        )
+        if repeated and not names_are_labels():  # as in files that were joined end to end
+            continue
         if isinstance(row, Row):
-            if not any(cell != "" for cell in row.cells) or row.cells[:width] == found.names:
-                if row.filled and _names_are_labels(found):  # not a repeated header after all
-                    yield _entry(row, selection, sheet)
+            if row.cells.count("") == len(row.cells):
                 continue
             if len(row.cells) < width or row.is_remark or any(row.cells[width:]):
                 footnotes += [row][: len(footnotes) < 100]

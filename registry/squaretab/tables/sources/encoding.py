@@ -12,7 +12,7 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 
 HEAD = 2**16
-BLOCK = 2**23
+BLOCK = 2**21
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,11 +60,6 @@ def _read(stream: BinaryIO, size: int) -> bytes:
     return stream.read(size)
 
 
-def occurrences(data: bytes, character: str, stop: int | None = None) -> int:
-    """Several times faster than bytes.count."""
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8)[:stop] == ord(character)))
-
-
 def with_line_feeds(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
@@ -107,7 +102,7 @@ def line_blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
             body = data.rstrip(b"\r")
             data = body.replace(b"\r", b"\n") + data[len(body) :]
         cut = data.rfind(b"\n") + 1
-        if b'"' in data and occurrences(data, '"', cut) % 2:
+        if b'"' in data and np.count_nonzero(np.frombuffer(data, np.uint8, cut) == ord('"')) % 2:
             cut = _before_open_quote(data, cut)
         if cut:
             yield data[:cut]

@@ -100,7 +100,7 @@ def frame_sheet(frame: Any, where: str) -> Sheet:
 
 
 def parquet_sheet(source: Any, where: str) -> Sheet:
-    # PyArrow, since Polars loses the order of pandas' ordered categoricals.
+    # PyArrow keeps the order of pandas' ordered categoricals, which Polars and DuckDB lose.
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -116,16 +116,18 @@ def parquet_sheet(source: Any, where: str) -> Sheet:
 
 
 def statistics_sheet(path: Path, where: str, encoding: str | None) -> Sheet:
+    import pyarrow as pa
+
     pyreadstat = import_extra("pyreadstat", "stats", f"Reading {where}")
     kind = STATISTICS[path.suffix.lower()]
     reader = getattr(pyreadstat, f"read_{kind}")
-    options = {"output_format": "polars"} | ({"encoding": encoding} if encoding else {})
+    options = {"output_format": "dict"} | ({"encoding": encoding} if encoding else {})
 
     def frames() -> Iterator[Any]:
         offset, size = 0, 10 * BATCH_ROWS
         while True:
-            frame, _ = reader(str(path), row_offset=offset, row_limit=size, **options)
-            yield frame
+            columns, _ = reader(str(path), row_offset=offset, row_limit=size, **options)
+            yield (frame := pa.table(columns))
             if len(frame) < size:
                 return
             offset += size

@@ -1,0 +1,112 @@
+"""Add up a block of regular lines at once.
+
+No text is interpreted here. Lines whose label cells have the same bytes form a group, and one line
+of each group goes through the usual splitter.
+"""
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.tables.sources import dialect
+from squaretab.tables.sources.sheet import Entry, Selection
+
+LONGEST = 256  # bytes of neighbouring label cells
+SLOT_BITS = 14
+MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, as in Fibonacci hashing
+
+
+class Irregular(Exception):
+    """Some line needs a closer look."""
+
+
+def added_up(block: bytes, separator: str, selection: Selection) -> list[Entry]:
+    """The entries, in the order of their first lines, which are counted from 0."""
+    cells = _Cells(block, separator, selection.width)
+    # Neighbouring columns are taken as one stretch of bytes.
+    wanted = set(selection.labels)
+    firsts = sorted(k for k in wanted if k - 1 not in wanted)
+    lasts = sorted(k for k in wanted if k + 1 not in wanted)
+    keys = [cells.words(first, last) for first, last in zip(firsts, lasts, strict=True)]
+    group, first_lines = _groups(keys[0] if len(keys) == 1 else np.hstack(keys))
+    times = np.bincount(group)
+    sums = [times] * 3
+    if selection.count is not None or selection.weight is not None:
+        count = cells.numbers(selection.count, selection.style.decimal)
+        weight = cells.numbers(selection.weight, selection.weight_style.decimal)
+        sums = [np.bincount(group, count * weight**power) for power in range(3)]
+    text = "".join(map(cells.line, first_lines.tolist()))
+    rows = list(dialect.split(text, separator, 0, ""))
+    if [len(row.cells) for row in rows] != [selection.width] * len(first_lines):
+        raise Irregular
+    totals = zip(*(each[group[first_lines]].tolist() for each in (*sums, times)), strict=True)
+    return [
+        Entry(line, tuple(str(row.cells[k]) for k in selection.labels), *total)
+        for line, row, total in zip(first_lines.tolist(), rows, totals, strict=True)
+    ]
+
+
+class _Cells:
+    """Where each cell of a block ends."""
+
+    def __init__(self, block: bytes, separator: str, width: int) -> None:
+        self.block = block + bytes(LONGEST)  # so that words can be read past the last cell
+        data = np.frombuffer(block, np.uint8)
+        marks = data == ord("\n")
+        lines = np.count_nonzero(marks)
+        marks |= data == ord(separator)
+        if np.count_nonzero(marks) != lines * width and b'"' in block:
+            marks &= ~np.logical_xor.accumulate(data == ord('"'))
+        ends = np.flatnonzero(marks)
+        if len(ends) != lines * width or (data.take(ends[width - 1 :: width]) != ord("\n")).any():
+            raise Irregular
+        self.ends = ends.reshape(-1, width)
+
+    def line(self, k: int) -> str:
+        start = self.ends[k - 1, -1] + 1 if k else 0
+        return self.block[start : self.ends[k, -1]].decode().rstrip("\r") + "\n"
+
+    def words(self, first: int, last: int) -> Array:
+        """For each line, the bytes from one column to another, padded with zeros to whole words."""
+        starts = (self.ends[:, first - 1] if first else np.append(-1, self.ends[:-1, -1])) + 1
+        lengths = self.ends[:, last] - starts
+        size = (max(int(lengths.max()), 1) + 7) // 8 * 8
+        if size > LONGEST:
+            raise Irregular
+        windows = np.ndarray((len(self.block) - size,), f"V{size}", self.block, strides=(1,))
+        masks = (255 * np.tri(size + 1, size, -1, np.uint8)).view(np.uint64)
+        words = windows[starts].view(np.uint64).reshape(len(starts), -1)
+        words &= masks.take(lengths, axis=0)
+        return words
+
+    def numbers(self, column: int | None, decimal: str | None) -> Array:
+        if column is None:
+            return np.ones(len(self.ends))
+        words = self.words(column, column)
+        plain = b"0123456789\0\r " + b".eE+-" * (decimal == ".")
+        if words.tobytes().translate(None, plain):
+            raise Irregular
+        try:
+            values = words.view(f"S{8 * words.shape[1]}").ravel().astype(float)
+        except ValueError:
+            raise Irregular from None
+        if not (values.min() >= 0 and values.max() < np.inf):
+            raise Irregular
+        return values
+
+
+def _groups(keys: Array) -> tuple[Array, Array]:
+    """A small number for each distinct row of words, and the line where each first appears."""
+    mixed = keys[:, 0] * MIXER
+    for column in keys.T[1:]:
+        mixed ^= column
+        mixed *= MIXER
+    group = (mixed >> np.uint64(64 - SLOT_BITS)).view(np.int64)
+    # As a rule every group has appeared early on. Either way, a hash alone is never trusted.
+    slots, first = np.unique(group[:4096], return_index=True)
+    examples = np.full((2**SLOT_BITS, keys.shape[1]), np.iinfo(np.uint64).max)  # not UTF-8
+    examples[slots] = keys[first]
+    if not np.array_equal(examples.take(group, axis=0), keys):
+        _, first, group = np.unique(mixed, return_index=True, return_inverse=True)
+        if not np.array_equal(keys[first[group]], keys):
+            raise Irregular
+    return group, np.sort(first)
