@@ -62,4 +62,6 @@ def designs():
         Design("r=6 t=0", tilted(6, 0), 400, lam=1.5),
         Design("one equal pair", one_equal_pair(), 200),
         Design("one equal pair", one_equal_pair(), 2000),
+        Design("very sparse r=12 t=0", tilted(12, 0), 200),
+        Design("very sparse r=12 t=1", tilted(12, 1), 200),
     ]

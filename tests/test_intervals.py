@@ -37,6 +37,7 @@ class Likeness(st.Measure):
     ("design", "measure"),
     [
         (Design("symmetric", tilted(8, 0), 500), "phi_s"),
+        (Design("a count a cell", np.full((14, 14), 1 / 196), 196), "phi_s"),
         (Design("sparse", tilted(8, 1), 500), "phi_cum"),
         (Design("strong", tilted(4, 2.5), 100, lam=1), "gamma"),
         (Design("one equal pair", one_equal_pair(), 2000), "tau"),

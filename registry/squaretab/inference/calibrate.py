@@ -7,7 +7,7 @@ interval keeps the true values at which the observed statistic would not be surp
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import delta, evaluate, null, resample
+from squaretab.inference import delta, evaluate, null, resample, sparsity
 from squaretab.inference.paths import REACH, FromModel, Path, Tilted
 from squaretab.inference.resample import Interval, NoInterval
 from squaretab.plugins.guard import guarded, read_only
@@ -104,6 +104,20 @@ class _Study:
             raise NoInterval("the measure is undefined on most resamples")
         return truth[defined], statistic[defined]
 
+    def unseen_bias(self) -> float:
+        """How much more bias there is, under the model, than resamples of a sparse table show."""
+        spread = sparsity.spread_out(self.counts, self.q)
+        model = None if spread is None else null.model_table(self.measure, spread)
+        if model is None or not isinstance(self.path, FromModel):
+            return 0.0
+        size = int(np.clip(CELL_BUDGET // self.r**2 // 4, 50, 400))
+        thin, usual = (
+            self.statistics(resample.draw(self.rng, self.n, p, size))
+            for p in (model, self.path.model)
+        )
+        gaps = (thin - usual)[~np.isnan(thin - usual)]
+        return float(gaps.mean()) if gaps.size else 0.0
+
     def positions(self, low: float, high: float, size: int) -> Array:
         """Positions whose true values spread from low to high."""
         origin = self.floor if isinstance(self.path, FromModel) else None
@@ -155,6 +169,9 @@ class _Study:
         high = max(high, centre + z * self.error(z))
         if isinstance(self.path, Tilted):
             low = min(low, centre - z * self.error(-z))
+        if (unseen := self.unseen_bias()) > 0:
+            low = min(low, float(np.interp(self.observed - unseen, upper, at, left=self.floor)))
+            centre = float(np.interp(self.observed - unseen, median, at))
         with guarded():
             pvalue = self.measure.model_pvalue(read_only(self.counts.astype(float)))
             if pvalue is not None and pvalue > 2 * tail:
