@@ -73,6 +73,8 @@ SAME_AS_A = {
     "bare totals row": (A_TEXT + "23,45,60\n", "totals_guessed"),
     "bare totals column": (lines(row[1:] for row in WITH_TOTALS), "totals_guessed"),
     "wrong totals": (lines([HEAD, *WITH_TOTALS, FOOT]).replace("48", "49"), "totals_mismatch"),
+    "numbers as a header": ("0,1,2\n" + A_TEXT, "labels_guessed"),
+    "unrelated numbers": (",10,20,30\n" + NUMBERED, "paired_by_position"),
     "numbered": (",1,2,3\n" + NUMBERED, None),
     "numbered, named corner": ("father,1,2,3\n" + NUMBERED, None),
     "numbered, corner 0": ("0,1,2,3\n" + NUMBERED, "labels_guessed"),
@@ -217,6 +219,7 @@ REFUSED = {
     "repeated label": (LABELLED.replace("\nhigh", "\nlow"), ["line 4", "'low' is repeated"]),
     "misspelt label": (LABELLED.replace("\nmiddle", "\nmidle"), ["'midle'", "--order"]),
     "wide": ("1,2,3\n4,5,6\n", ["not square", "2 rows", "3 columns"]),
+    "counting up": ("1,2,3\n4,5,6\n7,8,9\n10,11,12\n", ["not square"]),
     "tall": ("1,2\n3,4\n5,6\n", ["not square"]),
     "wide with a header": ("a,b,c\n1,2,4\n4,5,6\n", ["not square"]),
     "unalignable": (",x,y,z\na,1,2,4\nb,4,5,6\n", ["not square", "x, y and z", "a and b"]),
@@ -289,6 +292,7 @@ def test_shares(write, scale, decimals):
 def test_what_the_numbers_are(write):
     (hundred,) = st.read(write("40,10\n20,30\n"))
     assert (hundred.n, codes(hundred)) == (100, {"sums_to_100"})
+    assert st.read(write("40%,10%\n20%,30%\n"))[0].n is None
     assert st.read(write("40,10\n20,30\n"), cells="shares")[0].n is None
     assert st.read(write("40,10\n20,30\n"), total=500)[0].counts[0, 0] == 200
     assert "row_percentages" in codes(st.read(write("60,40\n25,75\n"))[0])

@@ -148,6 +148,11 @@ def test_no_order_in_subjects_or_in_lines_sorted_by_count(write, rows):
     assert st.estimate(table, "phi_s").value == pytest.approx(0.306392, abs=1e-6)
 
 
+def test_a_long_file_of_four_numbered_cells(write):
+    path = write("x,y,k\n1,1,10\n1,2,5\n2,1,3\n2,2,20\n")
+    assert st.read(path)[0].counts.tolist() == [[10, 5], [3, 20]]
+
+
 def test_a_sorted_long_file_is_warned_of(write):
     assert "alphabetical_order" in codes(st.read(write(lines([LONG[0], *sorted(CELLS)])))[0])
 

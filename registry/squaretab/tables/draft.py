@@ -165,6 +165,7 @@ def _shares(draft: Draft, options: ReadOptions) -> tuple[bool, list[Note]]:
     if options.cells is None:
         adds_up = add_to_whole(total, values.size)
         shares = (adds_up and bool(options.total)) if whole else adds_up or bool(notes)
+        shares |= any(note.code == "percent_signs" for note in draft.notes)
         if whole and total == 100 and not shares:
             message = (
                 "The counts add up to 100. If they are percentages, use --cells shares and --total."

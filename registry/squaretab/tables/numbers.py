@@ -103,6 +103,8 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
     if grouped:
         message = f"The mark in {grouped[0]!r} is read as thousands. If it is not, use --decimal."
         notes.append(Note("thousands", message, warning=decimal == "," and "." in grouped[0]))
+    if any(cell.endswith("%") for cell in typed):
+        notes.append(Note("percent_signs", "The cells have per cent signs."))
     return Style(decimal, tuple(notes))
 
 

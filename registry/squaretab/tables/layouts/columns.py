@@ -4,7 +4,7 @@ import shlex
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, listing, unknown
@@ -85,6 +85,9 @@ def holds_records(found: Columns) -> bool:
             return False
     if len(names) > 2 and any(name.casefold() in COUNT_NAMES for name in names):
         return True
+    for a, b in pairwise(columns):  # a long file runs through every pair of levels once
+        if 3 < len(a) == len(set(a) | set(b)) ** 2 == len(set(zip(a, b, strict=False))):
+            return True
     textual = sum(2 * sum(map(is_text, cells)) > len(cells) for cells in columns)
     runs = [len(block.body) for block in blocks_of(found.sample[:2000])]
     gaps = any(cell in ("NA", ".") for row in found.sample for cell in row.cells[:50])

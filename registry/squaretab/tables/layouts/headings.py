@@ -6,7 +6,7 @@ symmetric table, so labels that could be counts need more evidence and come with
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from squaretab.basics import Note
@@ -41,7 +41,6 @@ def headings_of(block: Block, choice: str | None) -> Headings:
         return agreed
     found = Headings(body, width, margin if choice == "columns" else texts)
     last = above[-1] if above and not above[-1].prose else None
-    first = body[0].cells
     if last and last.length <= width and len(last.filled) >= width - texts - 1:
         found.header = next(_alignments(last, width))
     elif choice or _starts_with_header(body, width, texts, labelled=texts > margin):
@@ -52,14 +51,31 @@ def headings_of(block: Block, choice: str | None) -> Headings:
         if choice or found.header.cells[margin] in ("", "rownames") or (numbered and one_more):
             found.first_count += 1
     if found.header is None and texts == margin and len(body) > 2:
-        across = first[margin + 1 : width]
-        if across == column_of(body[1:], margin) and _is_sequence(across):
-            message = (
-                "The first row and the first column are the same sequence of numbers, and are "
-                "read as counts. If they are labels, use --labels both."
-            )
-            found.notes.append(Note("labels_guessed", message, warning=True))
+        return _among_numbers(body, width, margin)
     return found
+
+
+def _among_numbers(body: list[Row], width: int, margin: int) -> Headings:
+    """With no text to go by and no agreement, only numbers in equal steps can be labels."""
+    first, header = body[0].cells[:width], Row(body[0].line, body[0].cells[:width])
+    across, down = first[margin + 1 :], column_of(body[1:], margin)
+    bare = Headings(body, width, margin)
+    if _is_sequence(across) and _is_sequence(down):
+        if not is_number(first[margin]) and body[1].cells[margin + 1 :][:1] not in ([""], ["-"]):
+            return Headings(body[1:], width, margin + 1, header)
+        if across == down:
+            doubt = "The first row and column are the same sequence, but are read as counts."
+            return replace(bare, notes=[_guessed(doubt, "labels", "both")])
+    numbered = [_is_sequence(row.cells[margin:width]) for row in body[:2]]
+    if len(body) == width - margin + 1 > 3 and numbered == [True, False]:
+        doubt = "The first row is a sequence of numbers, and is read as labels."
+        return Headings(body[1:], width, margin, header, [_guessed(doubt, "counts", "none")])
+    return bare
+
+
+def _guessed(decision: str, otherwise: str, option: str) -> Note:
+    message = f"{decision} If they are {otherwise}, use --labels {option}."
+    return Note("labels_guessed", message, warning=True)
 
 
 def _starts_with_header(body: list[Row], width: int, texts: int, labelled: bool) -> bool:
@@ -147,9 +163,6 @@ def _convincing(
     if not (enough and same and (_is_sequence(down) or (zero and rising and len(down) > 2))):
         return False
     if zero or corner in DASHES:
-        message = (
-            "The first row and the first column agree, so they are read as labels. If they are "
-            "counts, use --labels none."
-        )
-        found.notes.append(Note("labels_guessed", message, warning=True))
+        decision = "The first row and the first column agree, so they are read as labels."
+        found.notes.append(_guessed(decision, "counts", "none"))
     return zero or corner in DASHES

@@ -28,6 +28,8 @@ def added_up(block: bytes, separator: str, selection: Selection) -> list[Entry]:
     lasts = sorted(k for k in wanted if k + 1 not in wanted)
     keys = [cells.words(first, last) for first, last in zip(firsts, lasts, strict=True)]
     group, first_lines = _groups(keys[0] if len(keys) == 1 else np.hstack(keys))
+    if 2 * len(first_lines) > len(group):  # nothing to gain, and an identifier is refused sooner
+        raise Irregular
     times = np.bincount(group)
     sums = [times] * 3
     if selection.count is not None or selection.weight is not None:
