@@ -37,7 +37,7 @@ def test_estimates(row):
 @pytest.mark.parametrize("row", PUBLISHED["joint"], ids=lambda row: row["table"])
 def test_covariances(row):
     counts = np.array(TABLES[row["table"]])
-    covariance = np.array(st.joint(counts, row["measures"]).covariance)
+    covariance = st.joint(counts, row["measures"]).covariance
     assert counts.sum() * covariance == pytest.approx(np.array(row["n_times_covariance"]), abs=1e-4)
 
 

@@ -15,7 +15,7 @@ import squaretab as st
 from squaretab.plaintext import fixed
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import PAGE_WIDTH, Grid, plain
-from support import A_TEXT, AWKWARD, NET_SHIFT, TABLES, A, net_shift, pdf_text
+from support import A_TEXT, AWKWARD, NET_SHIFT, TABLES, A, net_shift, pdf_text, process
 from test_intervals import SPARSE
 
 NAME = "=1+1 <i>{{7*7}}</i> $a$ | 50%"
@@ -220,6 +220,27 @@ def test_a_formula_that_is_not_mathematics_stays_text(tmp_path):
     )
     assert r"\input" not in (tmp_path / "r.tex").read_text("utf-8")
     assert Odd.formula in Page((tmp_path / "r.html").read_text("utf-8")).text
+
+
+def test_another_process_writes_the_same_bytes(write):
+    write(A_TEXT, "a.csv"), write("5,3,1\n0,5,2\n0,0,5\n", "b.csv")
+    for seed in "12":
+        environment = os.environ | {"PYTHONHASHSEED": seed}
+        process(
+            "report", "a.csv", "b.csv", "-m", "phi_s,phi_ps", "-o", f"{seed}.html", env=environment
+        )
+    assert Path("1.html").read_bytes() == Path("2.html").read_bytes()
+
+
+@pytest.mark.parametrize("extension", ["html", "xlsx", "docx", "tex", "md", "txt", "csv"])
+def test_tables_with_few_numbers(tmp_path, extension):
+    tables = [np.eye(2), st.Table(np.divide(A, 128), scale="nominal"), np.ones((31, 31))]
+    found = st.analyse(
+        tables, ["phi_s", "phi_ps", "tau"], models="symmetry", tests="bowker", intervals="wald"
+    )
+    found.save(tmp_path / "r.json")
+    st.load(tmp_path / "r.json").save(path := tmp_path / f"r.{extension}")
+    assert extension in ("xlsx", "docx") or "undefined" in path.read_text("utf-8")
 
 
 def test_a_failing_plugin_is_on_page_one(write):

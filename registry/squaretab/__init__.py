@@ -3,6 +3,8 @@
 The names below and `squaretab.testing.checks` are the public interface. Submodules are not.
 """
 
+from importlib import metadata as _metadata
+
 from squaretab.analysis.results import Analysis, load
 from squaretab.analysis.run import analyse
 from squaretab.analysis.simulate import simulate
@@ -30,6 +32,7 @@ from squaretab.plugins.parameter import Parameter
 from squaretab.tables.read import read
 from squaretab.tables.table import Table
 
+__version__ = _metadata.version("squaretab")
 __all__ = [
     "Analysis", "Array", "Coefficient", "Estimate", "Fitter", "HypothesisTest", "InputError",
     "Measure", "Model", "Note", "Outcome", "OutputError", "Pair", "Parameter", "Solution",

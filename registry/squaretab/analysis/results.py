@@ -30,7 +30,7 @@ from squaretab.tables.table import Cells, Scale, Source, Table
 FORMAT = 1
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Analysis:
     """The results of `analyse`. Reports and exports are views of it, and compute no statistics."""
 
@@ -47,8 +47,8 @@ class Analysis:
     measures: tuple[MeasureInfo, ...] = ()
     methods: tuple[MethodInfo, ...] = ()
     plugins: tuple[PluginInfo, ...] = ()
-    _registry: Registry | None = field(default=None, compare=False)
-    _inputs: tuple[Path, ...] = field(default=(), compare=False)
+    _registry: Registry | None = None
+    _inputs: tuple[Path, ...] = ()
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
         """Write each file in the format of its extension: whole, or not at all."""
@@ -71,6 +71,9 @@ class Analysis:
         if part not in parts:
             raise unknown("part", part, parts)
         return pandas().DataFrame([result._row() for result in getattr(self, part)])
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Analysis) and self.to_json() == other.to_json()
 
     def __repr__(self) -> str:
         return f"<Analysis of {len(self.tables)} tables by {len(self.measures)} measures>"

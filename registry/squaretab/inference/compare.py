@@ -126,8 +126,8 @@ def region_difference(a: Region, b: Region, comparisons: int = 1) -> RegionDiffe
         if region.threshold is None:
             status = "undefined" if region.status == "ok" else region.status
             return replace(result, status=status, notes=region.notes)
-    gap = np.array(a.value) - np.array(b.value)
-    statistic = float(gap @ np.linalg.solve(np.array(a.covariance) + np.array(b.covariance), gap))
+    gap = a.value - b.value
+    statistic = float(gap @ np.linalg.solve(a.covariance + b.covariance, gap))
     pvalue = chisquare.upper_tail(statistic, len(gap)) or 0.0
     notes = []
     if any(note.code == "bias" for note in a.notes + b.notes):

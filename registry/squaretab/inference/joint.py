@@ -70,7 +70,7 @@ def region_of(
     except PluginError as error:
         return replace(region, status="failed", notes=(Note("failed", f"It failed: {error}."),))
     covariance = np.asarray(delta.covariance(table, influences))
-    region = replace(region, covariance=tuple(map(tuple, covariance.tolist())))
+    region = replace(region, covariance=covariance)
     if singular(covariance):
         message = "There is no region: on this table the measures move together exactly."
         return replace(region, notes=(Note("singular", message),))

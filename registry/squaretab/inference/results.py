@@ -26,7 +26,7 @@ class Result:
         row = {
             key: v
             for key, v in row.items()
-            if key not in ("status", "expected", "residuals", "plugin")
+            if key not in ("status", "expected", "residuals", "covariance", "plugin")
         }
         return row | self._remarks()
 
@@ -122,18 +122,21 @@ class Region(Result):
     name: str
     measures: tuple[str, ...]
     params: tuple[Params, ...]
-    value: tuple[float | None, ...]
-    covariance: tuple[tuple[float, ...], ...] | None = None
+    value: Any = field(compare=False)  # an array; of objects if a measure has no value
+    covariance: Any = field(default=None, compare=False)
     level: float = 0.95
     threshold: float | None = None  # None if there is no region
+
+    def __post_init__(self) -> None:
+        _freeze_arrays(self, "value", "covariance")
 
     def contains(self, point: Any) -> bool:
         if self.threshold is None or self.covariance is None:
             raise InputError(f"There is no region. {' '.join(map(str, self.notes))}")
         if np.shape(point) != (len(self.value),):
             raise InputError(f"The point needs {len(self.value)} numbers, one for each measure.")
-        gap = np.asarray(point, dtype=float) - np.asarray(self.value, dtype=float)
-        return bool(gap @ np.linalg.solve(np.array(self.covariance), gap) <= self.threshold)
+        gap = np.asarray(point, dtype=float) - self.value
+        return bool(gap @ np.linalg.solve(self.covariance, gap) <= self.threshold)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,11 +172,7 @@ class Fit(Result):
     plugin: Origin | None = None
 
     def __post_init__(self) -> None:
-        for key in ("expected", "residuals"):
-            if getattr(self, key) is not None:
-                array = np.array(getattr(self, key), dtype=float)
-                array.flags.writeable = False
-                object.__setattr__(self, key, array)
+        _freeze_arrays(self, "expected", "residuals")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,6 +188,13 @@ class Significance(Result):
     method: str = ""
     pairs: tuple[Pair, ...] = ()
     plugin: Origin | None = None
+
+
+def _freeze_arrays(result: Result, *names: str) -> None:
+    for name in (name for name in names if getattr(result, name) is not None):
+        array = np.array(getattr(result, name))
+        array.flags.writeable = False
+        object.__setattr__(result, name, array)
 
 
 def finite(number: Any) -> float | None:

@@ -125,12 +125,12 @@ def _regions(view: View) -> Iterator[Block]:
     for region in view.analysis.regions:
         cells = [text(str(region.table)), vector_name(view, region)]
         cells.append(text(", ".join(map(view.number, region.value))))
-        if v := region.covariance:
+        if (v := region.covariance) is not None:
             sd = [math.sqrt(row[k]) for k, row in enumerate(v)]
             correlations = [v[a][b] / sd[a] / sd[b] for a in range(len(v)) for b in range(a)]
             cells += [text(", ".join(map(view.number, each))) for each in (sd, correlations)]
         lines.append(Line([*cells, text("–"), text("–")][:5]))
-    if any(region.covariance for region in view.analysis.regions):
+    if any(region.covariance is not None for region in view.analysis.regions):
         head = list(map(text, ("Table", "Vector", "Estimates", "SE", "Correlation")))
         if max(len(region.measures) for region in view.analysis.regions) > 3:  # too wide unwrapped
             lines = [

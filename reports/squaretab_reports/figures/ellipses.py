@@ -24,7 +24,7 @@ def draw(regions: Sequence[Region], titles: Sequence[str]) -> Figure:
         for region, centre in zip(regions, centres, strict=True):
             outline = centre[None]
             if region.threshold is not None:
-                root = np.linalg.cholesky(np.array(region.covariance) * region.threshold)
+                root = np.linalg.cholesky(region.covariance * region.threshold)
                 outline = centre + (root @ [np.cos(turn), np.sin(turn)]).T
                 biased = any(note.code == "bias" for note in region.notes)
                 axes.fill(*outline.T, color=ACCENT, alpha=0.02 if many else 0.07, linewidth=0)

@@ -59,7 +59,7 @@ def _regions(analysis: Analysis) -> Iterator[dict[str, Any]]:
                 "params": params_text(region.params[a]),
                 "value": region.value[a],
                 "with": region.measures[b],
-                "covariance": region.covariance and region.covariance[a][b],
+                "covariance": None if region.covariance is None else region.covariance[a, b],
             } | region._row()
 
 
