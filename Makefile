@@ -7,7 +7,7 @@ RUN := DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib:/usr/local/lib:/usr/lib $(BI
 
 report: .venv/installed
 	@sh scripts/system.sh pdf
-	$(RUN)/squaretab run config/all_tables.yaml
+	@$(RUN)/squaretab run config/all_tables.yaml
 	@echo "Wrote out/report.html and out/report.pdf"
 
 test: .venv/installed-dev

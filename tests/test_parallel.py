@@ -83,6 +83,7 @@ def test_progress_on_a_terminal_and_ctrl_c(write):
         [sys.executable, *command.split()],
         stderr=theirs,
         start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a runner may ignore it
         env=os.environ | size,
     )
     os.close(theirs)
