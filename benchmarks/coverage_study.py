@@ -2,7 +2,7 @@
 
     python benchmarks/coverage_study.py [--samples 400] [--jobs 2]
 
-It exits with 1 if a target is missed. With the defaults it takes about 45 minutes of one core.
+It exits with 1 if a target is missed. With the defaults it takes about an hour on two cores.
 """
 
 import argparse

@@ -210,3 +210,35 @@ def test_every_hook(write):
     assert found.figures()["mine"] == "a figure"
     found.save(path := write("", "x.count"))
     assert path.read_text() == "11"
+
+
+ODD_VALUES = {
+    "constant": lambda p: 0.5,
+    "always on the model": lambda p: 0.0,
+    "outside its bounds": lambda p: 2 + p[0, 1],
+    "defined only with a zero": lambda p: p[0, 1] if p.min() == 0 else float("nan"),
+    "huge": lambda p: 1e308 * p[0, 1] * 9,
+    "a step": lambda p: float(p[0, 1] > p[1, 0]),
+    "raises away from the data": lambda p: p[0, 1] / int(p[2, 0] == 0) if p[2, 0] == 0 else [][0],
+}
+
+
+@pytest.mark.filterwarnings("ignore::squaretab.SquaretabWarning")
+@pytest.mark.parametrize("formula", ODD_VALUES.values(), ids=ODD_VALUES)
+def test_odd_values_do_not_upset_resampling_or_reports(tmp_path, formula):
+    class Odd(net_shift()):
+        bounds = (0, 1)
+
+        def value(self, p):
+            return formula(p)
+
+    methods = ["wald", "loglog", "bootstrap", "calibrated"]
+    found = st.analyse(
+        [A, A], [Odd(), "phi"], joint=[["net_shift", "phi"]], intervals=methods, models=[], tests=[]
+    )
+    found.save(tmp_path / "r.json", tmp_path / "r.html")
+    odd, sound = found.estimates[:2]
+    assert sound.value == pytest.approx(-0.743294, abs=1e-6) and all(
+        sound.intervals[m] for m in methods[2:]
+    )
+    assert odd.intervals["calibrated"] or codes(odd) & {"no_interval", "failed"}

@@ -5,14 +5,11 @@ A block has shape (m, groups, ..., tables).
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from squaretab import Array
-
-# A mean takes blocks, λ and whether to differentiate. It gives its value and ∂value/∂block.
-Mean = Callable[[Sequence[Array], float, bool], tuple[Array, list[Array]]]
 
 TIE = 1e-14  # shares closer than this differ by rounding, which a geometric mean would magnify
 

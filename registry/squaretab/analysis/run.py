@@ -1,7 +1,7 @@
 """Run an analysis: every chosen measure, region, model and test on every table."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -28,6 +28,7 @@ from squaretab.inference import compare
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.fit import fit_of
 from squaretab.inference.joint import region_of
+from squaretab.inference.results import Estimate, Fit, Region, Significance
 from squaretab.inference.significance import significance_of
 from squaretab.plugins.registry import Registry, load_registry, warn
 from squaretab.tables.read import distinctly_named, read
@@ -79,9 +80,7 @@ def analyse(
     registry = load_registry(several(plugins))
     plan = plan_of(settings, registry)
     analysis = run(tables_of(tables), plan, registry, Workers(jobs, scheduler), files)
-    for note in analysis.notes:
-        if note.code == "plugin_failed":
-            warn(note.message)
+    warn_of_plugins(analysis.notes)
     return analysis
 
 
@@ -120,72 +119,60 @@ def run(
     workers: Workers,
     inputs: Sequence[Path] = (),
 ) -> Analysis:
-    tables, settings, origin = distinctly_named(tables), plan.settings, registry.origin
-    level, seed = settings.level, settings.seed
-    tasks: list[Callable[[], Any]] = []
-    for table in tables:
-        tasks += [
-            *(
-                partial(estimate_of, table, m, origin(m), settings.intervals, level, seed)
-                for m in plan.measures
-            ),
-            *(
-                partial(fit_of, table, f, origin(f), settings.models is not None)
-                for f in plan.fitters
-            ),
-            *(
-                partial(significance_of, table, t, origin(t), settings.tests is not None, seed)
-                for t in plan.tests
-            ),
-        ]
+    tables, origin = distinctly_named(tables), registry.origin
+    tasks = [task for table in tables for task in _tasks(table, plan, registry)]
     results = list(workers.run(tasks, len(tasks)))
-    done = iter(results)
-    estimates, fits, tests = zip(
-        *(
-            [[next(done) for _ in part] for part in (plan.measures, plan.fitters, plan.tests)]
-            for _ in tables
-        ),
-        strict=True,
-    )
-    regions = [
-        [
-            region_of(
-                table, [plan.measures[k] for k in members], [own[k] for k in members], name, level
-            )
-            for name, members in plan.regions
-        ]
-        for table, own in zip(tables, estimates, strict=True)
-    ]
+    estimates = tuple(result for result in results if isinstance(result, Estimate))
+    size = len(plan.measures)
+    by_table = [estimates[start : start + size] for start in range(0, len(estimates), size)]
+    regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
     pairs, multiplicity = _pairs(len(tables))
-    differences = []
+    differences, region_differences = [], []
     for a, b in pairs:
         clash = tuple(compare.order_notes(tables[a], tables[b]))
-        for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
+        for measure, first, second in zip(plan.measures, by_table[a], by_table[b], strict=True):
             found = compare.difference(first, second, len(pairs))
             differences.append(
-                replace(found, notes=found.notes + clash * bool(measure.needs_order))
+                replace(found, notes=found.notes + clash) if measure.needs_order else found
             )
+        for one, other in zip(regions[a], regions[b], strict=True):
+            region_differences.append(compare.region_difference(one, other, len(pairs)))
     return Analysis(
         versions=descriptions.versions(),
-        settings=settings,
+        settings=plan.settings,
         notes=(*plugin_warnings(registry, results), *multiplicity),
         tables=tuple(tables),
-        estimates=_joined(estimates),
+        estimates=estimates,
         regions=_joined(regions),
         differences=tuple(differences),
-        region_differences=tuple(
-            compare.region_difference(first, second, len(pairs))
-            for a, b in pairs
-            for first, second in zip(regions[a], regions[b], strict=True)
-        ),
-        fits=_joined(fits),
-        tests=_joined(tests),
+        region_differences=tuple(region_differences),
+        fits=tuple(result for result in results if isinstance(result, Fit)),
+        tests=tuple(result for result in results if isinstance(result, Significance)),
         measures=tuple(descriptions.measure_info(m, origin(m)) for m in plan.measures),
         methods=_joined(map(descriptions.method_info, m) for m in (plan.fitters, plan.tests)),
         plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )
+
+
+def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[], Any]]:
+    settings, origin = plan.settings, registry.origin
+    level, seed = settings.level, settings.seed
+    for measure in plan.measures:
+        yield partial(estimate_of, table, measure, origin(measure), settings.intervals, level, seed)
+    for fitter in plan.fitters:
+        yield partial(fit_of, table, fitter, origin(fitter), settings.models is not None)
+    for test in plan.tests:
+        yield partial(significance_of, table, test, origin(test), settings.tests is not None, seed)
+
+
+def _regions(table: Table, estimates: Sequence[Estimate], plan: Plan) -> list[Region]:
+    regions = []
+    for name, places in plan.regions:
+        measures, members = [plan.measures[k] for k in places], [estimates[k] for k in places]
+        regions.append(region_of(table, measures, members, name, plan.settings.level))
+    return regions
 
 
 def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
@@ -224,3 +211,9 @@ def plugin_warnings(registry: Registry, results: Iterable[Any]) -> list[Note]:
             "plugin_failed", " ".join([earlier, *messages.values()]).strip(), True
         )
     return list(problems.values())
+
+
+def warn_of_plugins(notes: Iterable[Note]) -> None:
+    for note in notes:
+        if note.code == "plugin_failed":
+            warn(note.message)

@@ -15,7 +15,7 @@ from squaretab.analysis import descriptions
 from squaretab.analysis.parallel import Workers
 from squaretab.analysis.plan import Plan, plan_of
 from squaretab.analysis.results import FORMAT
-from squaretab.analysis.run import File, plugin_warnings, tables_of
+from squaretab.analysis.run import File, plugin_warnings, tables_of, warn_of_plugins
 from squaretab.analysis.settings import Settings, grid_of, requests_of, several
 from squaretab.basics import Array, Note, Params
 from squaretab.display import html_grid, pandas
@@ -28,7 +28,7 @@ from squaretab.inference.results import Result, params_text
 from squaretab.plaintext import json_text
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
-from squaretab.plugins.registry import Origin, Registry, load_registry, warn
+from squaretab.plugins.registry import Origin, Registry, load_registry
 from squaretab.tables.read import distinctly_named
 from squaretab.tables.table import MAX_TOTAL, Table
 
@@ -116,9 +116,7 @@ def simulate(
     sizes = () if n is None else several(n)
     plan, workers = plan_of(settings, registry), Workers(jobs, scheduler)
     simulation = run_simulation(tables_of(tables), sizes, replicates, plan, registry, workers)
-    for note in simulation.notes:
-        if note.code == "plugin_failed":
-            warn(note.message)
+    warn_of_plugins(simulation.notes)
     return simulation
 
 

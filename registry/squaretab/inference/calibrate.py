@@ -10,7 +10,7 @@ from squaretab.basics import Array
 from squaretab.inference import delta, evaluate, null, resample, sparsity
 from squaretab.inference.paths import REACH, FromModel, Path, Tilted
 from squaretab.inference.resample import Interval, NoInterval
-from squaretab.plugins.guard import guarded, read_only
+from squaretab.plugins.guard import contained, guarded, read_only
 from squaretab.plugins.measure import Measure, bounds_of
 
 REPLICATES = 2400  # at level 0.95; fewer for large tables, more for higher levels
@@ -27,8 +27,12 @@ def calibrated(
     rng: "np.random.Generator",
     movers_only: bool = False,
 ) -> Interval:
-    study = _Study(measure, counts, rng, movers_only)
-    low, centre, high = study.limits(level)
+    # A measure's values steer the simulation, so a fault in them must stay that measure's own.
+    with contained(NoInterval), np.errstate(all="ignore"):
+        study = _Study(measure, counts, rng, movers_only)
+        if not study.floor - null.TOLERANCE <= study.value <= study.ceiling + null.TOLERANCE:
+            raise NoInterval("the value is outside the measure's bounds")
+        low, centre, high = study.limits(level)
     if not low < high:
         raise NoInterval("the measure does not vary around this table")
     low, high = sorted((study.sign * low + 0.0, study.sign * high + 0.0))
@@ -131,6 +135,8 @@ class _Study:
         for _ in range(3):  # each pass narrows the grid to the stretch that is wanted
             populations = self.path.at(np.tile(tables, (len(grid), 1, 1)), np.repeat(grid, GUIDES))
             curve = scale(self.values(populations)).reshape(-1, GUIDES).mean(axis=1)
+            if np.isnan(curve).all():
+                raise NoInterval("the measure is undefined on tables near this one")
             curve = np.fmax.accumulate(np.where(np.isnan(curve), np.nanmin(curve), curve))
             # Where the curve has all but levelled off, further positions add nothing.
             slack = 1e-3 * (min(ends[1], curve[-1]) - max(ends[0], curve[0]))

@@ -27,9 +27,9 @@ class Linear:
 
 
 def linear(measure: Measure, p: Array) -> Linear:
-    value, gradient, numerical = evaluate.linearised(measure, p)
     low, high = bounds_of(measure)
     with np.errstate(all="ignore"):
+        value, gradient, numerical = evaluate.linearised(measure, p)
         influence = np.where(p > 0, gradient, 0)  # an empty cell adds nothing, whatever its slope
         influence -= np.einsum("tij,tij->t", p, influence)[:, None, None]
         sd = np.sqrt(np.einsum("tij,tij,tij->t", p, influence, influence))
