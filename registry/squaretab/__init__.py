@@ -12,10 +12,10 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
 from squaretab.inference.compare import compare
 from squaretab.inference.estimate import estimate, estimate_many
-from squaretab.inference.fit import fit
-from squaretab.inference.joint import joint
+from squaretab.inference.intervals.joint import joint
+from squaretab.inference.models.fit import fit
+from squaretab.inference.models.significance import run_test
 from squaretab.inference.results import Estimate
-from squaretab.inference.significance import run_test
 from squaretab.plugins.hooks import hookimpl
 from squaretab.plugins.kinds import (
     Coefficient,

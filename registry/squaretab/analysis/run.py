@@ -26,10 +26,10 @@ from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
 from squaretab.inference import compare
 from squaretab.inference.estimate import estimate_of
-from squaretab.inference.fit import fit_of
-from squaretab.inference.joint import region_of
+from squaretab.inference.intervals.joint import region_of
+from squaretab.inference.models.fit import fit_of
+from squaretab.inference.models.significance import significance_of
 from squaretab.inference.results import Estimate, Fit, Region, Significance
-from squaretab.inference.significance import significance_of
 from squaretab.plugins.registry import Registry, load_registry, warn
 from squaretab.tables.read import distinctly_named, read
 from squaretab.tables.table import Table, as_table

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from squaretab.errors import InputError, unknown
 from squaretab.inference import resample
-from squaretab.inference.intervals import checked_level, checked_methods
+from squaretab.inference.intervals.methods import checked_level, checked_methods
 
 Grid = dict[str, tuple[Any, ...]]
 Paper = Literal["A4", "Letter"]

@@ -23,7 +23,7 @@ from squaretab.errors import InputError
 from squaretab.inference import delta, evaluate, resample
 from squaretab.inference.applicability import diagonal_absent, failure
 from squaretab.inference.estimate import estimate_of
-from squaretab.inference.intervals import CLOSED_FORMS, resampled
+from squaretab.inference.intervals.methods import CLOSED_FORMS, resampled
 from squaretab.inference.results import Result, params_text
 from squaretab.plaintext import json_text
 from squaretab.plugins.guard import PluginError

@@ -10,7 +10,7 @@ import click
 from squaretab.analysis.parallel import Workers
 from squaretab.analysis.settings import Grid, Presentation, Settings, requests_of
 from squaretab.errors import InputError
-from squaretab.inference.intervals import METHODS
+from squaretab.inference.intervals.methods import METHODS
 from squaretab.tables.options import Labels, ReadOptions, choices_of, split_order
 from squaretab.tables.read import read_tables
 from squaretab.tables.table import Table

@@ -11,8 +11,8 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.inference import chisquare, delta, resample
 from squaretab.inference.estimate import estimate_of, for_caller, merged
-from squaretab.inference.intervals import checked_level, checked_methods
-from squaretab.inference.joint import joint
+from squaretab.inference.intervals.joint import joint
+from squaretab.inference.intervals.methods import checked_level, checked_methods
 from squaretab.inference.results import Difference, Estimate, Limits, Region, RegionDifference
 from squaretab.plugins.registry import MeasureLike, default_registry
 from squaretab.tables.table import Table, as_table

@@ -11,8 +11,8 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.inference import delta, resample
 from squaretab.inference.applicability import diagonal_notes, failure, obstacle
-from squaretab.inference.bias import bias_notes
-from squaretab.inference.intervals import checked_level, checked_methods, with_intervals
+from squaretab.inference.intervals.bias import bias_notes
+from squaretab.inference.intervals.methods import checked_level, checked_methods, with_intervals
 from squaretab.inference.results import Estimate, Estimates, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of

@@ -6,7 +6,8 @@ from itertools import chain
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import evaluate, null, resample
+from squaretab.inference import evaluate, resample
+from squaretab.inference.intervals import null
 from squaretab.plugins.guard import guarded, read_only, real_array
 from squaretab.plugins.measure import bounds_of
 from squaretab.testing.probe import Probe

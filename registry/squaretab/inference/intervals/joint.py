@@ -10,7 +10,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing, unknown
 from squaretab.inference import chisquare, delta
 from squaretab.inference.estimate import estimate_of, for_caller, merged
-from squaretab.inference.intervals import checked_level
+from squaretab.inference.intervals.methods import checked_level
 from squaretab.inference.results import Estimate, Region
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of

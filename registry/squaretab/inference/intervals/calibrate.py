@@ -7,8 +7,9 @@ interval keeps the true values at which the observed statistic would not be surp
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import delta, evaluate, null, resample, sparsity
-from squaretab.inference.paths import REACH, FromModel, Path, Tilted
+from squaretab.inference import delta, evaluate, resample
+from squaretab.inference.intervals import null, sparsity
+from squaretab.inference.intervals.paths import REACH, FromModel, Path, Tilted
 from squaretab.inference.resample import Interval, NoInterval
 from squaretab.plugins.guard import contained, guarded, read_only
 from squaretab.plugins.measure import Measure, bounds_of

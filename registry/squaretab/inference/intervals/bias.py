@@ -3,7 +3,8 @@
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import delta, evaluate, null, resample
+from squaretab.inference import delta, evaluate, resample
+from squaretab.inference.intervals import null
 from squaretab.plugins.measure import Measure
 
 SIZEABLE = 0.4  # of the standard error: Wald then misses on one side over twice as often as it says

@@ -10,7 +10,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
 from squaretab.inference import delta, resample
 from squaretab.inference.applicability import diagonal_absent, not_plain_counts
-from squaretab.inference.calibrate import calibrated
+from squaretab.inference.intervals.calibrate import calibrated
 from squaretab.inference.resample import NoInterval
 from squaretab.inference.results import Estimate, Limits
 from squaretab.plugins.guard import PluginError

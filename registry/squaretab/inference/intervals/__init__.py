@@ -1,0 +1,1 @@
+"""Confidence intervals and regions: the papers', the bootstrap, and the calibrated ones."""
