@@ -25,7 +25,8 @@ from squaretab.inference.results import (
 )
 from squaretab.plaintext import json_text
 from squaretab.plugins.registry import Registry, default_registry
-from squaretab.tables.table import Cells, Scale, Source, Table
+from squaretab.sampling.design import Design
+from squaretab.tables.table import Scale, Source, Table
 
 FORMAT = 1
 
@@ -102,17 +103,16 @@ class _StoredTable:
     rows: str = ""
     columns: str = ""
     scale: Scale = "ordinal"
-    cells: Cells = "counts"
     squared_weights: list[list[float]] | None = None
     source: Source | None = None
+    design: Design | None = None
 
     def table(self) -> Table:
-        rest = {
-            key: value for key, value in vars(self).items() if key not in ("counts", "categories")
-        }
-        if self.squared_weights is not None:
-            rest["squared_weights"] = np.array(self.squared_weights)
-        return Table(self.counts, self.categories, self.name)._replace(**rest)
+        rest = dict(vars(self))
+        table = Table(rest.pop("counts"), rest.pop("categories"))
+        n, squares, design = (rest.pop(key) for key in ("n", "squared_weights", "design"))
+        squares = None if squares is None else np.array(squares)
+        return table._sampled(n, squares, design)._replace(**rest)
 
 
 def require_known_format(version: object, where: str) -> None:

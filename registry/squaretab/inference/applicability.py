@@ -23,10 +23,10 @@ def obstacle(item: Any, table: Table) -> Note | None:
 
 def not_plain_counts(table: Table) -> str | None:
     """Fits, tests and resampling assume a simple random sample of known size."""
-    return {
-        "shares": "the table holds shares of an unknown total; give it with --total",
-        "weights": "the table holds sampling weights, and the method assumes plain counts",
-    }.get(table.cells)
+    if table.sampling.simple:
+        return None
+    weighted = "the table holds sampling weights, and the method assumes plain counts"
+    return table.sampling.obstacle or weighted
 
 
 def counting_obstacle(item: Any, table: Table, named: bool) -> Note | None:

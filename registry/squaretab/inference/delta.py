@@ -8,7 +8,6 @@ import numpy as np
 from squaretab.basics import Array
 from squaretab.inference import evaluate
 from squaretab.plugins.measure import Measure, bounds_of
-from squaretab.tables.table import Table
 
 ROUNDING = 1e-14
 # A gradient this flat is rounding error. Differencing magnifies that by 1 / evaluate.STEP.
@@ -53,17 +52,6 @@ def estimate_stack(measure: Measure, counts: Array) -> tuple[Array, Array]:
             first = linear(measure, p[filled])
             value[part][filled], se[part][filled] = first.value, first.sd / np.sqrt(n[filled])
     return value, se
-
-
-def covariance(table: Table, influences: Array) -> Array | None:
-    """The covariance of estimates with these influences, shape (measures, r, r)."""
-    if table.n is None or (table.squared_weights is not None and table.n < 2):
-        return None
-    if table.squared_weights is None:
-        mass = table.probabilities / table.n
-    else:  # n/(n-1) Σ w² (g - Σ p g)² / (Σ w)²
-        mass = table.squared_weights / float(table.counts.sum()) ** 2 * table.n / (table.n - 1)
-    return np.einsum("ij,aij,bij->ab", mass, influences, influences)
 
 
 def z_of(level: float) -> float:

@@ -144,8 +144,8 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
     elif np.isnan(first.sd[0]):
         message = "The gradient is not finite on this table, so there is no standard error."
         notes.append(Note("no_gradient", message, warning=True))
-    elif (variance := delta.covariance(table, first.influence)) is not None:
-        se = math.sqrt(variance[0, 0])
+    elif not table.sampling.obstacle:
+        se = math.sqrt(max(table.sampling.covariance(first.influence)[0, 0], 0))
         if first.numerical:
             message = "The measure gives no gradient, so its error rests on numerical derivatives."
             notes.append(Note("numerical_gradient", message))
@@ -155,9 +155,7 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
 
 
 def _bias_notes(table: Table, measure: Measure, se: float) -> list[Note]:
-    n = float(table.counts.sum())
-    if table.squared_weights is not None:
-        n = n * n / float(table.squared_weights.sum())  # Kish's effective sample size
+    n = table.sampling.effective_size or 1
     try:
         return bias_notes(measure, table.probabilities, n, se)
     except PluginError as error:  # it failed on a resample; the estimate itself stands

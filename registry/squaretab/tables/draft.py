@@ -70,16 +70,16 @@ def finished(draft: Draft, options: ReadOptions) -> Table:
         )
         notes.append(Note("weights", message, warning=True))
         weights = arranged(draft.squared_weights)
-        table = table._replace(cells="weights", n=_plain(draft.subjects), squared_weights=weights)
+        table = table._sampled(_plain(draft.subjects), weights)
     elif shares and options.total:
         notes.append(Note("shares_scaled", f"The shares are scaled to n = {options.total:,.10g}."))
-        table = table._replace(n=_plain(options.total))
+        table = table._sampled(_plain(options.total))
     elif shares:
         notes.append(SHARES_NOTE)
-        table = table._replace(cells="shares", n=None)
+        table = table._sampled(None)
     elif table.counts.dtype.kind == "f":
         notes.append(fractional_note(values.sum()))
-        table = table._replace(cells="counts", n=float(values.sum()))
+        table = table._sampled(float(values.sum()))
     unknown = draft.order == "none" and not options.order
     scale = "nominal" if options.scale == "nominal" else "unknown" if unknown else "ordinal"
     return table._replace(scale=scale, notes=tuple(dict.fromkeys(notes)))

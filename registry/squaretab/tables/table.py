@@ -12,10 +12,11 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.display import Displayed, html_grid, pandas
 from squaretab.errors import InputError, listing, unknown
+from squaretab.sampling.design import Design
+from squaretab.sampling.sampling import Cells, Sampling
 from squaretab.tables import labels
 
 Scale = Literal["ordinal", "nominal", "unknown"]
-Cells = Literal["counts", "shares", "weights"]
 MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
 
 
@@ -42,10 +43,8 @@ class Table(Displayed):
     rows: str
     columns: str
     scale: Scale
-    cells: Cells
-    n: float | None  # the sample size; None for shares of an unknown total
+    sampling: Sampling
     notes: tuple[Note, ...]
-    squared_weights: Array | None = None  # Σ w² in each cell, where the cells hold Σ w
     source: Source | None = None
 
     def __init__(
@@ -85,15 +84,15 @@ class Table(Displayed):
         shares = not whole and math.isclose(total, 1, abs_tol=1e-6)  # no sample has that size
         if not whole:
             notes.append(SHARES_NOTE if shares else fractional_note(total))
+        values = values.astype(np.int64) if whole else values.copy()
         self._set(
-            counts=values.astype(np.int64) if whole else values.copy(),
+            counts=values,
             categories=tuple(given),
             name=None if name is None else str(name),
             rows=str(rows or ""),
             columns=str(columns or ""),
             scale=scale,
-            cells="shares" if shares else "counts",
-            n=None if shares else int(total) if whole else total,
+            sampling=Sampling(values, None if shares else int(total) if whole else total),
             notes=tuple(notes),
         )
 
@@ -108,13 +107,32 @@ class Table(Displayed):
         table._set(**fields)
         return table
 
+    def _sampled(
+        self, n: float | None, squared_weights: Array | None = None, design: Design | None = None
+    ) -> "Table":
+        """The same cells, from a sample of this kind."""
+        return self._replace(sampling=Sampling(self.counts, n, squared_weights, design))
+
+    @property
+    def n(self) -> float | None:
+        """The sample size; None for shares of an unknown total."""
+        return self.sampling.n
+
+    @property
+    def cells(self) -> Cells:
+        return self.sampling.cells
+
+    @property
+    def squared_weights(self) -> Array | None:
+        return self.sampling.squared_weights
+
     @property
     def probabilities(self) -> Array:
         return self.counts / self.counts.sum()
 
     def _record(self) -> dict[str, Any]:
         """Plain data, as results files hold it."""
-        weights, source = self.squared_weights, self.source
+        weights, source, design = self.squared_weights, self.source, self.sampling.design
         return {
             "name": self.name,
             "categories": list(self.categories),
@@ -124,6 +142,7 @@ class Table(Displayed):
             **{key: getattr(self, key) for key in ("rows", "columns", "scale", "cells")},
             "squared_weights": None if weights is None else weights.tolist(),
             "source": source and {"file": source.file, "sha256": source.sha256},
+            "design": design and design.record(),
         }
 
     def __eq__(self, other: object) -> bool:

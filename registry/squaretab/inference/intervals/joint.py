@@ -69,7 +69,7 @@ def region_of(
         influences = np.concatenate([delta.linear(m, p).influence for m in measures])
     except PluginError as error:
         return replace(region, status="failed", notes=(Note("failed", f"It failed: {error}."),))
-    covariance = np.asarray(delta.covariance(table, influences))
+    covariance = table.sampling.covariance(influences)
     region = replace(region, covariance=covariance)
     if singular(covariance):
         message = "There is no region: on this table the measures move together exactly."

@@ -1,0 +1,1 @@
+"""How a table was sampled, and what that means for its errors."""

@@ -1,0 +1,106 @@
+"""How a table was sampled. Inference asks this, and never what kind of cells a table has."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.sampling.design import Design
+
+Cells = Literal["counts", "shares", "weights"]
+
+
+@dataclass(frozen=True, eq=False)
+class Sampling:
+    """A simple random sample, unless it has weights or a design, or no size."""
+
+    sums: Array  # the table's cells
+    n: float | None  # the subjects; None for shares of an unknown total
+    squared_weights: Array | None = None  # Σ w² in each cell, where the cells hold Σ w
+    design: Design | None = None
+
+    @property
+    def cells(self) -> Cells:
+        if self.n is None:
+            return "shares"
+        return "counts" if self.squared_weights is None else "weights"
+
+    @property
+    def simple(self) -> bool:
+        """Whether the cells are multinomial counts."""
+        return self.cells == "counts" and self.design is None
+
+    @property
+    def df(self) -> int | None:
+        """The degrees of freedom of an error. None: so many that t is z."""
+        return None if self.design is None else self.design.df
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why there can be no error, interval, fit or test."""
+        if self.n is None:
+            return "the table holds shares of an unknown total; give it with --total"
+        if self.df is not None and self.df < 1:
+            return "the design has no degrees of freedom; a stratum needs two clusters or more"
+        if self.n < 2 and not self.simple:
+            return "one subject says nothing about the variance"
+        return None
+
+    @cached_property
+    def _p(self) -> Array:
+        return self.sums / self.sums.sum()
+
+    @cached_property
+    def _own(self) -> Array:
+        """Without a design, the covariance is Σ own · g · h."""
+        n = self.n or 0
+        if self.squared_weights is None:
+            return self._p / n
+        return self.squared_weights / float(self.sums.sum()) ** 2 * n / (n - 1)
+
+    def _centred(self, gradients: Array) -> Array:
+        return gradients - np.einsum("ij,aij->a", self._p, gradients)[:, None, None]
+
+    def covariance(self, gradients: Array) -> Array:
+        """Of estimates with these gradients, shape (estimates, r, r). There must be no obstacle."""
+        influences = self._centred(gradients)
+        if self.design is not None:
+            return self.design.covariance(influences)
+        return np.einsum("ij,aij,bij->ab", self._own, influences, influences)
+
+    def shares_sample_with(self, other: "Sampling") -> bool:
+        if self.design is None or other.design is None:
+            return False
+        return self.design.survey == other.design.survey
+
+    def shared_covariance(self, gradients: Array, other: "Sampling", others: Array) -> Array:
+        """Of estimates on this table with estimates on another: 0 for independent samples."""
+        if self.design is None or other.design is None or not self.shares_sample_with(other):
+            return np.zeros((len(gradients), len(others)))
+        return self.design.shared_covariance(
+            self._centred(gradients), other.design, other._centred(others)
+        )
+
+    @cached_property
+    def design_effect(self) -> float | None:
+        """The mean over the cells, n Σ (V_cc / p_c) / (filled cells - 1)."""
+        if self.obstacle:
+            return None
+        p, filled = self._p, self._p > 0
+        if self.simple or filled.sum() < 2:
+            return 1.0
+        if self.design is None:
+            variances = self._own * (1 - 2 * p) + p * p * self._own.sum()
+        else:
+            variances = self.design.cell_variances(p)
+        ratios = float((variances[filled] / p[filled]).sum())
+        return max((self.n or 0) * ratios / (int(filled.sum()) - 1), 0.0)
+
+    @property
+    def effective_size(self) -> float | None:
+        """The size of a simple random sample that would give the cells as precisely."""
+        if self.n is None or not self.design_effect:
+            return None
+        return self.n / self.design_effect
