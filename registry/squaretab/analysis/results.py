@@ -26,6 +26,7 @@ from squaretab.inference.results import (
 from squaretab.plaintext import json_text
 from squaretab.plugins.registry import Registry, default_registry
 from squaretab.sampling.design import Design
+from squaretab.tables.account import Level, Use
 from squaretab.tables.table import Scale, Source, Table
 
 FORMAT = 1
@@ -106,6 +107,9 @@ class _StoredTable:
     squared_weights: list[list[float]] | None = None
     source: Source | None = None
     design: Design | None = None
+    account: tuple[Use, ...] = ()
+    codes: tuple[str, ...] = ()
+    stratum: tuple[Level, ...] = ()
 
     def table(self) -> Table:
         rest = dict(vars(self))

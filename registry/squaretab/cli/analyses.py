@@ -15,6 +15,7 @@ from squaretab.errors import InputError, listing
 from squaretab.inference.results import params_text
 from squaretab.plaintext import aligned, csv_text, fixed, printable
 from squaretab.plugins.registry import Registry, load_registry
+from squaretab.spelling import speaking
 
 
 def _conclude(analysis: Analysis, strict: bool) -> int:
@@ -76,6 +77,7 @@ def report(output: list[Path], **given: Any) -> int:
 @click.command()
 @click.argument("analysis_file", metavar="ANALYSIS.yaml", type=options.PATH)
 @options.RUNNING
+@speaking("yaml")
 def run(analysis_file: Path, **given: Any) -> int:
     """Run the analysis that a YAML file describes."""
     from squaretab.analysis.yamlfile.job import job_of  # Pydantic is slow to import

@@ -12,6 +12,7 @@ import click
 
 from squaretab.cli import analyses, catalogue, console, scaffold
 from squaretab.errors import InputError, SquaretabError
+from squaretab.spelling import speaking
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -35,7 +36,7 @@ for command in (
 
 def invoke(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit code."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), speaking("cli"):
         warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
         try:
             return cli.main(arguments, "squaretab", standalone_mode=False) or 0

@@ -11,6 +11,7 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing
 from squaretab.tables import labels, numbers
+from squaretab.tables.account import Level
 from squaretab.tables.options import ReadOptions
 from squaretab.tables.table import SHARES_NOTE, Table, fractional_note
 
@@ -30,6 +31,7 @@ class Draft:
     typed_numbers: bool = True  # False if the cells were got by counting lines
     squared_weights: Array | None = None
     subjects: float | None = None
+    stratum: tuple[Level, ...] = ()
 
 
 DIAGONAL_NOTE = Note(
@@ -82,7 +84,7 @@ def finished(draft: Draft, options: ReadOptions) -> Table:
         table = table._sampled(float(values.sum()))
     unknown = draft.order == "none" and not options.order
     scale = "nominal" if options.scale == "nominal" else "unknown" if unknown else "ordinal"
-    return table._replace(scale=scale, notes=tuple(dict.fromkeys(notes)))
+    return table._replace(scale=scale, stratum=draft.stratum, notes=tuple(dict.fromkeys(notes)))
 
 
 def _plain(number: float | None) -> float | None:

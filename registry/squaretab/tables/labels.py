@@ -12,6 +12,7 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing
+from squaretab.tables.account import Level
 
 MAX_CATEGORIES = 5000
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
@@ -107,6 +108,17 @@ def numeric_order(labels: Iterable[str]) -> list[str] | None:
     if None in numbers.values():
         return None
     return sorted(numbers, key=lambda label: (numbers[label], label))
+
+
+def levels_of(column: str, found: Iterable[str], declared: Sequence[str] = ()) -> dict[str, Level]:
+    """Each label of a column of strata, with its place in their order."""
+    distinct = list(dict.fromkeys(found))
+    numeric = numeric_order(distinct)
+    order = numeric or (declared if set(distinct) <= set(declared) else ())
+    rank = {label: k for k, label in enumerate(order)}
+    return {
+        x: Level(column, x, label_number(x) if numeric else None, rank.get(x)) for x in distinct
+    }
 
 
 def require_distinct(labels: Sequence[str], where: str) -> None:

@@ -64,6 +64,16 @@ def read_tables(source: Any, options: ReadOptions, name: str | None = None) -> l
     return tables
 
 
+def read_each(
+    source: Any, options: ReadOptions, column: str, name: str | None = None
+) -> dict[str, list[Table] | InputError]:
+    """For each value of a column, its tables, or else why it has none."""
+    found: dict[str, list[Table]] = {}
+    for table in read_tables(source, replace(options, by=(column, *options.by)), name):
+        found.setdefault(table.stratum[0].label, []).append(table)
+    return dict(found)
+
+
 def read_inline(
     counts: list[list[str | None]],
     categories: list[str] | None,

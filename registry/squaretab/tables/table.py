@@ -15,6 +15,7 @@ from squaretab.errors import InputError, listing, unknown
 from squaretab.sampling.design import Design
 from squaretab.sampling.sampling import Cells, Sampling
 from squaretab.tables import labels
+from squaretab.tables.account import Level, Use
 
 Scale = Literal["ordinal", "nominal", "unknown"]
 MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
@@ -46,6 +47,9 @@ class Table(Displayed):
     sampling: Sampling
     notes: tuple[Note, ...]
     source: Source | None = None
+    account: tuple[Use, ...] = ()
+    codes: tuple[str, ...] = ()  # of the categories, where the file has codes with value labels
+    stratum: tuple[Level, ...] = ()
 
     def __init__(
         self,
@@ -127,6 +131,11 @@ class Table(Displayed):
         return self.sampling.squared_weights
 
     @property
+    def part(self) -> str:
+        """Its stratum, sheet or title, without the file's name."""
+        return ", ".join(level.label for level in self.stratum)
+
+    @property
     def probabilities(self) -> Array:
         return self.counts / self.counts.sum()
 
@@ -143,6 +152,7 @@ class Table(Displayed):
             "squared_weights": None if weights is None else weights.tolist(),
             "source": source and {"file": source.file, "sha256": source.sha256},
             "design": design and design.record(),
+            **{key: list(getattr(self, key)) for key in ("account", "codes", "stratum")},
         }
 
     def __eq__(self, other: object) -> bool:

@@ -64,6 +64,10 @@ def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions) -> list[Dr
     notes += _label_notes(axes, pairs, options) + (
         [] if options.order or options.scale == "nominal" else taken
     )
+    levels = [
+        labels.levels_of(found.names[k], [key[j] for key in strata], list(coded[2 + j].values()))
+        for j, k in enumerate(found.by)
+    ]
     drafts = []
     for key, stratum in strata.items():
         part = ", ".join(key)
@@ -71,6 +75,7 @@ def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions) -> list[Dr
         where = f"{sheet.where} ({part})" if key else sheet.where
         draft = Draft(where, sums[1], categories, order, part, rows=names[0], columns=names[1])
         draft.notes = [*found.notes, *notes, *margins[key], *_stratum_notes(stratum, found, sheet)]
+        draft.stratum = tuple(known[label] for known, label in zip(levels, key, strict=True))
         draft.typed_numbers = long and found.weight is None
         if found.weight is not None:
             draft.squared_weights, draft.subjects = sums[2], float(sums[0].sum())
