@@ -19,6 +19,7 @@ from squaretab.tables.account import Level, Use
 
 Scale = Literal["ordinal", "nominal", "unknown"]
 MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
+_ABOUT_THE_FILE = ("account", "codes", "stratum")
 
 
 @dataclass(frozen=True)
@@ -152,11 +153,16 @@ class Table(Displayed):
             "squared_weights": None if weights is None else weights.tolist(),
             "source": source and {"file": source.file, "sha256": source.sha256},
             "design": design and design.record(),
-            **{key: list(getattr(self, key)) for key in ("account", "codes", "stratum")},
+            **{key: list(getattr(self, key)) for key in _ABOUT_THE_FILE},
         }
 
+    def _substance(self) -> dict[str, Any]:
+        """Without what differs by release or by dialect: the account and the notes' wording."""
+        record = self._record() | {"notes": [note.code for note in self.notes]}
+        return {key: value for key, value in record.items() if key not in _ABOUT_THE_FILE}
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Table) and self._record() == other._record()
+        return isinstance(other, Table) and self._substance() == other._substance()
 
     def __hash__(self) -> int:
         return hash((self.name, self.categories, self.n))
