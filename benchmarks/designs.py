@@ -24,6 +24,26 @@ def tilted(r, t):
     return p / p.sum()
 
 
+def flat(r, stay=0.3, mixed=False):
+    """Every pair splits 3:1: the same way, or if `mixed` in alternating directions."""
+    i, j = np.indices((r, r))
+    larger = (i < j) ^ (mixed & ((i + j) % 2 == 1))
+    movers = np.where(larger, 3.0, 1.0) * (i != j)
+    return stay * np.eye(r) / r + (1 - stay) * movers / movers.sum()
+
+
+def dominant(r, rare):
+    """One pair has most of the movers, and splits 4:1. The rest are rare, and symmetric."""
+    movers = (1 - np.eye(r)) * rare / (r * r - r - 2)
+    movers[0, 1], movers[1, 0] = 0.8 * (1 - rare), 0.2 * (1 - rare)
+    return (np.eye(r) / r + movers) / 2
+
+
+def neighbours(r):
+    """Moves go one step only, three times as often up as down."""
+    return 0.7 * np.eye(r) / r + 0.3 * (3 * np.eye(r, k=1) + np.eye(r, k=-1)) / (4 * r - 4)
+
+
 def real(name):
     lines = (DATA / f"{name}.csv").read_text(encoding="utf-8").splitlines()[1:]
     counts = np.array([line.split(",")[1:] for line in lines], dtype=float)
