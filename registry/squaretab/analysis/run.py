@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from squaretab.analysis import descriptions
+from squaretab.analysis.house import house_style
 from squaretab.analysis.parallel import Workers
 from squaretab.analysis.plan import Plan, plan_of
 from squaretab.analysis.results import Analysis
@@ -18,7 +19,6 @@ from squaretab.analysis.settings import (
     Presentation,
     Settings,
     grid_of,
-    house_style,
     requests_of,
     several,
 )
@@ -54,6 +54,7 @@ def analyse(
     scheduler: Any = None,
     stylesheet: File | None = None,
     templates: File | None = None,
+    logo: File | None = None,
     **report: Any,
 ) -> Analysis:
     """Compare measures across tables, with regions, differences, fits and tests.
@@ -65,7 +66,8 @@ def analyse(
     known = ["title", "author", "date", "decimals", "paper", "sections"]
     for key in report.keys() - set(known):
         raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
-    style, files = house_style(*(Path(path) if path else None for path in (stylesheet, templates)))
+    house = (Path(path) if path else None for path in (stylesheet, templates, logo))
+    style, files = house_style(*house)
     settings = Settings(
         measures=requests_of(measures),
         params=grid_of(params),

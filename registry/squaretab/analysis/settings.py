@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Literal, get_args
 
 from squaretab.errors import InputError, unknown
@@ -38,6 +37,7 @@ class Presentation:
     sections: tuple[Section, ...] = SECTIONS
     stylesheet: str = ""
     templates: dict[str, str] = field(default_factory=dict)
+    logo: str = ""  # a data: address of a PNG, JPEG, GIF or SVG picture
 
     def __post_init__(self) -> None:
         if self.decimals not in range(1, 11) or not isinstance(self.decimals, int):
@@ -84,8 +84,9 @@ def grid_of(params: Mapping[str, Any] | None) -> Grid:
     if not isinstance(params or {}, Mapping):
         raise InputError(f"Give parameters by name, as in {{'lam': [0, 1]}}, not as {params!r}.")
     grid = {key: several(values) for key, values in (params or {}).items()}
-    for key in (key for key, values in grid.items() if not values):
-        raise InputError(f"The parameter {key} has no values. Give one, or leave it out.")
+    for key, values in grid.items():
+        if not values:
+            raise InputError(f"The parameter {key} has no values. Give one, or leave it out.")
     return grid
 
 
@@ -93,39 +94,10 @@ def requests_of(measures: Any) -> tuple[Request, ...] | None:
     """From names, instances, and mappings of a name to its parameters."""
     if measures is None:
         return None
-    pairs = (
-        item.items() if isinstance(item, Mapping) else [(item, None)] for item in several(measures)
-    )
-    return tuple(Request(measure, grid_of(params)) for pair in pairs for measure, params in pair)
-
-
-def house_style(
-    stylesheet: Path | None, templates: Path | None
-) -> tuple[dict[str, Any], list[Path]]:
-    """The Presentation fields for these files, and the files that were read."""
-    files = [] if stylesheet is None else [stylesheet]
-    if templates is not None:
-        found = sorted(path for path in templates.glob("*") if path.suffix in (".html", ".css"))
-        if not found:
-            raise InputError(f"{templates} is not a folder with .html or .css templates in it.")
-        files += found
-    texts = {}
-    for path in files:
-        try:
-            texts[path] = path.read_text(encoding="utf-8-sig")
-        except (OSError, ValueError) as error:
-            raise InputError(f"Cannot read {path} as UTF-8 text: {error}.") from None
-    own = "" if stylesheet is None else texts[stylesheet]
-    named = {path.name: text for path, text in texts.items() if path.parent == templates}
-    for name, source in named.items():
-        _require_template(source, f"{templates}/{name}")
-    return {"stylesheet": own, "templates": named}, files
-
-
-def _require_template(source: str, where: str) -> None:
-    import jinja2
-
-    try:
-        jinja2.Environment().parse(source)
-    except jinja2.TemplateSyntaxError as error:
-        raise InputError(f"{where}, line {error.lineno}: {error.message}") from None
+    requests = []
+    for item in several(measures):
+        if isinstance(item, Mapping):
+            requests += [Request(measure, grid_of(params)) for measure, params in item.items()]
+        else:
+            requests.append(Request(item))
+    return tuple(requests)

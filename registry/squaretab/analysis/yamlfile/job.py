@@ -11,11 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from squaretab.analysis.house import house_style
 from squaretab.analysis.output import writer_for
 from squaretab.analysis.plan import Plan, plan_of, variants
 from squaretab.analysis.results import require_known_format
 from squaretab.analysis.run import input_paths
-from squaretab.analysis.settings import Presentation, Settings, grid_of, house_style, requests_of
+from squaretab.analysis.settings import Presentation, Settings, grid_of, requests_of
 from squaretab.analysis.yamlfile.parse import parse
 from squaretab.analysis.yamlfile.schema import Document, TableEntry
 from squaretab.errors import InputError, did_you_mean, unknown
@@ -56,13 +57,7 @@ class _Reader:
 
     def job(self) -> Job:
         document = self.document()
-        with self.at("stylesheet" if document.stylesheet else "templates"):
-            style, files = house_style(
-                *(
-                    (name and self.beside(name)) or None
-                    for name in (document.stylesheet, document.templates)
-                )
-            )
+        style, files = self.house_style(document)
         plan = self.plan(document, style)
         outputs = []
         for k, name in enumerate(document.outputs or ()):
@@ -83,6 +78,17 @@ class _Reader:
             with self.at("outputs", k):
                 writer_for(output, inputs, self.registry)
         return Job(tables, plan, outputs, inputs)
+
+    def house_style(self, document: Any) -> tuple[dict[str, Any], list[Path]]:
+        paths: dict[str, Path | None] = {}
+        for key in ("stylesheet", "templates", "logo"):
+            with self.at(key):
+                name = getattr(document, key)
+                paths[key] = self.beside(name) if name else None
+        with self.at("stylesheet"):
+            house_style(paths["stylesheet"], None)  # alone, so that a refusal names the right key
+        with self.at("templates"):
+            return house_style(**paths)
 
     def document(self) -> Any:
         given = self.root.plain()

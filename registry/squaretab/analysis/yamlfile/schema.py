@@ -85,6 +85,7 @@ _KEYS: dict[str, Any] = {
     "sections": _key(several(Section), "The report's sections, in order.", list(SECTIONS)),
     "stylesheet": _key(Text, "A CSS file, applied after the built-in style."),
     "templates": _key(Text, "A folder of Jinja templates that replace the built-in ones."),
+    "logo": _key(Text, "A PNG, JPEG, GIF or SVG picture, shown beside the title."),
 }
 Document: Any = create_model("Analysis", __base__=_Strict, **_KEYS)
 
