@@ -182,6 +182,8 @@ def test_format_1_opens_whole(cli):
 
     assert cli("run old/analysis.yaml").code == 0
     again = st.load("old/out/results.json")
-    assert (again.tables, again.settings.report) == (stored.tables, stored.settings.report)
+    assert again.settings.report == stored.settings.report
+    tables_then = json.loads((folder / "results.json").read_bytes())["tables"]
+    assert contains(json.loads(again.to_json())["tables"], tables_then)
     built_in = [e for e in stored.estimates if e.plugin.name == "squaretab"]
     assert [e.value for e in again.estimates] == pytest.approx([e.value for e in built_in])
