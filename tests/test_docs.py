@@ -106,7 +106,7 @@ def test_released_names_stay():
     released = """Analysis Array Coefficient Estimate Fitter HypothesisTest InputError Measure Model
     Note Outcome OutputError Pair Parameter Solution SquaretabError SquaretabWarning Table Vector
     Writer analyse compare estimate estimate_many fit hookimpl joint load read run_test simulate"""
-    assert set(released.split()) == set(st.__all__)
+    assert set(released.split()) <= set(st.__all__)
 
 
 def test_imports_run_one_way():

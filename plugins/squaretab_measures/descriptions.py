@@ -1,8 +1,31 @@
-"""Each model in words, shared by the measures, fitters and tests that refer to it."""
+"""Each model in words, shared by the measures, fitters and tests that refer to it.
 
-from squaretab import Model
+Each names the models that it implies directly. The core works out the rest of the nesting.
+"""
 
-SYMMETRY = Model("symmetry", "Each cell is as likely as its mirror image across the main diagonal.")
+from squaretab import Decomposition, Model
+
+SYMMETRY = Model(
+    "symmetry",
+    "Each cell is as likely as its mirror image across the main diagonal.",
+    implies=(
+        "partial_symmetry",
+        "linear_diagonals_symmetry",
+        "average_cumulative_symmetry",
+        "cumulative_linear_diagonals_symmetry",
+    ),
+    decompositions=(
+        Decomposition(
+            allowing="quasi_symmetry",
+            forbidding="marginal_homogeneity",
+            cause="a change in the sizes of the categories",
+        ),
+        Decomposition(
+            allowing="conditional_symmetry", forbidding="global_symmetry", cause="one overall drift"
+        ),
+    ),
+)
+GLOBAL_SYMMETRY = Model("global_symmetry", "As many move one way as the other.")
 POINT_SYMMETRY = Model(
     "point_symmetry", "Each cell is as likely as the cell opposite it through the table's centre."
 )
@@ -10,10 +33,12 @@ DOUBLE_SYMMETRY = Model(
     "double_symmetry",
     "Symmetry and point symmetry hold together: each cell is as likely as its reflections in "
     "both diagonals.",
+    implies=("symmetry", "point_symmetry"),
 )
 CONDITIONAL_SYMMETRY = Model(
     "conditional_symmetry",
     "Each cell above the diagonal is the same multiple, Δ, of its mirror image.",
+    implies=("diagonals_symmetry", "conditional_partial_symmetry"),
 )
 PARTIAL_SYMMETRY = Model(
     "partial_symmetry", "At least one cell off the diagonal is as likely as its mirror image."
@@ -32,6 +57,7 @@ LINEAR_DIAGONALS_SYMMETRY = Model(
     "linear_diagonals_symmetry",
     "The ratio of a cell to its mirror image is multiplied by Δ with each step from the diagonal.",
     "linear diagonals-parameter symmetry",
+    implies=("diagonals_symmetry", "quasi_symmetry"),
 )
 QUASI_SYMMETRY = Model(
     "quasi_symmetry",
@@ -40,7 +66,13 @@ QUASI_SYMMETRY = Model(
     "quasi-symmetry",
 )
 MARGINAL_HOMOGENEITY = Model(
-    "marginal_homogeneity", "Each category is as common in the rows as in the columns."
+    "marginal_homogeneity",
+    "Each category is as common in the rows as in the columns.",
+    implies=("equal_position", "equal_concentration"),
+)
+EQUAL_POSITION = Model("equal_position", "Neither margin lies higher on the scale than the other.")
+EQUAL_CONCENTRATION = Model(
+    "equal_concentration", "Neither margin is more central on the scale than the other."
 )
 AVERAGE_CUMULATIVE_SYMMETRY = Model(
     "average_cumulative_symmetry",
@@ -53,9 +85,21 @@ CUMULATIVE_LINEAR_DIAGONALS_SYMMETRY = Model(
     "by Θ with each step of the span.",
     "cumulative linear diagonals-parameter symmetry",
 )
-INDEPENDENCE = Model("independence", "The row category says nothing about the column category.")
+INDEPENDENCE = Model(
+    "independence",
+    "The row category says nothing about the column category.",
+    implies=("quasi_independence", "chance_agreement", "perfect_mobility"),
+)
 QUASI_INDEPENDENCE = Model(
     "quasi_independence",
     "Off the diagonal, the row category says nothing about the column category.",
     "quasi-independence",
+    implies=("quasi_symmetry",),
+)
+CHANCE_AGREEMENT = Model(
+    "chance_agreement", "Rows and columns agree as much as they would if they were independent."
+)
+PERFECT_MOBILITY = Model(
+    "perfect_mobility",
+    "On average over the categories, one is as likely to stay as to go to any one category.",
 )

@@ -27,15 +27,46 @@ from squaretab.plugins.kinds import (
     Vector,
     Writer,
 )
-from squaretab.plugins.measure import Measure, Model
+from squaretab.plugins.measure import Decomposition, Measure, Model, Rescaling
 from squaretab.plugins.parameter import Parameter
+from squaretab.plugins.wording import Wording
 from squaretab.tables.read import read
 from squaretab.tables.table import Table
 
 __version__ = _metadata.version("squaretab")
 __all__ = [
-    "Analysis", "Array", "Coefficient", "Estimate", "Fitter", "HypothesisTest", "InputError",
-    "Measure", "Model", "Note", "Outcome", "OutputError", "Pair", "Parameter", "Solution",
-    "SquaretabError", "SquaretabWarning", "Table", "Vector", "Writer", "analyse", "compare",
-    "estimate", "estimate_many", "fit", "hookimpl", "joint", "load", "read", "run_test", "simulate",
+    "Analysis",
+    "Array",
+    "Coefficient",
+    "Decomposition",
+    "Estimate",
+    "Fitter",
+    "HypothesisTest",
+    "InputError",
+    "Measure",
+    "Model",
+    "Note",
+    "Outcome",
+    "OutputError",
+    "Pair",
+    "Parameter",
+    "Rescaling",
+    "Solution",
+    "SquaretabError",
+    "SquaretabWarning",
+    "Table",
+    "Vector",
+    "Wording",
+    "Writer",
+    "analyse",
+    "compare",
+    "estimate",
+    "estimate_many",
+    "fit",
+    "hookimpl",
+    "joint",
+    "load",
+    "read",
+    "run_test",
+    "simulate",
 ]  # fmt: skip

@@ -22,6 +22,7 @@ class GroupMeasure(st.Measure):
 
     vectorised = True
     uses_diagonal = False
+    family = "symmetry"
     groups: Groups
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:

@@ -1,6 +1,6 @@
 """Departure from conditional symmetry, and from the two partial symmetries."""
 
-from squaretab import Array
+from squaretab import Array, Wording
 from squaretab_measures import descriptions, exact
 from squaretab_measures.measures import groups
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GeometricMeasure
@@ -26,6 +26,7 @@ class PhiCS(ArithmeticMeasure):
         IMBALANCE_FORMULA,
     )
     references = ("Tomizawa and Saitoh (1999).",)
+    wording = Wording(noun="imbalance beyond one overall drift")
 
 
 class Tau(GeometricMeasure):
@@ -44,11 +45,8 @@ class Tau(GeometricMeasure):
         rf"\tau=\prod_{{i<j}}B(u_{{ij}},l_{{ij}})^{{w_{{ij}}}},\quad {SHARES}",
         IMBALANCE_FORMULA,
     )
-    references = (
-        "The paper that introduced the conditional partial symmetry model (its authors, year and "
-        "journal are unconfirmed), "
-        "building on Tomizawa and Saitoh (1999) and Saigusa et al. (2016).",
-    )
+    references = ("Building on Tomizawa and Saitoh (1999) and Saigusa et al. (2016).",)
+    wording = Wording(noun="departure from conditional partial symmetry")
 
     def model_pvalue(self, counts: Array) -> float:
         return float(exact.conditional_pvalues(counts).max())
@@ -68,9 +66,8 @@ class PhiPartial(GeometricMeasure):
         r"\Phi_P=\prod_{i<j}B(p_{ij},p_{ji})^{w_{ij}},\quad w_{ij}\propto p_{ij}+p_{ji}",
         IMBALANCE_FORMULA,
     )
-    references = (
-        "After Saigusa et al. (2016). No printed value was at hand to check this measure against.",
-    )
+    references = ("After Saigusa et al. (2016).",)
+    wording = Wording(noun="imbalance that all pairs share")
 
     def model_pvalue(self, counts: Array) -> float:
         return float(exact.mirror_pvalues(counts).max())

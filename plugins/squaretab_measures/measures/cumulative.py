@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from squaretab import Array
+from squaretab import Array, Wording
 from squaretab_measures import descriptions
-from squaretab_measures.measures import groups
+from squaretab_measures.measures import groups, imbalance, scales
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
 
 SUMS = (
@@ -26,6 +26,15 @@ class PhiCum(ArithmeticMeasure):
     bound_meanings = ("the table is symmetric", "every span is crossed in one direction only")
     formula = (r"\Phi_G=\sum_{i<j}w_{ij}\,B(G_{ij},G_{ji})", SUMS, IMBALANCE_FORMULA)
     references = ("Tomizawa, Miyamoto and Hatanaka (2001).",)
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(
+            noun="cumulative imbalance",
+            scale="as if the moves across every span of categories split {mark}",
+            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
+            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
+        )
 
 
 class Phi(GroupMeasure):
@@ -57,6 +66,7 @@ class Phi(GroupMeasure):
         "symmetry for square contingency tables with ordered categories. "
         "doi:10.3844/amjbsp.2010.62.66.",
     )
+    wording = Wording(noun="lean of the moves towards the first categories")
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
         above, below = blocks[0]

@@ -9,7 +9,7 @@ from squaretab import Array
 from squaretab_measures import cells, descriptions
 from squaretab_measures.measures import groups
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
-from squaretab_measures.measures.imbalance import imbalance
+from squaretab_measures.measures.imbalance import of_split
 from squaretab_measures.measures.references import KURAKAMI_2013
 
 
@@ -32,6 +32,7 @@ class PhiDPS(ArithmeticMeasure):
         IMBALANCE_FORMULA,
     )
     references: Sequence[str] = ("Tomizawa, Miyamoto and Yamane (2005).", KURAKAMI_2013)
+    wording = st.Wording(noun="imbalance beyond one drift for each distance")
 
 
 class Gamma(PhiDPS):
@@ -54,8 +55,11 @@ class Gamma(PhiDPS):
 
     @property
     def bounds(self) -> tuple[float, float]:  # type: ignore[override]
-        _, at_d, _ = imbalance(np.array([[self.d], [1 - self.d]]), self.lam, slopes=False)
-        return 0.0, 1 / float(at_d[0])
+        return 0.0, 1 / float(of_split(self.d, self.lam))
+
+    @property
+    def rescales(self) -> st.Rescaling:
+        return st.Rescaling(PhiDPS(lam=self.lam), self.bounds[1])
 
     def value(self, p: Array) -> Array:
         return super().value(p) * self.bounds[1]

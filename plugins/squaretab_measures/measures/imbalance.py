@@ -55,6 +55,12 @@ def imbalance(block: Array, lam: float, slopes: bool) -> tuple[Array, Array, Arr
     return mass, b, transformed
 
 
+def of_split(d: Array | float, lam: float) -> Array:
+    """B(d, 1 - d), for one share or an array of them."""
+    pairs = np.array([np.ravel(d), 1 - np.ravel(d)])
+    return imbalance(pairs, lam, slopes=False)[1].reshape(np.shape(d))
+
+
 def arithmetic(blocks: Sequence[Array], lam: float, slopes: bool) -> tuple[Array, list[Array]]:
     """Σ w B."""
     parts = [imbalance(block, lam, slopes) for block in blocks]

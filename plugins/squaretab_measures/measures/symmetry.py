@@ -1,7 +1,8 @@
 """Departure from symmetry, point symmetry and double symmetry."""
 
+import squaretab as st
 from squaretab_measures import descriptions
-from squaretab_measures.measures import groups
+from squaretab_measures.measures import groups, imbalance, scales
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
 from squaretab_measures.measures.references import ANDO_2019
 
@@ -22,6 +23,16 @@ class PhiS(ArithmeticMeasure):
     )
     references = ("Tomizawa (1994).", ANDO_2019)
 
+    @property
+    def wording(self) -> st.Wording:
+        return st.Wording(
+            noun="imbalance",
+            headline=True,
+            scale=scales.EVERY_PAIR,
+            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
+            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
+        )
+
 
 class PhiPS(ArithmeticMeasure):
     """The mean imbalance between each cell and the one opposite it through the centre."""
@@ -30,6 +41,7 @@ class PhiPS(ArithmeticMeasure):
     symbol = "Φ_PS"
     title = "Departure from point symmetry"
     model = descriptions.POINT_SYMMETRY
+    family = "point_symmetry"
     groups = groups.POINT
     uses_diagonal = True
     bound_meanings = ("the table is point-symmetric", "one cell of every opposite pair is empty")
@@ -40,6 +52,15 @@ class PhiPS(ArithmeticMeasure):
     )
     references = ("Tomizawa et al. (2007).", ANDO_2019)
 
+    @property
+    def wording(self) -> st.Wording:
+        return st.Wording(
+            noun="imbalance between the two ends of the scale",
+            scale="as if every pair of cells opposite through the centre split {mark}",
+            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
+            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
+        )
+
 
 class PhiDS(ArithmeticMeasure):
     """The mean imbalance among each cell and its distinct reflections in both diagonals."""
@@ -48,6 +69,7 @@ class PhiDS(ArithmeticMeasure):
     symbol = "Φ_DS"
     title = "Departure from double symmetry"
     model = descriptions.DOUBLE_SYMMETRY
+    family = "point_symmetry"
     groups = groups.DOUBLE
     uses_diagonal = True
     bound_meanings = ("the table is doubly symmetric", "one cell of every group has all its mass")
@@ -57,3 +79,4 @@ class PhiDS(ArithmeticMeasure):
         IMBALANCE_FORMULA,
     )
     references = ("Yamamoto et al. (2010).", ANDO_2019)
+    wording = st.Wording(noun="departure from double symmetry")

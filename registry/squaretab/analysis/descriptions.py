@@ -1,8 +1,7 @@
 """What plugins say of themselves, copied into the results so that reports need no plugin."""
 
 import platform
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import metadata
 
 from squaretab.basics import Params
@@ -10,14 +9,24 @@ from squaretab.inference.results import finite
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.loading import Plugin
 from squaretab.plugins.measure import (
+    OTHER,
     Measure,
     Model,
     bounds_of,
+    family_of,
     parameters_of,
     params_of,
+    rescaling_of,
     summary_of,
+    texts,
+    wording_of,
 )
-from squaretab.plugins.registry import Origin
+from squaretab.plugins.registry import Origin, Registry
+from squaretab.plugins.wording import Wording
+
+# Writers may rely on every measure's having a model, so one that only describes is given this.
+NO_MODEL = Model("", "It describes the table, and has no model to depart from.", "no model")
+DEPARTS = "departs from {model}"
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,15 @@ class ParameterInfo:
     default: float | int | str
     allowed: str
     help: str
+
+
+@dataclass(frozen=True)
+class RescalingInfo:
+    """The measure is `factor` times the one with this name and these parameters."""
+
+    measure: str
+    params: Params
+    factor: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +68,23 @@ class MeasureInfo:
     finding: str
     directions: tuple[str, str]
     plugin: Origin
+    family: str = OTHER
+    describes_only: bool = False  # then `model` is a stand-in, and `null_value` means nothing
+    uses_diagonal: bool = True
+    bounds_vary: bool = False  # with r; `bounds` then hold for any r, and an estimate has its own
+    signed_findings: tuple[str, str] = ("", "")
+    rescales: RescalingInfo | None = None
+    wording: Wording = field(default_factory=Wording)
+
+    @property
+    def family_title(self) -> str:
+        words = self.family.replace("_", " ")
+        return words[:1].upper() + words[1:]
+
+    def finding_for(self, direction: int) -> str:
+        """What is said of a table whose value is below `null_value` (-1) or above it (1)."""
+        below, above = self.signed_findings
+        return {-1: below, 1: above}.get(direction) or self.finding
 
 
 @dataclass(frozen=True)
@@ -71,19 +106,23 @@ class PluginInfo:
     problems: tuple[str, ...]
 
 
-def _texts(given: str | Sequence[str]) -> tuple[str, ...]:
-    return tuple(filter(None, [given] if isinstance(given, str) else given))
-
-
-def measure_info(measure: Measure, origin: Origin) -> MeasureInfo:
+def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     low, high = bounds_of(measure)
+    if measure.model is None:
+        model, title = NO_MODEL, measure.name
+    else:
+        model, title = registry.nested(measure.model), f"Departure from {measure.model.title}"
+    if isinstance(measure.finding, str):
+        finding, below, above = measure.finding, "", ""
+    else:
+        finding, below, above = DEPARTS, *measure.finding
     return MeasureInfo(
         name=measure.name,
         params=params_of(measure),
-        title=measure.title or f"Departure from {measure.model.title}",
+        title=measure.title or title,
         symbol=measure.symbol,
         summary=summary_of(measure),
-        model=measure.model,
+        model=model,
         bounds=(finite(low), finite(high)),
         bound_meanings=(measure.bound_meanings[0], measure.bound_meanings[1]),
         null_value=float(measure.null_value),
@@ -95,18 +134,34 @@ def measure_info(measure: Measure, origin: Origin) -> MeasureInfo:
             )
             for name, p in parameters_of(type(measure)).items()
         ),
-        formula=_texts(measure.formula),
-        references=_texts(measure.references),
-        finding=measure.finding,
+        formula=texts(measure.formula),
+        references=texts(measure.references),
+        finding=finding,
         directions=(measure.directions[0], measure.directions[1]),
-        plugin=origin,
+        plugin=registry.origin(measure),
+        family=family_of(measure),
+        describes_only=measure.model is None,
+        uses_diagonal=bool(measure.uses_diagonal),
+        bounds_vary=callable(measure.bounds),
+        signed_findings=(below, above),
+        rescales=_rescaling_info(measure),
+        wording=wording_of(measure),
     )
 
 
-def method_info(item: Fitter | HypothesisTest) -> MethodInfo:
+def _rescaling_info(measure: Measure) -> RescalingInfo | None:
+    rescaling = rescaling_of(measure)
+    if rescaling is None:
+        return None
+    base = rescaling.measure
+    return RescalingInfo(base.name, params_of(base), float(rescaling.factor))
+
+
+def method_info(item: Fitter | HypothesisTest, registry: Registry) -> MethodInfo:
+    model = registry.nested(item.model)
     if isinstance(item, Fitter):
-        return MethodInfo("model", item.name, item.model.title, item.model)
-    return MethodInfo("test", item.name, str(item.title or item.name), item.model)
+        return MethodInfo("model", item.name, model.title, model)
+    return MethodInfo("test", item.name, str(item.title or item.name), model)
 
 
 def plugin_info(plugin: Plugin) -> PluginInfo:

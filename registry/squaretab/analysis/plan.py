@@ -1,15 +1,15 @@
 """Turn Settings into the measures, regions, models and tests to run, or refuse them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
 
 from squaretab.analysis.settings import Grid, Request, Settings
-from squaretab.errors import InputError, did_you_mean, listing
+from squaretab.errors import InputError, did_you_mean, listing, unknown
 from squaretab.plugins.kinds import Fitter, HypothesisTest
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
 from squaretab.plugins.registry import Registry
 
 MOST_VARIANTS = 10_000
@@ -23,17 +23,13 @@ class Plan:
     tests: list[HypothesisTest]
     settings: Settings  # as they are recorded: with names in place of instances
 
+    @property
+    def methods(self) -> list[Fitter | HypothesisTest]:
+        return [*self.fitters, *self.tests]
+
 
 def plan_of(settings: Settings, registry: Registry) -> Plan:
-    requests = settings.measures
-    if requests is None:
-        requests = tuple(map(Request, registry.all("measure")))
-    named = {registry.measure(request.measure).name for request in requests}
-    joined = dict.fromkeys(name for names in settings.joint or () for name in names)
-    requests += tuple(Request(name) for name in joined if name not in named)
-    if not requests:
-        raise InputError("No measure is chosen. Name one, or leave the list out for all of them.")
-    measures = _distinct(m for r in requests for m in variants(r, settings.params, registry))
+    measures = _distinct(_measures(_requests(settings, registry), settings.params, registry))
     declared = sorted({key for measure in measures for key in params_of(measure)})
     for key in (key for key in settings.params if key not in declared):
         have = f"They have {listing(declared)}." if declared else "They have none."
@@ -54,6 +50,55 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         tests=None if settings.tests is None else tuple(test.name for test in tests),
     )
     return Plan(measures, _regions(settings, measures, registry), fitters, tests, recorded)
+
+
+def families(registry: Registry) -> dict[str, list[Measure]]:
+    """The registered measures by family, each family where its first measure stands."""
+    found: dict[str, list[Measure]] = {}
+    for measure in registry.all("measure").values():
+        found.setdefault(family_of(measure), []).append(measure)
+    return found
+
+
+def members(wanted: Iterable[str], registry: Registry) -> list[Measure]:
+    """The measures of these families, in this order."""
+    known, found = families(registry), []
+    for family in dict.fromkeys(wanted):
+        if family not in known:
+            raise unknown("family", family, known)
+        found += known[family]
+    return found
+
+
+def _requests(settings: Settings, registry: Registry) -> list[Request]:
+    """The measures that are named; then the rest of each family, and of each joint region."""
+    if settings.measures is None and settings.families is None:
+        requests = list(map(Request, registry.all("measure")))
+    else:
+        requests = list(settings.measures or ())
+    named = {registry.measure(request.measure).name for request in requests}
+    more = [measure.name for measure in members(settings.families or (), registry)]
+    more += [name for names in settings.joint or () for name in names]
+    requests += [Request(name) for name in dict.fromkeys(more) if name not in named]
+    if not requests:
+        raise InputError("No measure is chosen. Name one, or leave the list out for all of them.")
+    return requests
+
+
+def _measures(requests: list[Request], shared: Grid, registry: Registry) -> Iterator[Measure]:
+    bases = [registry.measure(request.measure) for request in requests]
+    claimed = {key for base in bases if not registry.gives_way(base) for key in params_of(base)}
+    for request, base in zip(requests, bases, strict=True):
+        grid = shared
+        if registry.gives_way(base):
+            # A value meant for a third party's `weights` is no fault of a later built-in's.
+            grid = {k: v for k, v in shared.items() if k not in claimed or _accepts(base, k, v)}
+        yield from variants(request, grid, registry)
+
+
+def _accepts(measure: Measure, key: str, values: Iterable[Any]) -> bool:
+    parameter = parameters_of(type(measure)).get(key)
+    return parameter is not None and all(map(parameter._allows, values))
 
 
 def variants(request: Request, shared: Grid, registry: Registry) -> list[Measure]:

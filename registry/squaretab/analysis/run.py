@@ -42,6 +42,7 @@ def analyse(
     tables: Any,
     measures: Any = None,
     *,
+    families: str | Sequence[str] | None = None,
     params: Mapping[str, Any] | None = None,
     joint: Sequence[Sequence[str]] | None = None,
     models: Any = None,
@@ -70,6 +71,7 @@ def analyse(
     style, files = house_style(*house)
     settings = Settings(
         measures=requests_of(measures),
+        families=None if families is None else several(families),
         params=grid_of(params),
         joint=None if joint is None else tuple(tuple(map(_name, several(j))) for j in joint),
         models=None if models is None else several(models),
@@ -121,7 +123,7 @@ def run(
     workers: Workers,
     inputs: Sequence[Path] = (),
 ) -> Analysis:
-    tables, origin = distinctly_named(tables), registry.origin
+    tables = distinctly_named(tables)
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
     results = list(workers.run(tasks, len(tasks)))
     estimates = tuple(result for result in results if isinstance(result, Estimate))
@@ -142,7 +144,7 @@ def run(
     return Analysis(
         versions=descriptions.versions(),
         settings=plan.settings,
-        notes=(*plugin_warnings(registry, results), *multiplicity),
+        notes=(*plugin_warnings(registry, results), *registry.notes(), *multiplicity),
         tables=tuple(tables),
         estimates=estimates,
         regions=_joined(regions),
@@ -150,8 +152,8 @@ def run(
         region_differences=tuple(region_differences),
         fits=tuple(result for result in results if isinstance(result, Fit)),
         tests=tuple(result for result in results if isinstance(result, Significance)),
-        measures=tuple(descriptions.measure_info(m, origin(m)) for m in plan.measures),
-        methods=_joined(map(descriptions.method_info, m) for m in (plan.fitters, plan.tests)),
+        measures=tuple(descriptions.measure_info(m, registry) for m in plan.measures),
+        methods=tuple(descriptions.method_info(m, registry) for m in plan.methods),
         plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),

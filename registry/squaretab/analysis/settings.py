@@ -67,6 +67,7 @@ class Settings:
     level: float = 0.95
     seed: int = resample.DEFAULT_SEED
     report: Presentation = field(default_factory=Presentation)
+    families: tuple[str, ...] | None = None  # their measures follow those that are named
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "intervals", checked_methods(self.intervals))

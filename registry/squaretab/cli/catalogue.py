@@ -22,7 +22,7 @@ def measures(name: str | None, form: str, plugin: list[Path], strict: bool) -> i
     """List the measures, or describe the one called NAME."""
     registry = load_registry(plugin)
     chosen = [registry.measure(name)] if name else registry.all("measure").values()
-    infos = [measure_info(measure, registry.origin(measure)) for measure in chosen]
+    infos = [measure_info(measure, registry) for measure in chosen]
     rows = [
         {
             "name": info.name,

@@ -54,8 +54,10 @@ SEED = click.option("--seed", type=int, help=f"Fixes all that is random. Default
 FORMAT = click.option(
     "--format", "form", type=click.Choice(["table", "json", "csv"]), default="table"
 )
+FAMILY = _repeatable("--family", help="A family of measures, such as margins; may be repeated.")
 MEASURING = stacked(
     _repeatable("-m", "--measure", help="A measure; may be repeated. Default: all."),
+    FAMILY,
     PARAM,
     _repeatable("--interval", metavar="|".join(METHODS), help="May be repeated."),
     click.option("--level", type=float, default=Settings.level, show_default=True),
@@ -90,6 +92,10 @@ def _names(given: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] |
     return tuple(name for name in names if name != "none") if names else default
 
 
+def families_from(given: Sequence[str]) -> tuple[str, ...] | None:
+    return _names(given, None)
+
+
 def settings_from(given: dict[str, Any], whole: bool) -> Settings:
     """A `whole` analysis has calibrated intervals, fits and tests unless told otherwise."""
     report = {
@@ -97,6 +103,7 @@ def settings_from(given: dict[str, Any], whole: bool) -> Settings:
     }
     return Settings(
         measures=requests_of(_names(given["measure"], None)),
+        families=families_from(given["family"]),
         params=grid_from(given["param"]),
         models=_names(given.get("model", ()), None if whole else ()),
         tests=_names(given.get("test", ()), None if whole else ()),

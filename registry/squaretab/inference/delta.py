@@ -26,7 +26,7 @@ class Linear:
 
 
 def linear(measure: Measure, p: Array) -> Linear:
-    low, high = bounds_of(measure)
+    low, high = bounds_of(measure, p.shape[-1])
     with np.errstate(all="ignore"):
         value, gradient, numerical = evaluate.linearised(measure, p)
         influence = np.where(p > 0, gradient, 0)  # an empty cell adds nothing, whatever its slope

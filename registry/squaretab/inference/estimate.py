@@ -96,7 +96,7 @@ def estimate_of(
     seed: int,
 ) -> Estimate:
     """Never raises for a table that a measure cannot take, or for a measure that fails."""
-    low, high = bounds_of(measure)
+    low, high = bounds_of(measure, len(table.counts))
     blank = Estimate(
         table=table.name,
         measure=measure.name,
@@ -126,7 +126,7 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
             notes.append(Note("undefined", "The measure has no value on this table."))
         return replace(blank, status="undefined", notes=tuple(notes))
     notes += diagonal_notes(measure, table)
-    low, high = bounds_of(measure)
+    low, high = bounds_of(measure, len(p))
     if not low <= value <= high:
         message = (
             f"The value {value:.6g} lies outside the bounds [{low:g}, {high:g}] that "

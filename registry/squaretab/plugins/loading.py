@@ -28,6 +28,7 @@ class Plugin:
     problems: list[str] = field(default_factory=list)
     hooks: pluggy.HookRelay | None = None
     shadowed: str = ""  # a clash of names that is warned of under the other plugin
+    displaces: list[str] = field(default_factory=list)  # built-ins that gave way to it, in words
 
     @property
     def built_in(self) -> bool:

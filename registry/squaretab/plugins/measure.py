@@ -4,12 +4,30 @@ import inspect
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import KW_ONLY, astuple, dataclass
+from typing import Any, TypeVar
 
 from squaretab.basics import Array, Note, Params
 from squaretab.errors import InputError, unknown
 from squaretab.plugins.parameter import Parameter
+from squaretab.plugins.wording import Wording
+
+OTHER = "other"  # the family of a measure that declares none
+LARGE_SIZE = 1000  # stands for "any number of categories" in bounds that depend on it
+
+Trait = TypeVar("Trait")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decomposition:
+    """Two models, by name, that both hold exactly when the decomposed one does.
+
+    One allows the kind of departure that `cause` names, and the other forbids it.
+    """
+
+    allowing: str
+    forbidding: str
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -19,17 +37,29 @@ class Model:
     name: str
     description: str
     title: str = ""
+    _: KW_ONLY
+    implies: Sequence[str] = ()
+    implied_by: Sequence[str] = ()
+    decompositions: Sequence[Decomposition] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "title", self.title or str(self.name).replace("_", " "))
+        object.__setattr__(self, "implies", texts(self.implies))
+        object.__setattr__(self, "implied_by", texts(self.implied_by))
+        object.__setattr__(self, "decompositions", tuple(self.decompositions))
 
 
 class Measure:
     """How far a table is from a model. Give `name`, `bounds`, `model` and `value`."""
 
     name: str
-    bounds: tuple[float, float]
-    model: Model
+    bounds: Any  # (low, high), or a method that gives them for r categories
+    model: Model | None  # None if it only describes the table
+
+    # These have no default here, which would hide a plugin's own attribute of the same name.
+    family: Any  # text
+    wording: Any  # a Wording
+    rescales: Any  # a Rescaling
 
     null_value: float = 0.0
     needs_order: bool = True
@@ -42,7 +72,7 @@ class Measure:
     formula: str | Sequence[str] = ()
     references: str | Sequence[str] = ()
     bound_meanings: tuple[str, str] = ("", "")
-    finding: str = "departs from {model}"
+    finding: str | tuple[str, str] = "departs from {model}"
     directions: tuple[str, str] = ("", "")
 
     def __init__(self, /, **params: Any) -> None:
@@ -90,6 +120,18 @@ class Measure:
         return self.value(p)
 
 
+@dataclass(frozen=True)
+class Rescaling:
+    """Says that a measure is `factor` times another, `measure`, on every table."""
+
+    measure: Measure
+    factor: float
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.measure, Measure) and 0 < self.factor < math.inf):
+            raise InputError("st.Rescaling needs an instance of a measure, and a factor above 0")
+
+
 def parameters_of(kind: type[Measure]) -> dict[str, Parameter]:
     """The declared parameters, inherited ones first."""
     members = {key: item for base in reversed(kind.__mro__) for key, item in vars(base).items()}
@@ -100,9 +142,50 @@ def params_of(measure: Measure) -> Params:
     return {key: getattr(measure, key) for key in parameters_of(type(measure))}
 
 
-def bounds_of(measure: Measure) -> tuple[float, float]:
-    low, high = measure.bounds
+def bounds_of(measure: Measure, r: int | None = None) -> tuple[float, float]:
+    """The bounds for r categories. Without r, ones that hold for any number."""
+    if not callable(measure.bounds):
+        low, high = measure.bounds
+    elif r is not None:
+        low, high = measure.bounds(max(r, measure.min_size))
+    else:
+        least = max(measure.min_size, 2)
+        sizes = (least, least + 1, least + 2, LARGE_SIZE)
+        lows, highs = zip(*map(measure.bounds, sizes), strict=True)
+        # A bound that widens with r is taken to do so without limit.
+        low = min(lows) if lows[-1] >= min(lows[:-1]) else -math.inf
+        high = max(highs) if highs[-1] <= max(highs[:-1]) else math.inf
     return float(low), float(high)
+
+
+def trait_of(measure: Measure, name: str, kind: type[Trait]) -> Trait | None:
+    """An optional trait. A parameter or anything else that only shares its name is not one."""
+    if name in parameters_of(type(measure)):
+        return None
+    try:
+        found = getattr(measure, name)
+    except InputError:  # the trait was meant, and is faulty
+        raise
+    except Exception:
+        return None
+    return found if isinstance(found, kind) else None
+
+
+def family_of(measure: Measure) -> str:
+    return trait_of(measure, "family", str) or OTHER
+
+
+def wording_of(measure: Measure) -> Wording:
+    return trait_of(measure, "wording", Wording) or Wording()
+
+
+def rescaling_of(measure: Measure) -> Rescaling | None:
+    return trait_of(measure, "rescales", Rescaling)
+
+
+def texts(given: str | Sequence[str]) -> tuple[str, ...]:
+    """One text or several, as a tuple without the empty ones."""
+    return tuple(filter(None, [given] if isinstance(given, str) else given))
 
 
 def summary_of(thing: object) -> str:
@@ -120,12 +203,20 @@ def require_model(thing: object) -> None:
     model = getattr(thing, "model", None)
     if not isinstance(model, Model) or not _all_text([model.name, model.description, model.title]):
         raise TypeError(f"{type(thing).__name__} needs `model = st.Model(name=, description=)`")
+    parts = model.decompositions
+    if not _all_text([*model.implies, *model.implied_by]):
+        raise TypeError(f"the model {model.name} needs names as `implies` and `implied_by`")
+    if not all(isinstance(d, Decomposition) and _all_text(astuple(d)) for d in parts):
+        raise TypeError(f"the model {model.name} needs st.Decomposition in `decompositions`")
 
 
 def require_complete(measure: Measure) -> None:
     """Raise TypeError if an attribute is missing or unusable, so that nothing later trips on it."""
     require_name(measure)
-    require_model(measure)
+    if getattr(measure, "model", "missing") is not None:
+        require_model(measure)
+    wording_of(measure)  # each raises if it is faulty
+    rescaling_of(measure)
     try:
         low, high = bounds_of(measure)
     except (AttributeError, TypeError, ValueError):
@@ -137,18 +228,20 @@ def require_complete(measure: Measure) -> None:
         "a whole number as `min_size`": isinstance(measure.min_size, int),
         "a number as `null_value`": isinstance(measure.null_value, int | float)
         and math.isfinite(measure.null_value),
-        "text as `title`, `symbol` and `finding`": _all_text(
-            [measure.title, measure.symbol, measure.finding]
-        ),
+        "text as `title` and `symbol`": _all_text([measure.title, measure.symbol]),
+        "one text or two as `finding`": isinstance(measure.finding, str)
+        or _two_texts(measure.finding),
         "text, or a list of it, as `formula` and `references`": _all_text(measure.formula)
         and _all_text(measure.references),
-        "two texts each as `bound_meanings` and `directions`": all(
-            _all_text(pair) and len(pair) == 2 for pair in pairs
-        ),
+        "two texts each as `bound_meanings` and `directions`": all(map(_two_texts, pairs)),
     }
     for need, met in needs.items():
         if not met:
             raise TypeError(f"the measure {measure.name} needs {need}")
+
+
+def _two_texts(pair: Sequence[str]) -> bool:
+    return _all_text(pair) and len(pair) == 2
 
 
 def _all_text(items: object) -> bool:

@@ -45,7 +45,15 @@ class Parameter:
         if self.choices:
             return f"one of {listing(self.choices)}"
         limits = listing(f"{word} {limit:g}" for word, _, limit in self._limits())
-        return f"a {'whole ' * self.whole}number {limits}".strip()
+        kind = "a whole number" if self.whole else "a number"
+        return f"{kind} {limits}".strip()
+
+    def _allows(self, given: Any) -> bool:
+        try:
+            self._checked(given)
+        except InputError:
+            return False
+        return True
 
     def _checked(self, given: Any) -> float | int | str:
         """The value in its own type. Text is accepted, as the command line and YAML give text."""

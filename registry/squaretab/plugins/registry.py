@@ -15,7 +15,8 @@ from squaretab.errors import InputError, SquaretabWarning, listing, unknown
 from squaretab.plugins.guard import PluginError, contained
 from squaretab.plugins.hooks import KINDS
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure, Model, params_of
+from squaretab.plugins.nesting import nested
 
 MeasureLike = str | Measure | type[Measure]
 
@@ -33,11 +34,22 @@ class Origin:
 
 class Registry:
     def __init__(self, plugins: list[Plugin]) -> None:
-        self.plugins = [replace(p, offers=[], problems=list(p.problems)) for p in plugins]
+        self.plugins = [
+            replace(p, offers=[], problems=list(p.problems), displaces=[]) for p in plugins
+        ]
+        taken = {
+            (kind, item.name): plugin
+            for loaded, plugin in zip(plugins, self.plugins, strict=True)
+            for kind, item in loaded.offers
+            if not plugin.built_in
+        }
         claims = defaultdict(list)
         for loaded, plugin in zip(plugins, self.plugins, strict=True):
             for kind, item in loaded.offers:
-                claims[kind, item.name].append((plugin, item))
+                if _gives_way(plugin, item) and (kind, item.name) in taken:
+                    taken[kind, item.name].displaces.append(f"{kind} {item.name}")
+                else:
+                    claims[kind, item.name].append((plugin, item))
         for (kind, name), claimants in claims.items():
             _settle(kind, name, claimants)
 
@@ -66,6 +78,19 @@ class Registry:
             self.get("measure", measure)  # its bounds may depend on the parameters
         return measure
 
+    def nested(self, model: Model) -> Model:
+        """The model with the nesting and the decompositions that are registered for its name."""
+        items = [item for kind in ("measure", "model", "test") for item in self.all(kind).values()]
+        return nested(model, [item.model for item in items if item.model is not None])
+
+    def gives_way(self, item: object) -> bool:
+        """Whether this is a built-in that came after third parties could use its names."""
+        return any(
+            type(offered) is type(item) and _gives_way(plugin, offered)
+            for plugin in self.plugins
+            for _, offered in plugin.offers
+        )
+
     def origin(self, item: object) -> Origin:
         for plugin in self.plugins:
             if any(type(offered) is type(item) for _, offered in plugin.offers):
@@ -84,18 +109,34 @@ class Registry:
             if p.problems
         ]
 
+    def notes(self) -> list[Note]:
+        """Which built-ins gave way to a third party's name. That is nobody's fault."""
+        return [
+            Note(
+                "name_taken",
+                f"Plugin {p.name} ({p.distribution} {p.version}) has its own "
+                f"{listing(p.displaces)}, so the built-in of that name is left out.",
+            )
+            for p in self.plugins
+            if p.displaces
+        ]
+
     def figures(self, subject: object) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for plugin in self.plugins:
+            if plugin.hooks is None:
+                continue
             try:
                 with contained():
-                    for answer in (
-                        plugin.hooks.squaretab_figures(subject=subject) if plugin.hooks else ()
-                    ):
+                    for answer in plugin.hooks.squaretab_figures(subject=subject):
                         found = found | dict(answer) | found  # an earlier plugin keeps its names
             except PluginError as error:
                 warn(f"Plugin {plugin.name} drew no figures: {error}.")
         return found
+
+
+def _gives_way(plugin: Plugin, item: object) -> bool:
+    return plugin.built_in and getattr(item, "gives_way", False)
 
 
 def _settle(kind: str, name: str, claimants: list[tuple[Plugin, Any]]) -> None:

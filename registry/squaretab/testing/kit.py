@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from squaretab.inference.results import params_text
 from squaretab.plugins.guard import PluginError
+from squaretab.plugins.kinds import Fitter
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.registry import MeasureLike, Registry, default_registry
 from squaretab.testing import properties
@@ -39,6 +40,16 @@ def checks(*measures: MeasureLike) -> list[Check]:
     ]
 
 
+def _fitter_of(measure: Measure, registry: Registry) -> Fitter | None:
+    if measure.model is None:
+        return None
+    fitter: Fitter | None = registry.all("model").get(measure.model.name)
+    # A plugin may have given this name to another model before a built-in had it.
+    if fitter and registry.gives_way(fitter) and fitter.model != measure.model:
+        return None
+    return fitter
+
+
 def checks_of(measure: Measure, registry: Registry) -> list[Check]:
     analytic = any(
         getattr(type(measure), method) is not getattr(Measure, method)
@@ -47,7 +58,7 @@ def checks_of(measure: Measure, registry: Registry) -> list[Check]:
     applies = {
         properties.bounds: True,
         properties.gradient: analytic,
-        properties.model: True,
+        properties.model: measure.model is not None,
         properties.permutation: not measure.needs_order,
         properties.diagonal: not measure.uses_diagonal,
         properties.stacks: measure.vectorised,
@@ -55,5 +66,5 @@ def checks_of(measure: Measure, registry: Registry) -> list[Check]:
         properties.determinism: True,
         properties.standard_error: True,
     }
-    fitter = registry.all("model").get(measure.model.name)
+    fitter = _fitter_of(measure, registry)
     return [Check(test.__name__, Probe(measure, fitter), test) for test in applies if applies[test]]

@@ -23,9 +23,9 @@ def _same(a: Array | float, b: Array | float) -> bool:
 
 
 def bounds(probe: Probe) -> None:
-    low, high = bounds_of(probe.measure)
     _require(any(np.isfinite(probe.value(c)) for c in probe.full()), "it never has a value")
     for counts in chain(probe.full(), (c**6 for c in probe.full()), probe.sparse()):
+        low, high = bounds_of(probe.measure, len(counts))
         value = probe.value(counts)
         slack = 1e-12 * max(abs(value), 1)
         outside = value < low - slack or value > high + slack
@@ -77,7 +77,7 @@ def model(probe: Probe) -> None:
             value = probe.value(table * counts.sum() / table.sum())
             _require(
                 abs(value - measure.null_value) <= 1e-6,
-                f"the value is {value:.6g} where {measure.model.title} should make it "
+                f"the value is {value:.6g} where its model should make it "
                 f"{measure.null_value:g} (if this table is not on the model, define model_fit)",
             )
 

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from squaretab.analysis.house import house_style
 from squaretab.analysis.output import writer_for
-from squaretab.analysis.plan import Plan, plan_of, variants
+from squaretab.analysis.plan import Plan, members, plan_of, variants
 from squaretab.analysis.results import require_known_format
 from squaretab.analysis.run import input_paths
 from squaretab.analysis.settings import Presentation, Settings, grid_of, requests_of
@@ -120,6 +120,9 @@ class _Reader:
                 for key, values in request.params.items():
                     with self.at("measures", k, request.measure, key):
                         variants(replace(request, params={key: values}), {}, self.registry)
+        for k, family in enumerate(document.families or ()):
+            with self.at("families", k):
+                members([family], self.registry)
         for key, kind in (("models", "model"), ("tests", "test")):
             for k, name in enumerate(getattr(document, key) or ()):
                 with self.at(key, k):
@@ -129,6 +132,7 @@ class _Reader:
         )
         settings = Settings(
             measures=requests_of(document.measures),
+            families=None if document.families is None else tuple(document.families),
             models=None if document.models is None else tuple(document.models),
             tests=None if document.tests is None else tuple(document.tests),
             intervals=tuple(document.intervals),

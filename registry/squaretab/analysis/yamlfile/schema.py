@@ -69,6 +69,7 @@ _KEYS: dict[str, Any] = {
     "format": _key(Annotated[int, WithJsonSchema({"const": 1})], "The version of this format.", 1),
     "tables": _key(several(_Table), "The tables: files, globs or inline counts.", ...),
     "measures": _key(several(MeasureItem), "Measures, with parameter grids. Default: all."),
+    "families": _key(several(str), "Families of measures, in order. They follow `measures`."),
     "params": _key(Parameters, "Parameters for each measure that has them."),
     "joint": _key(list[list[str]], "Measures to give a joint region. Default: those registered."),
     "models": _key(several(str), "Models to fit. Default: all that apply."),
