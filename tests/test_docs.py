@@ -12,6 +12,7 @@ from dataclasses import fields
 import pytest
 
 import squaretab as st
+from squaretab import writing
 from squaretab.analysis.settings import SECTIONS
 from squaretab.analysis.yamlfile.schema import Document, TableEntry
 from squaretab.cli.main import cli as commands
@@ -86,7 +87,8 @@ PLUGIN_CLASSES = (
     ("pages", "names"),
     [
         (["plugin-reference.md"], [name for kind in PLUGIN_CLASSES for name in public(kind)]),
-        (["reference.md", "plugin-reference.md"], [f"st.{name}" for name in st.__all__]),
+        (["reference.md", "plugin-reference.md", "writers.md"], [f"st.{n}" for n in st.__all__]),
+        (["writers.md"], writing.__all__),
         (["reference.md", "reading.md"], [*commands.commands, *OPTIONS]),
         (["reference.md"], [f.name for f in fields(st.Analysis) if f.name[0] != "_"]),
         (["yaml.md"], [*Document.model_fields, *TableEntry.model_fields]),

@@ -1,10 +1,12 @@
 """How far a square contingency table is from symmetry and its relatives.
 
-The names below and `squaretab.testing.checks` are the public interface. Submodules are not.
+The names below, `squaretab.writing` and `squaretab.testing.checks` are the public interface.
+Other submodules are not.
 """
 
 from importlib import metadata as _metadata
 
+from squaretab.analysis.descriptions import MeasureInfo, MethodInfo
 from squaretab.analysis.results import Analysis, load
 from squaretab.analysis.run import analyse
 from squaretab.analysis.simulate import simulate
@@ -15,7 +17,14 @@ from squaretab.inference.estimate import estimate, estimate_many
 from squaretab.inference.intervals.joint import joint
 from squaretab.inference.models.fit import fit
 from squaretab.inference.models.significance import run_test
-from squaretab.inference.results import Estimate
+from squaretab.inference.results import (
+    Difference,
+    Estimate,
+    Fit,
+    Region,
+    RegionDifference,
+    Significance,
+)
 from squaretab.plugins.hooks import hookimpl
 from squaretab.plugins.kinds import (
     Coefficient,
@@ -39,18 +48,25 @@ __all__ = [
     "Array",
     "Coefficient",
     "Decomposition",
+    "Difference",
     "Estimate",
+    "Fit",
     "Fitter",
     "HypothesisTest",
     "InputError",
     "Measure",
+    "MeasureInfo",
+    "MethodInfo",
     "Model",
     "Note",
     "Outcome",
     "OutputError",
     "Pair",
     "Parameter",
+    "Region",
+    "RegionDifference",
     "Rescaling",
+    "Significance",
     "Solution",
     "SquaretabError",
     "SquaretabWarning",
@@ -69,4 +85,4 @@ __all__ = [
     "read",
     "run_test",
     "simulate",
-]  # fmt: skip
+]

@@ -61,10 +61,10 @@ def analyse(
     """Compare measures across tables, with regions, differences, fits and tests.
 
     `tables` is a table, a path, a list of these, or a mapping from names to tables. The other
-    arguments are the keys of a YAML analysis; `report` takes title, author, date, decimals, paper
-    and sections. `measures`, `joint`, `models` and `tests` default to all that are registered.
+    arguments are the keys of a YAML analysis; `report` takes title, author, date, decimals, paper,
+    sections and brief. `measures`, `joint`, `models` and `tests` default to all registered.
     """
-    known = ["title", "author", "date", "decimals", "paper", "sections"]
+    known = ["title", "author", "date", "decimals", "paper", "sections", "brief"]
     for key in report.keys() - set(known):
         raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
     house = (Path(path) if path else None for path in (stylesheet, templates, logo))

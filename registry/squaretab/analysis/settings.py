@@ -38,8 +38,11 @@ class Presentation:
     stylesheet: str = ""
     templates: dict[str, str] = field(default_factory=dict)
     logo: str = ""  # a data: address of a PNG, JPEG, GIF or SVG picture
+    brief: bool = False  # page one and the comparison, in place of `sections`
 
     def __post_init__(self) -> None:
+        if not isinstance(self.brief, bool):
+            raise InputError(f"brief must be true or false, not {self.brief!r}.")
         if self.decimals not in range(1, 11) or not isinstance(self.decimals, int):
             raise InputError(
                 f"decimals must be a whole number from 1 to 10, not {self.decimals!r}."

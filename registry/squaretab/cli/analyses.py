@@ -61,6 +61,7 @@ def compute(form: str, **given: Any) -> int:
 @click.option("--title")
 @click.option("--decimals", type=int)
 @click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False))
+@click.option("--brief", is_flag=True, help="Only page one and the comparison of the measures.")
 @options.stacked(options.MEASURING, options.FITTING, options.READING, options.RUNNING)
 def report(output: list[Path], **given: Any) -> int:
     """Write a report on the tables in FILES: PDF, HTML, Word, Excel and more."""

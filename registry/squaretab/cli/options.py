@@ -98,9 +98,8 @@ def families_from(given: Sequence[str]) -> tuple[str, ...] | None:
 
 def settings_from(given: dict[str, Any], whole: bool) -> Settings:
     """A `whole` analysis has calibrated intervals, fits and tests unless told otherwise."""
-    report = {
-        key: given[key] for key in ("title", "decimals", "paper") if given.get(key) is not None
-    }
+    looks = ("title", "decimals", "paper", "brief")
+    report = {key: given[key] for key in looks if given.get(key) is not None}
     return Settings(
         measures=requests_of(_names(given["measure"], None)),
         families=families_from(given["family"]),

@@ -128,7 +128,8 @@ class _Reader:
                 with self.at(key, k):
                     self.registry.get(kind, name)
         report = document.model_dump(
-            include={"title", "author", "date", "decimals", "paper", "sections"}, exclude_none=True
+            include={"title", "author", "date", "decimals", "paper", "sections", "brief"},
+            exclude_none=True,
         )
         settings = Settings(
             measures=requests_of(document.measures),

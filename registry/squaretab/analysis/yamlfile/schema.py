@@ -84,6 +84,7 @@ _KEYS: dict[str, Any] = {
     "decimals": _key(int, "Decimals in reports.", Presentation.decimals, ge=1, le=10),
     "paper": _key(Paper, "The paper size.", Presentation.paper),
     "sections": _key(several(Section), "The report's sections, in order.", list(SECTIONS)),
+    "brief": _key(bool, "Only page one and the comparison of the measures.", False),
     "stylesheet": _key(Text, "A CSS file, applied after the built-in style."),
     "templates": _key(Text, "A folder of Jinja templates that replace the built-in ones."),
     "logo": _key(Text, "A PNG, JPEG, GIF or SVG picture, shown beside the title."),

@@ -1,0 +1,17 @@
+"""Text helpers for writers. They are public, and docs/writers.md describes them."""
+
+from typing import Any
+
+from squaretab.errors import listing
+from squaretab.inference.results import Result, notes_text, params_text
+from squaretab.plaintext import aligned, csv_text, fixed, printable, width_of
+
+__all__ = [
+    "aligned", "csv_text", "fixed", "listing", "notes_text", "params_text", "printable", "row",
+    "width_of",
+]  # fmt: skip
+
+
+def row(result: Result) -> dict[str, Any]:
+    """A result as one row of a table: single values by column name, as `to_frame` has them."""
+    return result._row()
