@@ -1,7 +1,6 @@
 import os
 import pty
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -23,18 +22,16 @@ def results(plugin, **where):
     return analysis.to_json(), study.to_json()
 
 
-def test_cores_and_a_cluster_give_the_numbers_of_one_process(write):
-    from distributed import Client, LocalCluster
-
+def test_cores_give_the_numbers_of_one_process(write):
     plugin = write(NET_SHIFT, "p.py")
-    alone = results(plugin)
-    assert results(plugin, jobs=2) == alone
-    with LocalCluster(
-        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        assert results(plugin, scheduler=cluster.scheduler_address) == alone
-        with Client(cluster) as client:
-            assert st.analyse(A, "phi", scheduler=client) == st.analyse(A, "phi")
+    assert results(plugin, jobs=2) == results(plugin)
+
+
+def test_a_workers_warnings_reach_the_caller(write):
+    source = NET_SHIFT.replace("later, earlier =", "warnings.warn('afar'); later, earlier =")
+    plugin = write("import warnings\n" + source, "p.py")
+    with pytest.warns(st.SquaretabWarning, match="afar"):
+        st.analyse(A, "net_shift", plugins=plugin, intervals="wald", models=[], tests=[], jobs=2)
 
 
 def test_a_plugin_that_cannot_travel_runs_at_home(write):
@@ -64,14 +61,6 @@ def test_which_tables_are_compared():
 
     assert compared(4) == (6, "Table 4", "multiplicity")
     assert compared(9) == (8, "Table 1", "multiplicity")
-
-
-def test_an_unreachable_scheduler(cli, write):
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))  # bound, so that nobody else has the port, but not listening
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        run = cli("compute --scheduler", address, write(A_TEXT))
-    assert run.code == 2 and address in run.err and len(run.err.splitlines()) == 1
 
 
 def test_progress_on_a_terminal_and_ctrl_c(write):

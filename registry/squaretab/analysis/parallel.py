@@ -1,19 +1,20 @@
 """Run tasks in this process, on several cores, or on a Dask cluster, and yield results in order."""
 
-import logging
+import os
+import platform
 import signal
 import sys
+import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
 from typing import Any, TypeVar
 
-from squaretab.errors import InputError, SquaretabError, import_extra
+from squaretab.errors import InputError, SquaretabError, SquaretabWarning
+from squaretab.spelling import Dialect, dialect, speaking
 
 T = TypeVar("T")
-CONNECT_SECONDS = 3
-WORKER_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,15 @@ class Workers:
 
     def run(self, tasks: Iterable[Callable[[], T]], total: int) -> Iterator[T]:
         """Tasks are taken from the iterable as they are needed, so memory stays flat."""
-        results: Iterator[T] = (task() for task in tasks)
+        results: Iterator[T]
         if self.scheduler is not None:
-            results = _on_cluster(tasks, self.scheduler)
+            from squaretab.analysis.cluster import on_cluster  # asyncio is slow to import
+
+            results = _unwrapped(on_cluster(_packed(tasks), self.scheduler))
         elif self.jobs != 1:
-            results = _on_cores(tasks, self.jobs)
+            results = _unwrapped(_on_cores(_packed(tasks), self.jobs))
+        else:
+            results = (task() for task in tasks)
         if not (self.progress and sys.stderr and sys.stderr.isatty()):
             return results
         from tqdm import tqdm
@@ -42,67 +47,97 @@ class Workers:
         return iter(tqdm(results, total=total, delay=1, leave=False, unit="task"))
 
 
-def _packed(tasks: Iterable[Callable[[], T]]) -> Iterator[Any]:
+@dataclass(frozen=True)
+class _Done:
+    result: Any
+    warnings: list[str]
+
+
+def _packed(tasks: Iterable[Callable[[], Any]]) -> Iterator[bytes | _Done]:
     """cloudpickle sends the classes of a single-file or notebook plugin by value."""
     import cloudpickle
-    from joblib import delayed
 
-    for task in tasks:
+    spoken = dialect()  # read now: joblib draws later tasks in another thread
+
+    def pack(task: Callable[[], Any]) -> bytes | _Done:
+        job = partial(_run, task, spoken, _this_process())
         try:
-            yield delayed(_unpack_and_run)(cloudpickle.dumps(task))
+            return cloudpickle.dumps(job)
         except Exception:  # a plugin that holds a lock or an open file cannot travel
-            yield delayed(_identity)(task())
+            return job()
+
+    return map(pack, tasks)
 
 
-def _identity(result: T) -> T:
-    return result
+def _unwrapped(outcomes: Iterable[_Done]) -> Iterator[Any]:
+    for done in outcomes:
+        for message in done.warnings:
+            warnings.warn(message, SquaretabWarning, stacklevel=1)
+        yield done.result
 
 
-def _unpack_and_run(payload: bytes) -> Any:
-    import cloudpickle
+class _Listener(threading.local):
+    """A worker's showwarning. What a task warns of goes home with its result, into the log there.
 
-    try:
-        task = cloudpickle.loads(payload)
-    except ImportError as error:
-        raise SquaretabError(f"A worker lacks {error.name}. Install it on every worker.") from None
-    return task()
+    It stays installed, as catch_warnings is not safe among a worker's threads.
+    """
+
+    heard: list[str] | None = None
+
+    def __init__(self, show: Callable[..., None]) -> None:
+        self.show = show
+
+    def __call__(self, message: Warning | str, *place: Any, **more: Any) -> None:
+        if self.heard is None:
+            self.show(message, *place, **more)
+        else:
+            self.heard.append(str(message))
 
 
-def _on_cores(tasks: Iterable[Callable[[], T]], jobs: int) -> Iterator[T]:
+_INSTALLING = threading.Lock()
+
+
+def _this_process() -> tuple[str, int]:
+    return platform.node(), os.getpid()
+
+
+def _run(task: Callable[[], Any], spoken: Dialect, home: tuple[str, int]) -> _Done:
+    with speaking(spoken):
+        if _this_process() == home:
+            return _Done(task(), [])
+        with _INSTALLING:
+            if not isinstance(warnings.showwarning, _Listener):
+                warnings.showwarning = _Listener(warnings.showwarning)
+            listener = warnings.showwarning
+            # This changes no filter's effect, but makes Python forget what earlier tasks were told.
+            warnings.simplefilter("default", append=True)
+        listener.heard = []
+        try:
+            return _Done(task(), listener.heard)
+        finally:
+            listener.heard = None
+
+
+def _on_cores(tasks: Iterable[bytes | _Done], jobs: int) -> Iterator[_Done]:
     from concurrent.futures.process import BrokenProcessPool
 
-    from joblib import Parallel
+    from joblib import Parallel, delayed
 
     # Workers ignore Ctrl-C; this process gets it and ends them.
     ignore = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
     try:
-        yield from Parallel(jobs, return_as="generator", **ignore)(_packed(tasks))
+        yield from Parallel(jobs, return_as="generator", **ignore)(map(delayed(_finish), tasks))
     except BrokenProcessPool:
-        raise SquaretabError(
-            "A worker died, perhaps for lack of memory. Use fewer --jobs."
-        ) from None
+        raise SquaretabError("A worker died, perhaps for lack of memory. Use fewer jobs.") from None
 
 
-def _on_cluster(tasks: Iterable[Callable[[], T]], scheduler: Any) -> Iterator[T]:
-    distributed = import_extra("distributed", "dask", "A Dask scheduler")
-    from joblib import Parallel, parallel_config
+def _finish(task: bytes | _Done) -> _Done:
+    import pickle
 
-    with ExitStack() as stack:
-        client = scheduler
-        try:
-            if isinstance(scheduler, str):
-                logging.getLogger("distributed").setLevel(logging.CRITICAL)
-                options = {"timeout": CONNECT_SECONDS, "set_as_default": False}
-                client = stack.enter_context(distributed.Client(scheduler, **options))
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except Exception as error:
-            raise InputError(
-                f"Cannot reach a Dask scheduler with workers at {scheduler}: {error}. "
-                "Check the address, and that the cluster is running."
-            ) from None
-        # This backend returns only whole lists, so tasks go in rounds.
-        packed, size = _packed(tasks), 32 * sum(client.nthreads().values())
-        while batch := list(islice(packed, size)):
-            with parallel_config(backend="dask", client=client):
-                results = Parallel(-1)(batch)
-            yield from results
+    if isinstance(task, _Done):
+        return task
+    try:
+        job = pickle.loads(task)
+    except ImportError as error:
+        raise SquaretabError(f"A worker lacks {error.name}. Install it on every worker.") from None
+    return job()
