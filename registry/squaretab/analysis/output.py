@@ -1,12 +1,11 @@
 """Write outputs safely: whole or not at all, and never over an input."""
 
 import os
-import secrets
-import shutil
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from squaretab.analysis.replacing import replace_all
 from squaretab.errors import InputError, OutputError, SquaretabError, unknown
 from squaretab.plugins.guard import PluginError, contained
 from squaretab.plugins.kinds import Writer
@@ -53,27 +52,8 @@ class Outputs:
             self._report_unavailable()
 
     def write(self, analysis: Any) -> None:
-        """Render all, then stage all, then move all: a failure leaves the old files in place."""
-        contents = {path: rendered(writer, analysis, path) for path, writer in self.writers.items()}
-        staged: dict[Path, Path] = {}
-        try:
-            for path, content in contents.items():
-                target = path.resolve()
-                target.parent.mkdir(parents=True, exist_ok=True)
-                staged[path] = target.with_name(f".squaretab-{secrets.token_hex(6)}.tmp")
-                with staged[path].open("xb") as file:
-                    file.write(content)
-                    file.flush()
-                    os.fsync(file.fileno())
-                if target.exists():
-                    shutil.copymode(target, staged[path])
-            for path, temporary in staged.items():
-                temporary.replace(path.resolve())
-        except OSError as error:
-            raise OutputError(f"Cannot write {path}: {error.strerror}.") from None
-        finally:
-            for temporary in staged.values():
-                temporary.unlink(missing_ok=True)
+        """Render all, then replace all: a failure leaves the old files in place."""
+        replace_all({path: rendered(each, analysis, path) for path, each in self.writers.items()})
         self._report_unavailable()
 
     def _report_unavailable(self) -> None:

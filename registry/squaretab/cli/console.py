@@ -1,38 +1,105 @@
-"""Results go to standard output; warnings and errors to standard error."""
+"""Results go to standard output; warnings and errors to standard error, which is the log."""
 
+import io
+import os
 import sys
-from collections.abc import Iterable
-from typing import TextIO
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, TextIO
 
 from squaretab.basics import Note
-from squaretab.errors import OutputError
+from squaretab.errors import OutputError, SquaretabWarning
 from squaretab.plaintext import printable
 
-results: TextIO | None = None
+
+@dataclass
+class _State:
+    results: TextIO | None = None  # in place of sys.stdout, once the streams are taken over
+    closed: bool = False  # the process was started without standard output
+    subject: str = ""  # what the lines of the log are about
+    warnings: int = 0
+
+
+_state = _State()
+
+
+class _Forgiving(io.FileIO):
+    """A log that cannot be written is no reason to lose the report."""
+
+    def write(self, data: Any) -> int:
+        with suppress(OSError):
+            super().write(data)
+        return len(data)
+
+
+def take_over_streams() -> None:
+    """Make the process's three standard streams safe, whatever it was started with."""
+    for descriptor in (0, 1, 2):
+        try:
+            os.fstat(descriptor)
+        except OSError:  # closed: the next file to be opened would take its place, so this does
+            os.set_inheritable(os.open(os.devnull, os.O_RDWR), True)
+    if sys.stdin is None:
+        sys.stdin = os.fdopen(0, closefd=False)
+    if sys.stderr is None or not sys.stderr.isatty():
+        log, encoding = _Forgiving(2, "w", closefd=False), getattr(sys.stderr, "encoding", "utf-8")
+        sys.stderr = io.TextIOWrapper(log, encoding, "backslashreplace", line_buffering=True)
+    _state.closed = sys.stdout is None
+    _state.results = io.TextIOWrapper(os.fdopen(os.dup(1), "wb"), "utf-8", "replace")
+
+
+def divert_other_output() -> None:
+    """Not even a plugin's C code, subprocess or exit handler can then spoil the results."""
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
 
 
 def show(text: str) -> None:
-    stream = results or sys.stdout
+    stream = _state.results or sys.stdout
+    if _state.closed:
+        raise OutputError("Cannot write to standard output: it is closed.")
     try:
         stream.write(text)
         stream.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        raise SystemExit(0) from None
     except OSError as failure:
-        raise OutputError(f"Cannot write to standard output: {failure.strerror}.") from None
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123, for what the buffer still holds
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if not isinstance(failure, BrokenPipeError):  # there, a reader such as `head` has enough
+            raise OutputError(f"Cannot write to standard output: {failure.strerror}.") from None
+
+
+@contextmanager
+def logging(subject: str = "") -> Iterator[None]:
+    """Within the block Python's warnings are logged too, and each line names the subject."""
+    outer, _state.subject = _state.subject, f"{subject}: " if subject else ""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", SquaretabWarning)
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            yield
+    finally:
+        _state.subject = outer
 
 
 def warn(message: str) -> None:
-    print(f"Warning: {printable(message)}", file=sys.stderr)
+    _state.warnings += 1
+    print(f"Warning: {printable(_state.subject + message)}", file=sys.stderr)
+
+
+def warnings_so_far() -> int:
+    return _state.warnings
 
 
 def error(message: str) -> None:
-    print("Error: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    lines = (printable(_state.subject) + message).splitlines()
+    print("Error: " + "\n".join(map(printable, lines)), file=sys.stderr)
 
 
 def conclude(notes: Iterable[Note], strict: bool) -> int:
     """Print the warnings, and give the exit code."""
-    warnings = [note for note in notes if note.warning]
-    for note in warnings:
+    serious = [note for note in notes if note.warning]
+    for note in serious:
         warn(note.message)
-    return int(strict and any(note.code == "plugin_failed" for note in warnings))
+    return int(strict and any(note.code == "plugin_failed" for note in serious))

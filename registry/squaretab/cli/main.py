@@ -1,11 +1,8 @@
 """The entry point: one message and an exit code for anything that goes wrong."""
 
 import gc
-import io
-import os
 import signal
 import sys
-import warnings
 from typing import Any
 
 import click
@@ -36,8 +33,7 @@ for command in (
 
 def invoke(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit code."""
-    with warnings.catch_warnings(), speaking("cli"):
-        warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+    with console.logging(), speaking("cli"):
         try:
             return cli.main(arguments, "squaretab", standalone_mode=False) or 0
         except click.ClickException as error:
@@ -60,11 +56,9 @@ def _interrupt(*_: Any) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)  # so that workers and staged files are cleared up
-    # Results get a private copy of standard output, and everyone else's goes to standard error:
-    # not even a plugin's C code, subprocess or exit handler can then spoil the JSON.
-    console.results = io.TextIOWrapper(os.fdopen(os.dup(1), "wb"), "utf-8", "replace")
-    if not {"-h", "--help", "--version"} & set(sys.argv):
-        os.dup2(2, 1)
+    console.take_over_streams()
+    if not {"-h", "--help", "--version"} & set(sys.argv):  # Click prints these itself
+        console.divert_other_output()
     # Imports and page layout make millions of objects that live on. Collecting them at Python's
     # usual pace, and once more on exit, takes a fifth of the time.
     gc.set_threshold(100_000)

@@ -2,9 +2,10 @@
 
 import sys
 import threading
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,20 +17,51 @@ class PluginError(SquaretabError):
     """A plugin's code raised, exited, printed or returned something unusable."""
 
 
+class _Captures(threading.local):
+    """Where this thread's prints go: one list for each open capture, the innermost last."""
+
+    def __init__(self) -> None:
+        self.nested: list[list[str]] = []
+
+
+_CAPTURES = _Captures()
+_SWAPPING = threading.RLock()
+
+
 class _Diverter:
     """Stands in for sys.stdout. Unlike redirect_stdout, it leaves other threads' output alone."""
 
-    lock = threading.RLock()
+    # print() holds no reference to sys.stdout, so freeing a diverter can crash a thread that is
+    # printing through it. The latest ones are kept, and used again.
+    recent: ClassVar[deque["_Diverter"]] = deque(maxlen=4)
 
     def __init__(self, stream: Any) -> None:
-        self.stream = stream
-        self.kept: dict[int, list[list[str]]] = {}
+        self.stream = stream  # None in a process without standard output
+        self.captures = 0
+
+    @classmethod
+    def of(cls, stream: Any) -> "_Diverter":
+        if isinstance(stream, cls):
+            return stream
+        for diverter in cls.recent:
+            if diverter.stream is stream:
+                return diverter
+        cls.recent.append(cls(stream))
+        return cls.recent[-1]
 
     def write(self, text: str) -> int:
-        if not (nested := self.kept.get(threading.get_ident())):
-            return self.stream.write(text)
-        nested[-1].append(text)
+        if _CAPTURES.nested:
+            _CAPTURES.nested[-1].append(text)
+        elif self.stream is not None:
+            self.stream.write(text)
         return len(text)
+
+    def writelines(self, lines: Iterable[str]) -> None:
+        self.write("".join(lines))
+
+    def flush(self) -> None:
+        if self.stream is not None:
+            self.stream.flush()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.stream, name)
@@ -39,18 +71,21 @@ class _Diverter:
 def captured_prints() -> Iterator[list[str]]:
     """Collect what this thread prints, in place of printing it."""
     printed: list[str] = []
-    thread = threading.get_ident()
-    with _Diverter.lock:
-        current: Any = sys.stdout
-        diverter = current if isinstance(current, _Diverter) else _Diverter(current)
-        diverter.kept.setdefault(thread, []).append(printed)
+    began_alone = threading.active_count() == 1
+    with _SWAPPING:
+        diverter: Any = _Diverter.of(sys.stdout)
+        diverter.captures += 1
         sys.stdout = diverter
+    _CAPTURES.nested.append(printed)
     try:
         yield printed
     finally:
-        with _Diverter.lock:
-            diverter.kept[thread].pop()
-            if not any(diverter.kept.values()):
+        _CAPTURES.nested.pop()
+        with _SWAPPING:
+            diverter.captures -= 1
+            # If another thread may have set sys.stdout meanwhile, its choice stands.
+            alone = began_alone and threading.active_count() == 1
+            if not diverter.captures and (sys.stdout is diverter or alone):
                 sys.stdout = diverter.stream
 
 

@@ -1,0 +1,98 @@
+"""Replace several files at once: all of them, or none."""
+
+import os
+import secrets
+import shutil
+import stat
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from squaretab.errors import OutputError
+from squaretab.plugins.registry import warn
+
+_ACCESS_LIST = "system.posix_acl_access"
+
+
+def replace_all(contents: Mapping[Path, bytes]) -> None:
+    """Stage every file, then move each into place. Whatever stops that, the moves are undone."""
+    swaps: list[_Swap] = []
+    try:
+        for path, content in contents.items():
+            swaps.append(swap := _Swap(path))
+            swap.stage(content)
+        for swap in swaps:
+            swap.move()
+    except BaseException as error:
+        stuck = "".join(each.undo() for each in reversed(swaps))
+        if not isinstance(error, OSError):
+            raise
+        raise OutputError(f"Cannot write {swap.path}: {error.strerror or error}.{stuck}") from None
+    for swap in swaps:
+        swap.clear()
+    for swap in swaps:
+        if swap.lost_owner:
+            warn(
+                f"{swap.path} is replaced, but this user may not give it its former owner or "
+                "group. Check who can read it."
+            )
+
+
+class _Swap:
+    """One file's new and old contents, in a folder beside it and so on its file system."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.target = path, Path(os.path.realpath(path))
+        self.folder = self.target.with_name(f".squaretab-{secrets.token_hex(6)}.tmp")
+        self.new, self.old = self.folder / "new", self.folder / "old"
+        self.moving = self.lost_owner = False
+
+    def stage(self, content: bytes) -> None:
+        self.folder.mkdir(parents=True)
+        with self.new.open("xb") as file:
+            if self.target.exists():
+                self._take_permissions()  # while it is empty, as they may keep readers out
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+
+    def _take_permissions(self) -> None:
+        old = self.target.stat()
+        if hasattr(os, "chown"):  # not on Windows
+            # One at a time: only root may give a file away, but a member may set its group.
+            for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+                with suppress(OSError):
+                    os.chown(self.new, owner, group)
+        with suppress(OSError):  # FAT, and some network shares, have no modes
+            self.new.chmod(stat.S_IMODE(old.st_mode))
+        if hasattr(os, "getxattr"):  # Linux
+            with suppress(OSError):  # most files have no list
+                os.setxattr(self.new, _ACCESS_LIST, os.getxattr(self.target, _ACCESS_LIST))
+        new = self.new.stat()
+        self.lost_owner = (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid)
+
+    def move(self) -> None:
+        self.moving = True
+        if self.target.is_file():
+            try:
+                os.link(self.target, self.old)  # so that readers find a file at every moment
+            except OSError:  # no hard links here, or none to another user's file
+                self.target.rename(self.old)
+        self.new.replace(self.target)
+
+    def undo(self) -> str:
+        """Say what is stuck, if anything. Ctrl-C can come between any two steps: ask the disk."""
+        try:
+            moved = self.moving and not self.new.exists()
+            if self.old.exists() and (moved or not self.target.exists()):
+                self.old.replace(self.target)
+            elif moved:
+                self.target.unlink(missing_ok=True)
+        except OSError:
+            kept = f"; the old file is {self.old}" if os.path.lexists(self.old) else ""
+            return f" {self.path} could not be put back as it was{kept}."
+        self.clear()
+        return ""
+
+    def clear(self) -> None:
+        shutil.rmtree(self.folder, ignore_errors=True)
