@@ -85,3 +85,32 @@ def designs():
         Design("very sparse r=12 t=0", tilted(12, 0), 200),
         Design("very sparse r=12 t=1", tilted(12, 1), 200),
     ]
+
+
+def random_design(seed):
+    """A population of random size, sparsity, margins and shape of departure."""
+    rng = np.random.default_rng(seed)
+    r = int(rng.choice([2, 3, 3, 4, 4, 4, 5, 5, 6, 7, 8, 10, 12, 16]))
+    i, j = np.indices((r, r))
+    sizes = rng.dirichlet(np.full(r, rng.choice([1, 3, 30])))
+    noise = rng.normal(size=(r, r))
+    pairs = np.outer(sizes, sizes) * np.exp(-rng.choice([0, 0.5, 1.5]) * abs(i - j))
+    pairs *= np.exp(rng.choice([0, 0.5, 1]) * (noise + noise.T) / np.sqrt(2)) * (i != j)
+    skew, shift = np.triu(rng.normal(size=(r, r)), 1), rng.normal(size=r)
+    log_odds = {
+        "none": np.zeros((r, r)),
+        "drift": np.sign(j - i),
+        "growing drift": (j - i) / 2,
+        "margins": np.subtract.outer(shift, shift),
+        "one margin": (i == 0) * 1.0 - (j == 0),
+        "scattered": skew - skew.T,
+        "even": np.sign(skew - skew.T),
+        "largest pair": 2 * np.sign(j - i) * np.isclose(pairs, pairs.max()),
+        "rare pairs": 4 * np.sign(skew - skew.T) * (pairs < np.quantile(pairs[i < j], 0.7)),
+    }
+    shape = str(rng.choice(list(log_odds)))
+    movers = pairs / (1 + np.exp(-rng.choice([0.4, 1, 2.5]) * log_odds[shape]))
+    stay = rng.uniform(0.15, 0.85)
+    p = stay * np.diag(sizes) + (1 - stay) * movers / movers.sum()
+    n = max(30, round(r * r * np.exp(rng.uniform(np.log(1), np.log(150)))))
+    return Design(f"random {seed}: r={r} {shape}", p, n)

@@ -43,6 +43,8 @@ def fixed(number: float | None, decimals: int) -> str:
     """Never 0.000 for a number that is not zero: that would read as a model that holds."""
     if number is None:
         return "–"
+    if math.isinf(number):
+        return "∞" if number > 0 else "-∞"
     text = f"{number:.{decimals}f}"
     if number and not float(text):
         places = 1 - math.floor(math.log10(abs(number)))
@@ -69,16 +71,26 @@ def _inert(text: str) -> str:
     return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + text
 
 
+def _plain(item: Any) -> Any:
+    """What JSON can hold. It has no infinite number, so that is written as text."""
+    if isinstance(item, np.ndarray | np.generic):
+        item = item.tolist()
+    if isinstance(item, float) and math.isinf(item):
+        return "Infinity" if item > 0 else "-Infinity"
+    if isinstance(item, str | int | float | None):
+        return item
+    if isinstance(item, list | tuple):
+        return [_plain(each) for each in item]
+    if isinstance(item, Mapping):
+        return {key: _plain(each) for key, each in item.items()}
+    return {field.name: _plain(getattr(item, field.name)) for field in dataclasses.fields(item)}
+
+
 def json_text(document: Mapping[str, Any]) -> str:
     """Strict JSON at full precision, with one result on each line."""
 
-    def plain(item: Any) -> Any:
-        if isinstance(item, np.ndarray | np.generic):
-            return item.tolist()
-        return {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-
     def line(item: Any) -> str:
-        return json.dumps(item, default=plain, allow_nan=False)
+        return json.dumps(_plain(item), allow_nan=False)
 
     def part(value: Any) -> str:
         if isinstance(value, list | tuple) and value:

@@ -1,12 +1,26 @@
-"""The χ² distribution. SciPy is slow to import, and two degrees of freedom do not need it."""
+"""The χ² distribution. SciPy is slow to import, and two degrees of freedom do not need it.
+
+Where the covariance was estimated on `design_df` degrees of freedom, Hotelling's T² stands for it.
+"""
 
 import math
 
 
-def upper_tail(statistic: float, df: int) -> float | None:
+def _as_f(df: int, design_df: int) -> tuple[int, float]:
+    """T² is `scale` times an F on df and `rest` degrees of freedom."""
+    rest = max(design_df - df + 1, 1)
+    return rest, df * design_df / rest
+
+
+def upper_tail(statistic: float, df: int, design_df: int | None = None) -> float | None:
     """The p-value; there is none on 0 degrees of freedom."""
     if df <= 0:
         return None
+    if design_df is not None:
+        from scipy.special import fdtrc
+
+        rest, scale = _as_f(df, design_df)
+        return float(fdtrc(df, rest, max(statistic, 0) / scale))
     if df == 2:
         return math.exp(-max(statistic, 0) / 2)
     from scipy.special import chdtrc
@@ -14,7 +28,12 @@ def upper_tail(statistic: float, df: int) -> float | None:
     return float(chdtrc(df, max(statistic, 0)))
 
 
-def quantile(level: float, df: int) -> float:
+def quantile(level: float, df: int, design_df: int | None = None) -> float:
+    if design_df is not None:
+        from scipy.special import fdtri
+
+        rest, scale = _as_f(df, design_df)
+        return scale * float(fdtri(df, rest, level))
     if df == 2:
         return -2 * math.log1p(-level)
     from scipy.special import chdtri

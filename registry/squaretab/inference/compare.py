@@ -1,4 +1,4 @@
-"""Differences between two independent tables."""
+"""Differences between two tables: independent samples, or domains of one design."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,13 +7,21 @@ from typing import Any, overload
 
 import numpy as np
 
-from squaretab.basics import Note
-from squaretab.errors import InputError
+from squaretab.basics import Array, Note
 from squaretab.inference import chisquare, delta, resample
 from squaretab.inference.estimate import estimate_of, for_caller, merged
-from squaretab.inference.intervals.joint import joint
+from squaretab.inference.intervals.fragility import cautions
+from squaretab.inference.intervals.joint import (
+    checked_region_method,
+    influences,
+    lone_region,
+    members_of,
+    singular,
+)
 from squaretab.inference.intervals.methods import checked_level, checked_methods
 from squaretab.inference.results import Difference, Estimate, Limits, Region, RegionDifference
+from squaretab.plugins.guard import PluginError
+from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import MeasureLike, default_registry
 from squaretab.tables.table import Table, as_table
 
@@ -35,25 +43,48 @@ def compare(
     params: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> Difference | RegionDifference:
-    """A measure on the first table less the same on the second, for independent samples.
+    """A measure on the first table less the same on the second.
 
-    Given a list of measures, Wald's test that the whole vector is the same in both tables.
+    Given a list of measures, a test that the whole vector is the same in both tables.
     """
     tables = as_table(first), as_table(second)
-    given, methods = merged(params, parameters), checked_methods(interval)
+    given, level, seed = merged(params, parameters), checked_level(level), resample.seed_of(rng)
     result: Difference | RegionDifference
     if isinstance(measure, list | tuple):
-        if methods != ("wald",):
-            raise InputError("Vectors are compared by Wald's test only. Leave out `interval`.")
-        one, other = (joint(table, measure, level=level, params=given) for table in tables)
-        result = region_difference(one, other)
+        method, measures = checked_region_method(interval), members_of(measure, given)
+        one, other = (lone_region(table, measures, method, level, seed) for table in tables)
+        wald = region_difference(one, other, 1, shared_covariance(*tables, measures))
+        result = wald.calibrated or wald
     else:
-        chosen, seed = default_registry().measure(measure, given), resample.seed_of(rng)
-        a, b = (estimate_of(t, chosen, None, methods, checked_level(level), seed) for t in tables)
-        result = difference(a, b)
-        if chosen.needs_order:
-            result = replace(result, notes=(*result.notes, *order_notes(*tables)))
+        methods, measures = checked_methods(interval), [default_registry().measure(measure, given)]
+        a, b = (estimate_of(table, measures[0], None, methods, level, seed) for table in tables)
+        result = difference(a, b, 1, correlation(*tables, measures[0]))
+    if any(each.needs_order for each in measures):
+        result = replace(result, notes=(*result.notes, *order_notes(*tables)))
     return for_caller(result, *tables)
+
+
+def shared_covariance(first: Table, second: Table, measures: Sequence[Measure]) -> Array | None:
+    """Of the estimates on one table with those on the other. None for independent samples."""
+    if not first.sampling.shares_sample_with(second.sampling):
+        return None
+    if min(len(first.counts), len(second.counts)) < max(m.min_size for m in measures):
+        return None
+    try:
+        here, there = influences(first, measures), influences(second, measures)
+    except PluginError:  # the estimates have failed too, and say so
+        return None
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(first.sampling.shared_covariance(here, second.sampling, there))
+
+
+def correlation(first: Table, second: Table, measure: Measure) -> float:
+    """Of a measure's estimates on two tables. It is 0 unless they are domains of one design."""
+    shared = shared_covariance(first, second, [measure])
+    if shared is None or not shared.any():
+        return 0.0
+    a, b = (t.sampling.covariance(influences(t, [measure]))[0, 0] for t in (first, second))
+    return float(np.clip(shared[0, 0] / math.sqrt(a * b), -1, 1)) if a > 0 and b > 0 else 0.0
 
 
 def order_notes(first: Table, second: Table) -> list[Note]:
@@ -65,7 +96,13 @@ def order_notes(first: Table, second: Table) -> list[Note]:
     return [Note("orders_differ", message, warning=True)]
 
 
-def difference(a: Estimate, b: Estimate, comparisons: int = 1) -> Difference:
+def _least_df(*dfs: int | None) -> int | None:
+    return min((df for df in dfs if df is not None), default=None)
+
+
+def difference(
+    a: Estimate, b: Estimate, comparisons: int = 1, correlation: float = 0.0
+) -> Difference:
     result = Difference(
         table=a.table,
         other=b.table,
@@ -73,6 +110,7 @@ def difference(a: Estimate, b: Estimate, comparisons: int = 1) -> Difference:
         params=a.params,
         intervals=dict.fromkeys(a.intervals),
         level=a.level,
+        df=_least_df(a.df, b.df),
         comparisons=comparisons,
     )
     if a.value is None or b.value is None:
@@ -80,9 +118,12 @@ def difference(a: Estimate, b: Estimate, comparisons: int = 1) -> Difference:
         why = tuple(note for note in lacking.notes if note.code == lacking.status)
         return replace(result, status=lacking.status, notes=why)
     value = a.value - b.value
-    se = None if a.se is None or b.se is None else math.hypot(a.se, b.se)
-    intervals = {method: _limits(a, b, method) for method in a.intervals}
-    notes = [
+    if math.isnan(value):
+        note = Note("undefined", "Both estimates are infinite.")
+        return replace(result, status="undefined", notes=(note,))
+    se = None if a.se is None or b.se is None else _combined(a.se, b.se, correlation)
+    intervals = {method: _limits(a, b, method, correlation) for method in a.intervals}
+    notes = cautions(a, b) + [
         Note("no_interval", f"A difference has no {method} interval where a table has none.")
         for method, limits in intervals.items()
         if limits is None
@@ -94,48 +135,106 @@ def difference(a: Estimate, b: Estimate, comparisons: int = 1) -> Difference:
     if a.bias_corrected is None or b.bias_corrected is None:
         return result
     # Bonferroni: both arms grow as a normal interval's would at level 1 - α / comparisons.
-    stretch = delta.z_of(1 - (1 - a.level) / comparisons) / delta.z_of(a.level)
+    wider = delta.critical(1 - (1 - a.level) / comparisons, result.df)
+    stretch = wider / delta.critical(a.level, result.df)
     return replace(
         result,
         bias_corrected=a.bias_corrected - b.bias_corrected,
-        simultaneous=_limits(a, b, "calibrated", stretch),
+        simultaneous=_limits(a, b, "calibrated", correlation, stretch),
     )
 
 
-def _limits(a: Estimate, b: Estimate, method: str, stretch: float = 1) -> Limits | None:
+def _combined(one: float, other: float, correlation: float) -> float:
+    """The error of a difference, from those of its terms."""
+    if correlation == 0:
+        return math.hypot(one, other)
+    return math.sqrt(max(one**2 + other**2 - 2 * correlation * one * other, 0))
+
+
+def _linear_share(estimate: Estimate, arm: float) -> float:
+    """How much of an arm is the standard error's. Only that part is known to be correlated."""
+    error = delta.critical(estimate.level, estimate.df) * (estimate.se or 0)
+    return min(error / arm, 1) if arm else 0.0
+
+
+def _limits(
+    a: Estimate, b: Estimate, method: str, correlation: float, stretch: float = 1
+) -> Limits | None:
     one, other = a.intervals[method], b.intervals[method]
     x, y = (e.bias_corrected if method == "calibrated" else e.value for e in (a, b))
     if one is None or other is None or x is None or y is None:
         return None
+    if math.isinf(x) or math.isinf(y):
+        low, high = one[0] - other[1], one[1] - other[0]
+        return None if math.isnan(low) or math.isnan(high) else (low, high)
+
+    def arm(first: float, second: float) -> float:
+        shared = correlation and correlation * _linear_share(a, first) * _linear_share(b, second)
+        return stretch * _combined(first, second, shared)
+
     # MOVER: each limit combines the two arms that pull the difference its way. For Wald's
-    # intervals this is exactly the difference ± z √(se₁² + se₂²).
+    # intervals this is exactly the difference ± z se.
     x, y = min(max(x, one[0]), one[1]), min(max(y, other[0]), other[1])
-    low = x - y - stretch * math.hypot(x - one[0], other[1] - y)
-    high = x - y + stretch * math.hypot(one[1] - x, y - other[0])
-    if method == "wald" or a.bounds[0] is None or a.bounds[1] is None:
+    low, high = x - y - arm(x - one[0], other[1] - y), x - y + arm(one[1] - x, y - other[0])
+    if method == "wald":
         return low, high
-    span = a.bounds[1] - a.bounds[0]
-    return max(low, -span), min(high, span)
+    if a.bounds[0] is not None and b.bounds[1] is not None:
+        low = max(low, a.bounds[0] - b.bounds[1])
+    if a.bounds[1] is not None and b.bounds[0] is not None:
+        high = min(high, a.bounds[1] - b.bounds[0])
+    return low, high
 
 
-def region_difference(a: Region, b: Region, comparisons: int = 1) -> RegionDifference:
+def region_difference(
+    a: Region, b: Region, comparisons: int = 1, shared: Array | None = None
+) -> RegionDifference:
+    """Wald's test, with the calibrated one if both regions have theirs."""
+    wald = _vector_test(a, b, comparisons, shared, _least_df(a.df, b.df))
+    if a.calibrated is None or b.calibrated is None:
+        return wald
+    if shared is None or a.covariance is None or b.covariance is None:
+        shared = None
+    else:
+        shared = shared * np.outer(_kept_share(a, a.calibrated), _kept_share(b, b.calibrated))
+    return replace(wald, calibrated=_vector_test(a.calibrated, b.calibrated, comparisons, shared))
+
+
+def _kept_share(wald: Region, calibrated: Region) -> Array:
+    """How much of each standard error a calibrated region keeps."""
+    own = wald.covariance if calibrated.covariance is None else calibrated.covariance
+    return np.sqrt(np.minimum(np.diag(own) / np.diag(wald.covariance), 1))
+
+
+def _vector_test(
+    a: Region, b: Region, comparisons: int, shared: Array | None, df: int | None = None
+) -> RegionDifference:
     result = RegionDifference(
-        table=a.table, other=b.table, name=a.name, measures=a.measures, params=a.params
+        table=a.table,
+        other=b.table,
+        name=a.name,
+        measures=a.measures,
+        params=a.params,
+        interval=a.interval,
     )
     for region in (a, b):
         if region.threshold is None:
             status = "undefined" if region.status == "ok" else region.status
             return replace(result, status=status, notes=region.notes)
-    gap = a.value - b.value
-    statistic = float(gap @ np.linalg.solve(a.covariance + b.covariance, gap))
-    pvalue = chisquare.upper_tail(statistic, len(gap)) or 0.0
-    notes = []
+    gap, covariance = a.centre - b.centre, a.covariance + b.covariance
+    if shared is not None:
+        covariance = covariance - shared - shared.T
+    if np.diag(covariance).min() <= 0 or singular(covariance):
+        note = Note("singular", "There is no test: the tables' estimates move together exactly.")
+        return replace(result, status="undefined", notes=(note,))
+    statistic = float(gap @ np.linalg.solve(covariance, gap))
+    pvalue = chisquare.upper_tail(statistic, len(gap), df) or 0.0
+    notes = cautions(a, b)
     if any(note.code == "bias" for note in a.notes + b.notes):
         message = "An estimate's bias is a sizeable part of its error, so the test may mislead."
         notes.append(Note("bias", message, warning=True))
     return replace(
         result,
-        value=tuple(gap.tolist()),
+        value=tuple((a.value - b.value).tolist()),
         statistic=statistic,
         df=len(gap),
         pvalue=pvalue,

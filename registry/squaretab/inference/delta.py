@@ -32,7 +32,7 @@ def linear(measure: Measure, p: Array) -> Linear:
         influence = np.where(p > 0, gradient, 0)  # an empty cell adds nothing, whatever its slope
         influence -= np.einsum("tij,tij->t", p, influence)[:, None, None]
         sd = np.sqrt(np.einsum("tij,tij,tij->t", p, influence, influence))
-        boundary = sd <= FLAT[numerical] * np.maximum(1, np.abs(value))
+        boundary = (sd <= FLAT[numerical] * np.maximum(1, np.abs(value))) | np.isinf(value)
         for bound in filter(np.isfinite, (low, high)):
             slack = ROUNDING * (abs(bound) + (1 if numerical else np.fmin(sd, 1)))
             on_bound = np.abs(value - bound) <= slack
@@ -58,16 +58,26 @@ def z_of(level: float) -> float:
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 
-def wald(value: Array, se: Array, level: float) -> tuple[Array, Array]:
+def critical(level: float, df: float | None) -> float:
+    """Student's t, or z if there are no degrees of freedom to count."""
+    if df is None:
+        return z_of(level)
+    from scipy.special import stdtrit
+
+    return -float(stdtrit(df, (1 - level) / 2))
+
+
+def wald(value: Array, se: Array, level: float, df: int | None = None) -> tuple[Array, Array]:
     """value ± z se. As in the papers, it is not clipped to the bounds."""
-    return value - z_of(level) * se, value + z_of(level) * se
+    arm = critical(level, df) * se
+    return value - arm, value + arm
 
 
-def loglog(value: Array, se: Array, level: float) -> tuple[Array, Array]:
+def loglog(value: Array, se: Array, level: float, df: int | None = None) -> tuple[Array, Array]:
     """Wald's interval for ln(-ln value), carried back. NaN unless 0 < value < 1."""
     with np.errstate(all="ignore"):
         value = np.where((value > 0) & (value < 1) & (se > 0), value, np.nan)
-        k = np.exp(z_of(level) * se / np.abs(value * np.log(value)))
+        k = np.exp(critical(level, df) * se / np.abs(value * np.log(value)))
         return value**k, value ** (1 / k)
 
 

@@ -12,12 +12,21 @@ from squaretab.errors import InputError
 from squaretab.inference import delta, resample
 from squaretab.inference.applicability import diagonal_notes, failure, obstacle
 from squaretab.inference.intervals.bias import bias_notes
-from squaretab.inference.intervals.methods import checked_level, checked_methods, with_intervals
+from squaretab.inference.intervals.fragility import fragility_notes
+from squaretab.inference.intervals.methods import (
+    CLOSED_FORMS,
+    Simulated,
+    checked_level,
+    checked_methods,
+    with_intervals,
+)
 from squaretab.inference.results import Estimate, Estimates, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
 from squaretab.tables.table import Table, as_table, checked_counts, require_square
+
+NO_VARIATION = 1e-12  # a design effect this small is rounding error
 
 
 def estimate(
@@ -94,6 +103,7 @@ def estimate_of(
     methods: Sequence[str],
     level: float,
     seed: int,
+    simulated: Simulated | None = None,
 ) -> Estimate:
     """Never raises for a table that a measure cannot take, or for a measure that fails."""
     low, high = bounds_of(measure, len(table.counts))
@@ -103,6 +113,7 @@ def estimate_of(
         params=params_of(measure),
         intervals=dict.fromkeys(methods),
         level=level,
+        df=table.sampling.df,
         bounds=(finite(low), finite(high)),
         plugin=origin,
     )
@@ -112,16 +123,18 @@ def estimate_of(
         result = _with_value(blank, table, measure)
     except PluginError as error:
         return replace(blank, status="failed", notes=(failure(measure, origin, error),))
-    return with_intervals(result, table, measure, seed) if result.status == "ok" else result
+    if result.status != "ok":
+        return result
+    return with_intervals(_with_cautions(result, table, measure), table, measure, seed, simulated)
 
 
 def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
     p = table.probabilities
     first = delta.linear(measure, p[None])
-    value = finite(first.value[0])
+    value = float(first.value[0]) + 0.0
     with guarded():
         notes = plain_notes(measure.notes(read_only(p), table.categories))
-    if value is None:
+    if math.isnan(value):
         if all(note.code != "undefined" for note in notes):
             notes.append(Note("undefined", "The measure has no value on this table."))
         return replace(blank, status="undefined", notes=tuple(notes))
@@ -133,30 +146,45 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
             f"{measure.name} declares. Its formula or its bounds are wrong."
         )
         notes.append(Note("out_of_bounds", message, warning=True))
-    se = None
+    se, reasons = _error(first, table, value in (low, high))
+    return replace(blank, value=value, se=se, notes=(*notes, *reasons))
+
+
+def _error(first: delta.Linear, table: Table, on_bound: bool) -> tuple[float | None, list[Note]]:
+    """The standard error, with why there is none or how it was got."""
+    lacking = "there is no standard error and no Wald or log-log interval."
+    if np.isinf(first.value[0]):
+        return None, [Note("infinite", f"The estimate is infinite, so {lacking}")]
     if first.boundary[0]:
-        cause = f"is on its bound, {value:g}" if value in (low, high) else "has a slope of 0"
-        message = (
-            f"The estimate {cause}, where the delta method does not apply: there is no standard "
-            "error and no Wald or log-log interval."
-        )
-        notes.append(Note("boundary", message))
-    elif np.isnan(first.sd[0]):
+        cause = f"is on its bound, {first.value[0]:g}" if on_bound else "has a slope of 0"
+        message = f"The estimate {cause}, where the delta method does not apply: {lacking}"
+        return None, [Note("boundary", message)]
+    if np.isnan(first.sd[0]):
         message = "The gradient is not finite on this table, so there is no standard error."
-        notes.append(Note("no_gradient", message, warning=True))
-    elif not table.sampling.obstacle:
-        se = math.sqrt(max(table.sampling.covariance(first.influence)[0, 0], 0))
-        if first.numerical:
-            message = "The measure gives no gradient, so its error rests on numerical derivatives."
-            notes.append(Note("numerical_gradient", message))
-        if {"wald", "loglog"} & set(blank.intervals):
-            notes += _bias_notes(table, measure, se)
-    return replace(blank, value=value, se=se, notes=tuple(notes))
+        return None, [Note("no_gradient", message, warning=True)]
+    if table.sampling.obstacle:
+        return None, []
+    variance = float(table.sampling.covariance(first.influence)[0, 0])
+    if variance * (table.n or 1) <= NO_VARIATION * first.sd[0] ** 2:
+        message = f"The design shows no variation in this estimate, so {lacking}"
+        return None, [Note("boundary", message, warning=True)]
+    notes = []
+    if first.numerical:
+        message = "The measure gives no gradient, so its error rests on numerical derivatives."
+        notes.append(Note("numerical_gradient", message))
+    return math.sqrt(variance), notes
 
 
-def _bias_notes(table: Table, measure: Measure, se: float) -> list[Note]:
-    n = table.sampling.effective_size or 1
+def _with_cautions(result: Estimate, table: Table, measure: Measure) -> Estimate:
+    """Add what is known to speak against the intervals that were asked for."""
+    n, notes = table.sampling.effective_size, list(result.notes)
+    if n is None or not result.intervals:
+        return result
     try:
-        return bias_notes(measure, table.probabilities, n, se)
-    except PluginError as error:  # it failed on a resample; the estimate itself stands
-        return [Note("bias_unknown", f"The estimate's bias could not be checked: {error}.")]
+        if not any(note.warning for note in notes):
+            notes += fragility_notes(measure, table, result.se)
+        if result.se is not None and CLOSED_FORMS.keys() & result.intervals.keys():
+            notes += bias_notes(measure, table.probabilities, n, result.se)
+    except PluginError as error:  # it failed on another table; the estimate itself stands
+        notes.append(Note("bias_unknown", f"The estimate's bias could not be checked: {error}."))
+    return replace(result, notes=tuple(notes))

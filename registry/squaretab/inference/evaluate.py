@@ -1,5 +1,6 @@
 """Call a measure on a stack of tables, shape (tables, r, r), whether or not it is vectorised."""
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -7,17 +8,24 @@ import numpy as np
 
 from squaretab.basics import Array
 from squaretab.plugins.guard import PluginError, guarded, read_only, real_array
-from squaretab.plugins.measure import Measure
+from squaretab.plugins.measure import Measure, bounds_of
 
 CHUNK_CELLS = 2**15  # a chunk and the temporaries made from it stay in the processor's cache
 STEP = 1e-5  # relative to the cell
+ROUGH_STEP = 1e-3  # of a cell's standard error
 
-# glibc hands freed memory back to the system, so each chunk would fault its pages in afresh, which
-# takes a third of the time. Once it has seen one large block freed, it keeps twice that much.
-np.empty(2**23, np.uint8)
+
+@functools.cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system, so each chunk would fault its pages in afresh.
+
+    That takes a third of the time. Once glibc has seen one large block freed, it keeps twice that.
+    """
+    np.empty(2**23, np.uint8)
 
 
 def chunks(tables: int, r: int, cells: int = CHUNK_CELLS) -> Iterator[slice]:
+    _keep_freed_memory()
     size = max(1, cells // (r * r))
     return (slice(start, min(start + size, tables)) for start in range(0, tables, size))
 
@@ -43,8 +51,15 @@ def values(measure: Measure, counts: Array, method: Callable[[Array], Any] | Non
             else:
                 tables = read_only(np.ascontiguousarray(p))
                 out[part] = [real_array(method(one), (), "value") for one in tables]
-    out[np.isinf(out)] = np.nan
-    return out
+    return _allowed(measure, out, counts.shape[-1])
+
+
+def _allowed(measure: Measure, found: Array, r: int) -> Array:
+    """An infinite value stands if a bound allows it, and is undefined otherwise."""
+    infinite = np.isinf(found)
+    if not infinite.any():
+        return found
+    return np.where(infinite & ~np.isin(found, bounds_of(measure, r)), np.nan, found)
 
 
 def linearised(measure: Measure, p: Array) -> tuple[Array, Array, bool]:
@@ -58,7 +73,7 @@ def linearised(measure: Measure, p: Array) -> tuple[Array, Array, bool]:
             if gradient is not None:
                 slopes.append(real_array(gradient, stack.shape, "gradient"))
     value = found[0] if measure.vectorised else np.array(found)
-    value = np.where(np.isinf(value), np.nan, value)
+    value = _allowed(measure, value, p.shape[-1])
     if len(slopes) < len(found):
         return value, numerical_gradient(measure, p, value), True
     return value, slopes[0] if measure.vectorised else np.array(slopes), False
@@ -98,6 +113,27 @@ def _differences(measure: Measure, p: Array, cells: Array, step: float) -> Array
         near, far = (sides[0] - sides[1]) / 2, (sides[2] - sides[3]) / 4
         found[:, part] = np.array([(4 * near - far) / 3, np.abs(near - far)]) / (step * share)
     return found
+
+
+def rough_influence(measure: Measure, counts: Array) -> Array:
+    """The gradient on one table, less its mean. Good for a direction, at a call for each cell."""
+    p = counts / counts.sum()
+    with guarded():
+        gradient = measure.value_and_gradient(read_only(p))[1]
+        if gradient is not None:
+            gradient = real_array(gradient, p.shape, "gradient")
+    if gradient is None:
+        steps = ROUGH_STEP * np.minimum(counts, np.sqrt(counts)).ravel()
+        gradient = np.empty(p.size)
+        for part in chunks(p.size, len(p)):
+            cells = np.arange(part.start, part.stop)
+            moved = np.tile(counts.ravel(), (len(cells), 1))
+            moved[np.arange(len(cells)), cells] += steps[cells]
+            gradient[part] = values(measure, moved.reshape(-1, *p.shape))
+        gradient = (gradient - values(measure, p[None])) * counts.sum() / steps
+        gradient = gradient.reshape(p.shape)
+    gradient = np.where(np.isfinite(gradient) & (p > 0), gradient, 0)
+    return gradient - (p * gradient).sum()
 
 
 def one_table(method: Callable[[Array], Any], p: Array, what: str) -> Array | None:

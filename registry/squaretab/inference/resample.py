@@ -73,9 +73,12 @@ def bootstrap(
     defined = found[~np.isnan(found)]
     if len(defined) < (1 - MAX_UNDEFINED) * len(found):
         raise NoInterval("the measure is undefined on most resamples")
-    low, high = np.quantile(defined, [(1 - level) / 2, (1 + level) / 2])
-    dropped = len(found) - len(defined)
-    note = Note(
-        "resamples_dropped", f"The bootstrap leaves out {dropped:,} resamples with no value."
-    )
-    return Interval(float(low), float(high), notes=(note,) * bool(dropped))
+    tails = [(1 - level) / 2, (1 + level) / 2]
+    with np.errstate(invalid="ignore"):  # between infinite resamples there is no interpolating
+        limits = np.quantile(defined, tails)
+    low, high = np.where(np.isnan(limits), np.quantile(defined, tails, method="nearest"), limits)
+    notes = []
+    if dropped := len(found) - len(defined):
+        message = f"The bootstrap leaves out {dropped:,} resamples with no value."
+        notes.append(Note("resamples_dropped", message))
+    return Interval(float(low), float(high), notes=tuple(notes))

@@ -54,6 +54,7 @@ class Quantity(Result):
     intervals: dict[str, Limits | None] = field(default_factory=dict)
     level: float = 0.95
     bias_corrected: float | None = None  # comes with a calibrated interval
+    df: int | None = None  # of the error, under a survey design
 
     @property
     def low(self) -> float | None:
@@ -100,7 +101,7 @@ class Estimates:
 
 @dataclass(frozen=True, kw_only=True)
 class Difference(Quantity):
-    """A measure on `table` less the same measure on `other`, for independent samples.
+    """A measure on `table` less the same measure on `other`.
 
     `simultaneous` is the calibrated interval widened to hold for all `comparisons` at once.
     """
@@ -117,7 +118,10 @@ class Difference(Quantity):
 
 @dataclass(frozen=True, kw_only=True)
 class Region(Result):
-    """Several measures on one table: (value - x)' covariance⁻¹ (value - x) ≤ threshold."""
+    """Several measures on one table: (centre - x)' covariance⁻¹ (centre - x) ≤ threshold.
+
+    Wald's is centred on the estimates, `value`. In an analysis it holds the `calibrated` one.
+    """
 
     name: str
     measures: tuple[str, ...]
@@ -126,22 +130,31 @@ class Region(Result):
     covariance: Any = field(default=None, compare=False)
     level: float = 0.95
     threshold: float | None = None  # None if there is no region
+    interval: str = "wald"
+    centre: Any = field(default=None, compare=False)
+    df: int | None = None  # under a survey design
+    calibrated: "Region | None" = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        _freeze_arrays(self, "value", "covariance")
+        if self.centre is None:
+            object.__setattr__(self, "centre", self.value)
+        _freeze_arrays(self, "value", "centre", "covariance")
 
     def contains(self, point: Any) -> bool:
         if self.threshold is None or self.covariance is None:
             raise InputError(f"There is no region. {' '.join(map(str, self.notes))}")
         if np.shape(point) != (len(self.value),):
             raise InputError(f"The point needs {len(self.value)} numbers, one for each measure.")
-        gap = np.asarray(point, dtype=float) - self.value
+        gap = np.asarray(point, dtype=float) - self.centre
         return bool(gap @ np.linalg.solve(self.covariance, gap) <= self.threshold)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RegionDifference(Result):
-    """Wald's test that a vector of measures is the same in `table` and `other`."""
+    """A test that a vector of measures is the same in `table` and `other`.
+
+    In an analysis, Wald's test holds the `calibrated` one.
+    """
 
     other: str | None
     name: str
@@ -152,6 +165,8 @@ class RegionDifference(Result):
     df: int | None = None
     pvalue: float | None = None
     adjusted_pvalue: float | None = None
+    interval: str = "wald"
+    calibrated: "RegionDifference | None" = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -50,6 +50,14 @@ class Design:
         sums = [np.bincount(place, self.share * g[self.cell], len(numbers)) for g in flat]
         return numbers, self.factor[first], np.array(sums)
 
+    @property
+    def effective_units(self) -> float:
+        """How many equal clusters would weigh as this table's do: Kish's (Σ t)² / Σ t²."""
+        if self.method != "clusters":
+            return self.df + 1
+        _, factor, (size,) = self.scores(np.ones((1, *self.own.shape)))
+        return 1 / float((size[factor > 0] ** 2).sum())
+
     def covariance(self, influences: Array) -> Array:
         _, factor, scores = self.scores(influences)
         within = np.einsum("ij,aij,bij->ab", self.own, influences, influences)

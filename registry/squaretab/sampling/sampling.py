@@ -38,6 +38,13 @@ class Sampling:
         return None if self.design is None else self.design.df
 
     @property
+    def effective_df(self) -> float | None:
+        """Fewer, where a table lies in few of the clusters or mostly in a few large ones."""
+        if self.design is None:
+            return None
+        return max(min(self.design.df, self.design.effective_units - 1), 1)
+
+    @property
     def obstacle(self) -> str | None:
         """Why there can be no error, interval, fit or test."""
         if self.n is None:

@@ -14,7 +14,7 @@ CELLS = 2**13  # resampled in all. A large table needs few resamples: its bias i
 def bias(measure: Measure, p: Array, n: int) -> float:
     """The mean error of resamples, less its linear part, which has mean 0 and most of the noise."""
     # Resampling p itself keeps every zero, and so hides the bias just where it is worst.
-    model = null.model_table(measure, p) if null.null_on_bound(measure) else None
+    model = null.model_table(measure, p) if null.null_on_bound(measure, len(p)) else None
     population = p if model is None else 0.75 * p + 0.25 * model
     rng = resample.generator(0, np.empty(0), "bias", n)
     samples = resample.draw(rng, n, population, int(np.clip(CELLS // p.size, 2, 256)))

@@ -8,9 +8,10 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing, unknown
-from squaretab.inference import chisquare, delta
+from squaretab.inference import chisquare, delta, resample
 from squaretab.inference.estimate import estimate_of, for_caller, merged
-from squaretab.inference.intervals.methods import checked_level
+from squaretab.inference.intervals.fragility import cautions
+from squaretab.inference.intervals.methods import checked_level, checked_methods
 from squaretab.inference.results import Estimate, Region
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
@@ -18,70 +19,138 @@ from squaretab.plugins.registry import MeasureLike, default_registry
 from squaretab.tables.table import Table, as_table
 
 SINGULAR = 1e-10  # the least eigenvalue of the correlation matrix
+SINGULAR_NOTE = Note(
+    "singular", "There is no region: on this table the measures move together exactly."
+)
 
 
 def joint(
     table: Any,
     measures: Sequence[MeasureLike],
     *,
+    interval: str = "wald",
     level: float = 0.95,
+    rng: Any = None,
     params: Mapping[str, Any] | None = None,
     **parameters: Any,
 ) -> Region:
     """The values of several measures, the covariance of their estimates, and their joint region.
 
-    A parameter goes to each measure that has it.
+    `interval` is wald or calibrated. A parameter goes to each measure that has it.
     """
-    table, level, registry = as_table(table), checked_level(level), default_registry()
+    table, chosen = as_table(table), members_of(measures, merged(params, parameters))
+    method = checked_region_method(interval)
+    region = lone_region(table, chosen, method, checked_level(level), resample.seed_of(rng))
+    return for_caller(region.calibrated or region, table)
+
+
+def checked_region_method(interval: str | Sequence[str]) -> str:
+    methods = checked_methods(interval)
+    if methods not in (("wald",), ("calibrated",)):
+        raise InputError(f"For a vector, `interval` is wald or calibrated; not {interval!r}.")
+    return methods[0]
+
+
+def members_of(measures: Sequence[MeasureLike], given: Mapping[str, Any]) -> list[Measure]:
     if isinstance(measures, str) or len(measures) < 2:
         raise InputError("A joint region needs a list of two measures or more.")
-    given = merged(params, parameters)
+    registry = default_registry()
     chosen = [registry.measure(measure) for measure in measures]
     declared = {key for measure in chosen for key in params_of(measure)}
     for key in given.keys() - declared:
         raise unknown("parameter", key, sorted(declared))
-    chosen = [
-        registry.measure(m, {k: given[k] for k in params_of(m) if k in given}) for m in chosen
-    ]
-    members = [estimate_of(table, measure, None, ["wald"], level, 0) for measure in chosen]
-    return for_caller(region_of(table, chosen, members, "", level), table)
+    return [registry.measure(m, {k: given[k] for k in params_of(m) if k in given}) for m in chosen]
+
+
+def lone_region(
+    table: Table, measures: Sequence[Measure], method: str, level: float, seed: int
+) -> Region:
+    members = [estimate_of(table, measure, None, [method], level, seed) for measure in measures]
+    return region_of(table, measures, members, "", level)
 
 
 def region_of(
     table: Table, measures: Sequence[Measure], members: Sequence[Estimate], name: str, level: float
 ) -> Region:
-    region = Region(
+    """Wald's region, with the calibrated one if the members have such intervals."""
+    blank = Region(
         table=table.name,
         name=name or f"({', '.join(measure.name for measure in measures)})",
         measures=tuple(member.measure for member in members),
         params=tuple(member.params for member in members),
         value=tuple(member.value for member in members),
         level=level,
+        df=table.sampling.df,
     )
+    wald = _wald(blank, table, measures, members)
+    if "calibrated" not in members[0].intervals:
+        return wald
+    return replace(
+        wald, calibrated=_calibrated(replace(blank, interval="calibrated"), wald, members)
+    )
+
+
+def _without(region: Region, member: Estimate, what: str, causes: Sequence[str]) -> Region:
+    codes = (member.status, *causes, "no_interval")
+    why = next((note for note in member.notes if note.code in codes), Note("no_interval", ""))
+    message = f"There is no region, as {member.measure} has no {what}. {why}"
+    return replace(region, status=member.status, notes=(Note(why.code, message.strip()),))
+
+
+def influences(table: Table, measures: Sequence[Measure]) -> Array:
+    p = table.probabilities[None]
+    return np.concatenate([delta.linear(measure, p).influence for measure in measures])
+
+
+def _wald(
+    region: Region, table: Table, measures: Sequence[Measure], members: Sequence[Estimate]
+) -> Region:
     for member in members:
         if member.se is None:
-            causes = (member.status, "boundary", "no_gradient", "no_interval")
-            why = next((n for n in member.notes if n.code in causes), Note("no_interval", ""))
-            message = f"There is no region, as {member.measure} has no standard error. {why}"
-            return replace(region, status=member.status, notes=(Note(why.code, message.strip()),))
+            return _without(
+                region, member, "standard error", ["boundary", "no_gradient", "infinite"]
+            )
     try:
-        p = table.probabilities[None]
-        influences = np.concatenate([delta.linear(m, p).influence for m in measures])
+        covariance = table.sampling.covariance(influences(table, measures))
     except PluginError as error:
         return replace(region, status="failed", notes=(Note("failed", f"It failed: {error}."),))
-    covariance = table.sampling.covariance(influences)
     region = replace(region, covariance=covariance)
     if singular(covariance):
-        message = "There is no region: on this table the measures move together exactly."
-        return replace(region, notes=(Note("singular", message),))
-    notes = []
+        return replace(region, notes=(SINGULAR_NOTE,))
+    notes = cautions(*members)
     if biased := [m.measure for m in members if any(note.code == "bias" for note in m.notes)]:
         message = (
             f"The bias of {listing(biased)} is a sizeable part of the standard error, so the "
             "region covers less often than it claims."
         )
         notes.append(Note("bias", message, warning=True))
-    return replace(region, threshold=chisquare.quantile(level, len(members)), notes=tuple(notes))
+    threshold = chisquare.quantile(region.level, len(members), region.df)
+    return replace(region, threshold=threshold, notes=tuple(notes))
+
+
+def _calibrated(region: Region, wald: Region, members: Sequence[Estimate]) -> Region:
+    """An ellipse around the bias-corrected estimates, scaled by their intervals' longer arms.
+
+    What an arm has beyond the standard error is taken as independent of the other measures.
+    """
+    centre, arms = [], []
+    for member in members:
+        limits, middle = member.intervals["calibrated"], member.bias_corrected
+        if limits is None or middle is None or not np.isfinite(limits).all():
+            return _without(region, member, "finite calibrated interval", ["failed"])
+        centre.append(middle)
+        arms.append(max(middle - limits[0], limits[1] - middle))
+    if SINGULAR_NOTE in wald.notes:
+        return replace(region, notes=wald.notes)
+    sd = np.array(arms) / delta.z_of(region.level)
+    covariance = np.diag(sd**2)
+    if wald.covariance is not None:
+        share = np.minimum(sd / np.sqrt(np.diag(wald.covariance)), 1)
+        covariance = wald.covariance * np.outer(share, share)
+        np.fill_diagonal(covariance, sd**2)
+    threshold = chisquare.quantile(region.level, len(members))
+    notes = tuple(cautions(*members))
+    return replace(region, centre=centre, covariance=covariance, threshold=threshold, notes=notes)
 
 
 def singular(covariance: Array) -> bool:

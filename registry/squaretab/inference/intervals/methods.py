@@ -1,5 +1,6 @@
 """Choose among the interval methods, and say why where one gives nothing."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,17 +9,21 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
-from squaretab.inference import delta, resample
-from squaretab.inference.applicability import diagonal_absent, not_plain_counts
-from squaretab.inference.intervals.calibrate import calibrated
-from squaretab.inference.resample import NoInterval
-from squaretab.inference.results import Estimate, Limits
+from squaretab.inference import delta, evaluate, resample
+from squaretab.inference.applicability import diagonal_absent
+from squaretab.inference.intervals.calibrate import Observation, calibrated
+from squaretab.inference.resample import Interval, NoInterval
+from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure, params_of, rescaling_of
 from squaretab.tables.table import Table
 
 METHODS = ("wald", "loglog", "bootstrap", "calibrated")
 CLOSED_FORMS = {"wald": delta.wald, "loglog": delta.loglog}
+SAME_SIZE = 0.1  # two effective sizes that differ by less give all but the same interval
+
+# One table's calibrated intervals so far, which a measure that rescales another need not repeat.
+Simulated = dict[str, Interval]
 
 
 def checked_methods(methods: str | Sequence[str]) -> tuple[str, ...]:
@@ -35,11 +40,24 @@ def checked_level(level: Any) -> float:
     return float(level)
 
 
-def with_intervals(result: Estimate, table: Table, measure: Measure, seed: int) -> Estimate:
+def with_intervals(
+    result: Estimate, table: Table, measure: Measure, seed: int, simulated: Simulated | None
+) -> Estimate:
     """Fill in each interval that `result` has a place for."""
     for method in result.intervals:
         try:
-            result = _with_interval(result, method, table, measure, seed)
+            if table.sampling.obstacle:
+                raise NoInterval(table.sampling.obstacle)
+            if method in CLOSED_FORMS:
+                result = _with_closed_form(result, method, table, measure)
+                continue
+            found = _resampled(method, table, measure, result.level, seed, simulated)
+            result = replace(
+                result,
+                intervals=result.intervals | {method: (found.low, found.high)},
+                bias_corrected=result.bias_corrected if found.centre is None else found.centre,
+                notes=result.notes + found.notes,
+            )
         except NoInterval as reason:
             note = Note("no_interval", f"There is no {method} interval: {reason}.")
             result = replace(result, notes=(*result.notes, note))
@@ -51,38 +69,95 @@ def with_intervals(result: Estimate, table: Table, measure: Measure, seed: int) 
     return result
 
 
-def _with_interval(
-    result: Estimate, method: str, table: Table, measure: Measure, seed: int
-) -> Estimate:
-    limits: Limits
-    if method in CLOSED_FORMS:
-        if table.n is None:
-            raise NoInterval(not_plain_counts(table))
-        if result.se is None:  # a note has said why
-            return result
-        low, high = CLOSED_FORMS[method](np.array(result.value), np.array(result.se), result.level)
-        if method == "loglog" and (np.isnan(low) or not delta.loglog_applies(measure)):
-            raise NoInterval("it needs a measure on [0, 1] and a value strictly inside that range")
-        limits = float(low), float(high)
-    else:
-        if reason := not_plain_counts(table):
-            raise NoInterval(reason)
-        found = resampled(measure, table.counts, method, result.level, seed, diagonal_absent(table))
-        limits = found.low, found.high
-        result = replace(result, notes=result.notes + found.notes)
-        if found.centre is not None:
-            result = replace(result, bias_corrected=found.centre)
-    return replace(result, intervals=result.intervals | {method: limits})
+def _with_closed_form(result: Estimate, method: str, table: Table, measure: Measure) -> Estimate:
+    if result.se is None:  # a note has said why
+        return result
+    value, se = np.array(result.value), np.array(result.se)
+    low, high = CLOSED_FORMS[method](value, se, result.level, table.sampling.df)
+    if method == "loglog" and (np.isnan(low) or not delta.loglog_applies(measure)):
+        raise NoInterval("it needs a measure on [0, 1] and a value strictly inside that range")
+    return replace(result, intervals=result.intervals | {method: (float(low), float(high))})
+
+
+def _resampled(
+    method: str,
+    table: Table,
+    measure: Measure,
+    level: float,
+    seed: int,
+    simulated: Simulated | None,
+) -> Interval:
+    sampling, movers_only = table.sampling, diagonal_absent(table)
+    if sampling.simple:
+        return resampled(measure, table.counts, method, level, seed, movers_only, simulated)
+    if method == "bootstrap":
+        raise NoInterval("it needs a simple random sample. Use the calibrated interval")
+    n = sampling.effective_size
+    if n is None:
+        raise NoInterval("the design shows no variation in the cells")
+    # Rounded, so that the seed does not depend on the order in which weights were added up.
+    counts = np.round(table.probabilities * n, 6)
+    observation = Observation(counts, movers_only, _own_size(measure, table, n))
+    z = delta.critical(level, sampling.effective_df)
+    return _calibrated(measure, observation, z, seed, simulated)
+
+
+def _own_size(measure: Measure, table: Table, n: float) -> float | None:
+    """The size of a simple random sample that would give this measure as precisely."""
+    first = delta.linear(measure, table.probabilities[None])
+    variance = float(table.sampling.covariance(first.influence)[0, 0])
+    if np.isnan(first.sd[0]) or variance <= 0:
+        return None
+    own = min(float(first.sd[0]) ** 2 / variance, 1e4 * n)
+    return own if abs(math.log(own / n)) > SAME_SIZE or own < n else None
 
 
 def resampled(
-    measure: Measure, counts: Array, method: str, level: float, seed: int, movers_only: bool
-) -> resample.Interval:
+    measure: Measure,
+    counts: Array,
+    method: str,
+    level: float,
+    seed: int,
+    movers_only: bool,
+    simulated: Simulated | None = None,
+) -> Interval:
+    """A bootstrap or calibrated interval, from a simple random sample."""
+    if method == "calibrated":
+        observation = Observation(counts.astype(float), movers_only)
+        return _calibrated(measure, observation, delta.z_of(level), seed, simulated)
+    _require_resampling(counts)
+    rng = resample.generator(seed, counts, method, measure.name, params_of(measure))
+    return resample.bootstrap(measure, counts, level, rng)
+
+
+def _require_resampling(counts: Array) -> None:
     if len(counts) > resample.MAX_CATEGORIES:
         raise NoInterval(f"resampling stops at {resample.MAX_CATEGORIES} categories")
     if counts.sum() < 1:
         raise NoInterval("the counts add up to less than one")
-    rng = resample.generator(seed, counts, method, measure.name, params_of(measure))
-    if method == "bootstrap":
-        return resample.bootstrap(measure, counts, level, rng)
-    return calibrated(measure, counts, level, rng, movers_only)
+
+
+def _calibrated(
+    measure: Measure, observation: Observation, z: float, seed: int, simulated: Simulated | None
+) -> Interval:
+    _require_resampling(observation.counts)
+    base, factor = _base_of(measure, observation.counts)
+    simulated = {} if simulated is None else simulated
+    key = f"{base.name} {base!r}"
+    if key not in simulated:
+        # Every measure gets the same random numbers, so that two which agree do so to the end.
+        rng = resample.generator(seed, observation.counts, "calibrated")
+        simulated[key] = calibrated(base, observation, z, rng)
+    found = simulated[key]
+    return Interval(factor * found.low, factor * found.high, factor * (found.centre or 0.0))
+
+
+def _base_of(measure: Measure, counts: Array) -> tuple[Measure, float]:
+    """The measure that this one rescales, and the factor: if so it says, and the table agrees."""
+    rescaling = rescaling_of(measure)
+    if rescaling is None:
+        return measure, 1.0
+    own, base = (evaluate.values(m, counts[None])[0] for m in (measure, rescaling.measure))
+    if not math.isclose(own, rescaling.factor * base, rel_tol=1e-9):
+        return measure, 1.0
+    return rescaling.measure, rescaling.factor

@@ -11,9 +11,9 @@ from squaretab.plugins.measure import Measure, bounds_of
 TOLERANCE = 1e-9
 
 
-def null_on_bound(measure: Measure) -> bool:
+def null_on_bound(measure: Measure, r: int) -> bool:
     """Whether the measure is a distance, to which noise can only add."""
-    return measure.null_value in bounds_of(measure)
+    return measure.model is not None and measure.null_value in bounds_of(measure, r)
 
 
 def candidates(p: Array) -> Iterator[Array]:

@@ -1,4 +1,4 @@
-"""Allow for the cells that a very sparse sample has missed.
+"""Allow for the cells that a sparse sample has missed.
 
 A resample misses over a third of the cells that hold a single count, so it is more concentrated
 than the sample was, and has less bias.
@@ -8,24 +8,18 @@ import numpy as np
 
 from squaretab.basics import Array
 
+RARE = 5  # a fitted count from which a group is all but never missed
 
-def spread_out(counts: Array, smoothed: Array) -> Array | None:
-    """The table with its movers evened out, until a resample fills as many cells as the sample.
 
-    None if resamples of `smoothed` already do so, within the Poisson error of that number.
-    """
-    off = ~np.eye(len(counts), dtype=bool)
-    filled, movers = np.count_nonzero(counts[off]), smoothed[off]
-
-    def shortfall(cells: Array) -> float:
-        return float(filled + np.expm1(-counts.sum() * cells).sum())
-
-    if shortfall(movers) <= np.sqrt(filled):
-        return None
-    for share in np.geomspace(1e-4, 1, 100):
-        evened = (1 - share) * movers + share * movers.mean()
-        if shortfall(evened) <= 0:
-            break
-    table = smoothed.copy()
-    table[off] = evened
-    return table
+def spread_out(counts: Array, fitted: Array) -> Array:
+    """The counts with the rare movers evened out, until a resample misses one cell at most."""
+    rare = (fitted < RARE) & ~np.eye(len(counts), dtype=bool)
+    cells = counts[rare]
+    if not cells.any():
+        return counts
+    evened = cells + np.linspace(0, 1, 33)[:, None] ** 2 * (cells.mean() - cells)
+    missed = np.minimum(cells, 1).sum() + np.expm1(-evened).sum(axis=1)
+    enough = np.flatnonzero(missed <= 1)
+    spread = counts.copy()
+    spread[rare] = evened[enough[0] if enough.size else -1]
+    return spread

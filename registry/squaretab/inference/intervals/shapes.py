@@ -1,0 +1,137 @@
+"""The least favourable shapes: paths of populations, along each of which the true value grows.
+
+An estimate's bias and spread depend on the shape of the departure, which a sample shows only
+through noise. Populations are in counts here, so that a cell's noise is its square root.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from squaretab.basics import Array
+
+DOWN, UP = -1, 1
+FIRST_STEP, GROWTH = 0.8, 1.4  # of the steepest path, in standard errors
+LARGEST_TILT = 2.0  # of a cell's logarithm in one step, so that the path can turn
+MOST_STEPS, MOST_RETREATS = 40, 4
+LEEWAY = 1.5  # how far the even shape strays from a cell's count, in standard errors
+MOST_SPLITS = 8  # of a stretch of a path, to find a population with a given value
+
+Values = Callable[[Array], Array]  # the measure, on a stack of tables
+
+
+class Population(NamedTuple):
+    value: float
+    cells: Array
+
+
+class Path:
+    """Populations in the order of their values. `beyond` yields more, DOWN and UP."""
+
+    def __init__(self, values: Values, tables: Array) -> None:
+        self.values = values
+        self.beyond: dict[int, Iterator[Population]] = {}
+        self.known: list[Population] = []
+        # Where the measure stands still or turns back, the later table is kept.
+        for value, table in zip(values(tables)[::-1], tables[::-1], strict=True):
+            if np.isfinite(value) and not (self.known and value >= self.known[0].value):
+                self.known.insert(0, Population(float(value), table))
+
+    def end(self, side: int) -> Population:
+        """The furthest population that is known so far."""
+        return self.known[0 if side == DOWN else -1]
+
+    def at(self, value: float, within: float) -> Population:
+        """A population with about this value, or the path's end if there is none."""
+        known = self.known
+        for side in (DOWN, UP):
+            while side * (value - self.end(side).value) >= 0:
+                further = next(self.beyond.get(side, iter(())), None)
+                if further is None:
+                    return self.end(side)
+                known.insert(0 if side == DOWN else len(known), further)
+        for split in range(MOST_SPLITS):
+            k = bisect_left(known, value, key=lambda population: population.value)
+            below, above = known[k - 1 : k + 1]
+            if min(value - below.value, above.value - value) <= within:
+                break
+            share = (value - below.value) / (above.value - below.value)
+            if split > 1:  # interpolation is stalling on a sharp bend
+                share = min(max(share, 0.3), 0.7)
+            table = below.cells + share * (above.cells - below.cells)
+            found = float(self.values(table[None])[0])
+            if not below.value < found < above.value:
+                break
+            known.insert(k, Population(found, table))
+        return min(known, key=lambda population: abs(population.value - value))
+
+
+def steepest(
+    values: Values, influence: Callable[[Array], Array], table: Array, slope: Array
+) -> Path:
+    """From the table, whose gradient is `slope`, up and down along the gradient as it turns.
+
+    These are the changes that move the measure most for how little a sample shows of them.
+    """
+
+    def steps(here: Population, side: int) -> Iterator[Population]:
+        direction, length, retreats = side * slope, FIRST_STEP, 0
+        for _ in range(MOST_STEPS):
+            sd = np.sqrt((here.cells * direction**2).sum())
+            if not 0 < sd < np.inf or retreats > MOST_RETREATS:
+                return
+            tilt = np.clip(length * direction / sd, -LARGEST_TILT, LARGEST_TILT)
+            cells = here.cells * np.exp(tilt)
+            cells *= table.sum() / cells.sum()
+            value = float(values(cells[None])[0])
+            if np.isfinite(value) and side * (value - here.value) > 0:
+                here = Population(value, cells)
+                yield here
+                direction, length = side * influence(cells), length * GROWTH
+            else:
+                length, retreats = length / 3, retreats + 1
+
+    path = Path(values, table[None])
+    path.beyond = {side: steps(start, side) for start in path.known for side in (DOWN, UP)}
+    return path
+
+
+@dataclass(frozen=True)
+class Departure:
+    """A table as its model's fit times 1 + `excess`."""
+
+    fit: Array
+    excess: Array
+
+    @classmethod
+    def of(cls, table: Array, fit: Array) -> "Departure":
+        excess = np.where(fit > 0, table / fit - 1, 0)
+        return cls(fit, np.where(np.abs(excess) > 1e-13, excess, 0))  # less is rounding
+
+    @property
+    def noise(self) -> Array:
+        """The standard error of the excess."""
+        return 1 / np.sqrt(self.fit)
+
+
+def peaked(values: Values, departure: Departure, model: Array) -> Path:
+    """From the model to the table, adding first the departures that stand out most from noise.
+
+    The other groups stay equal, and there noise adds most to the estimate.
+    """
+    z = np.abs(departure.excess) / departure.noise
+    top = max(z.max(), 1e-9)
+    cuts = np.geomspace(2 * top, min(top, 1) / 20, 24)[:, None, None]
+    kept = np.clip(2 * z / cuts - 1, 0, 1)  # none below half the cut, and all above it
+    return Path(values, model * (1 + kept * departure.excess))
+
+
+def even(values: Values, departure: Departure) -> Path:
+    """Every group as near to one common imbalance as its counts allow: noise adds least there."""
+    seen, leeway = np.abs(departure.excess), LEEWAY * departure.noise
+    common = np.linspace(0, 1, 21)[:, None, None]
+    size = np.minimum(np.clip(common, seen - leeway, seen + leeway), np.maximum(seen, 1))
+    return Path(values, departure.fit * (1 + np.sign(departure.excess) * size))
