@@ -18,6 +18,10 @@ class OutputError(SquaretabError):
     """A result that could not be written."""
 
 
+class NoCluster(SquaretabError):
+    """A Dask cluster that can run nothing, whatever the task."""
+
+
 class SquaretabWarning(UserWarning):
     """A plugin misbehaved. Everyone else's results stand."""
 
@@ -27,7 +31,9 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def did_you_mean(name: object, known: Iterable[str]) -> str:

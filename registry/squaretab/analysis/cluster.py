@@ -13,17 +13,14 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from squaretab.errors import InputError, SquaretabError, import_extra
+from squaretab.errors import InputError, NoCluster, SquaretabError, import_extra
 
 CONNECT_SECONDS = 3
 FIRST_WORKER_SECONDS = 60  # a cluster may still be starting
 SILENCE_SECONDS = 30  # with no worker left, or no answer; a supervisor restarts a worker sooner
-POLL_SECONDS = 1
+POLL_SECONDS = 1  # between questions to the scheduler
+GLANCE_SECONDS = 0.005  # between looks at what it has sent
 TASKS_PER_THREAD = 32  # enough in flight to keep workers busy behind one slow task
-
-
-class NoCluster(SquaretabError):
-    """The cluster can run nothing, whatever the task."""
 
 
 class _Unreachable(NoCluster, InputError):
@@ -52,7 +49,8 @@ def _client(scheduler: Any) -> Iterator[Any]:
     if not isinstance(scheduler, str):
         yield scheduler
         return
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs whole tracebacks
+    for name in ("distributed", "distributed.client"):  # they log whole tracebacks
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:
@@ -134,19 +132,27 @@ class _Cluster:
         return not isinstance(task, self.future_type) or task.done()
 
     def _gathered(self, futures: list[Any]) -> list[Any]:
-        """A task may take any time, so long as some worker is there to run it."""
-        last_worker_seen = time.monotonic()
+        self._wait_until(lambda: all(future.done() for future in futures))
         with self._started(lambda: self.client.gather(futures, asynchronous=True)) as answer:
-            while not concurrent.futures.wait([answer], POLL_SECONDS).done:
-                if self._count_threads():
-                    last_worker_seen = time.monotonic()
-                elif time.monotonic() - last_worker_seen > SILENCE_SECONDS:
-                    raise NoCluster(
-                        f"The Dask cluster at {self.address} has had no running worker for "
-                        f"{SILENCE_SECONDS} seconds. They may have died for lack of memory, or in "
-                        "a plugin's code: see their logs, restart them, and run again."
-                    )
+            self._wait_until(answer.done)  # the worker that holds a result may die too
             return answer.result()
+
+    def _wait_until(self, done: Callable[[], bool]) -> None:
+        """A task may take any time, so long as some worker is there to run it."""
+        last_asked = last_worker_seen = time.monotonic()
+        while not done():
+            time.sleep(GLANCE_SECONDS)
+            if time.monotonic() - last_asked < POLL_SECONDS:
+                continue
+            last_asked = time.monotonic()
+            if self._count_threads():
+                last_worker_seen = last_asked
+            elif last_asked - last_worker_seen > SILENCE_SECONDS:
+                raise NoCluster(
+                    f"The Dask cluster at {self.address} has had no running worker for "
+                    f"{SILENCE_SECONDS} seconds. They may have died for lack of memory, or in "
+                    "a plugin's code: see their logs, restart them, and run again."
+                )
 
     def _count_threads(self) -> int:
         if self.client.status != "running":
@@ -182,9 +188,10 @@ class _Cluster:
                 "plugin's code. See the workers' logs."
             ) from None
         except ImportError as error:
+            package = error.name.partition(".")[0] if error.name else error
             raise NoCluster(
-                f"A Dask worker lacks {error.name or error}. Install the same squaretab and "
-                "plugins on every worker as here."
+                f"A Dask worker lacks {package}, or has another version of it. Install the same "
+                "squaretab and plugins on every worker as here."
             ) from None
         except Exception as error:
             lost = isinstance(error, OSError | concurrent.futures.CancelledError)

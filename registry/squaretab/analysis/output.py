@@ -7,7 +7,7 @@ from typing import Any
 
 from squaretab.analysis.replacing import replace_all
 from squaretab.errors import InputError, OutputError, SquaretabError, unknown
-from squaretab.plugins.guard import PluginError, contained
+from squaretab.plugins.guard import PluginError, captured_prints, contained
 from squaretab.plugins.kinds import Writer
 from squaretab.plugins.registry import Registry
 
@@ -42,7 +42,7 @@ class Outputs:
         self.unavailable: list[str] = []
         for path, writer in list(self.writers.items()):
             try:
-                with contained(SquaretabError):
+                with captured_prints(), contained(SquaretabError):  # an import may print advice
                     if writer.prepare:
                         writer.prepare()
             except SquaretabError as error:  # such as PDF without Pango: the others can go ahead

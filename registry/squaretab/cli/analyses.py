@@ -1,7 +1,7 @@
 """The commands that analyse tables."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,21 +11,15 @@ from squaretab.analysis.plan import plan_of
 from squaretab.analysis.results import Analysis
 from squaretab.analysis.simulate import Simulation, run_simulation
 from squaretab.cli import console, options
-from squaretab.errors import InputError, listing
+from squaretab.cli.outcome import Outcome
+from squaretab.errors import InputError
 from squaretab.inference.results import params_text
 from squaretab.plaintext import aligned, csv_text, fixed, printable
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.spelling import speaking
 
-
-def _conclude(analysis: Analysis, strict: bool) -> int:
-    affected: dict[str, list[str]] = {}
-    for table in analysis.tables:
-        for note in (note for note in table.notes if note.warning):
-            affected.setdefault(note.message, []).append(str(table.name))
-    for message, names in affected.items():
-        console.warn(f"{listing(names, 3)}: {message}")
-    return console.conclude(analysis.notes, strict)
+if TYPE_CHECKING:
+    from squaretab.analysis.yamlfile.job import Report
 
 
 def _print(analysis: Analysis, form: str, registry: Registry) -> None:
@@ -38,14 +32,15 @@ def _print(analysis: Analysis, form: str, registry: Registry) -> None:
 @options.stacked(options.READING, options.RUNNING)
 def compute(form: str, **given: Any) -> int:
     """Print the measures of the tables in FILES, with Wald intervals."""
-    registry = load_registry(given["plugin"])
+    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
     plan = plan_of(options.settings_from(given, whole=False), registry)
     workers = options.workers_from(given)
     analysis = analysis_run.run(options.tables_from(given), plan, registry, workers)
     _print(analysis, form, registry)
     if form == "csv" and (analysis.fits or analysis.tests):
         console.warn("CSV holds the estimates only. For fits and tests use --format json.")
-    return _conclude(analysis, given["strict"])
+    outcome.review(analysis)
+    return outcome.code()
 
 
 @click.command()
@@ -65,14 +60,14 @@ def compute(form: str, **given: Any) -> int:
 @options.stacked(options.MEASURING, options.FITTING, options.READING, options.RUNNING)
 def report(output: list[Path], **given: Any) -> int:
     """Write a report on the tables in FILES: PDF, HTML, Word, Excel and more."""
-    registry = load_registry(given["plugin"])
+    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
     plan = plan_of(options.settings_from(given, whole=True), registry)
     workers, tables = options.workers_from(given), options.tables_from(given)
     outputs = Outputs(output, [*given["files"], *given["plugin"]], registry)
     analysis = analysis_run.run(tables, plan, registry, workers)
-    code = _conclude(analysis, given["strict"])
+    outcome.review(analysis)
     outputs.write(analysis)
-    return code
+    return outcome.code()
 
 
 @click.command()
@@ -83,15 +78,29 @@ def run(analysis_file: Path, **given: Any) -> int:
     """Run the analysis that a YAML file describes."""
     from squaretab.analysis.yamlfile.job import job_of  # Pydantic is slow to import
 
-    registry, workers = load_registry(given["plugin"]), options.workers_from(given)
-    job = job_of(analysis_file, registry)
-    outputs = Outputs(job.outputs, [*job.inputs, *given["plugin"]], registry)
-    analysis = analysis_run.run(job.tables, job.plan, registry, workers)
-    code = _conclude(analysis, given["strict"])
-    outputs.write(analysis)
-    if not job.outputs:
-        _print(analysis, "table", registry)
-    return code
+    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
+    workers, job = options.workers_from(given), job_of(analysis_file, registry)
+    outcome.fail_on_warning |= job.fail_on_warning
+
+    def produce(report: "Report") -> None:
+        if report.refusal:
+            raise report.refusal
+        for message in report.warnings:
+            console.warn(message)
+        outputs = Outputs(report.outputs, [*job.inputs, *given["plugin"]], registry)
+        analysis = analysis_run.run(report.tables, report.plan, registry, workers)
+        outcome.review(analysis)
+        outputs.write(analysis)
+        if not report.outputs:
+            _print(analysis, "table", registry)
+
+    for report in job.reports:
+        if job.each is None:
+            produce(report)
+        else:
+            with outcome.alone(report.subject):
+                produce(report)
+    return outcome.code()
 
 
 @click.command()
@@ -107,17 +116,18 @@ def simulate(n: list[str], replicates: int, form: str, **given: Any) -> int:
         raise InputError(
             f"--n takes whole numbers, such as 500,1000; not {','.join(n)!r}."
         ) from None
-    registry = load_registry(given["plugin"])
+    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
     plan = plan_of(options.settings_from(given, whole=False), registry)
     workers, tables = options.workers_from(given), options.tables_from(given)
     simulation = run_simulation(tables, sizes, replicates, plan, registry, workers)
     if form == "json":
         console.show(simulation.to_json())
+    elif form == "csv":
+        console.show(csv_text([row._row() for row in simulation]))
     else:
-        console.show(
-            csv_text([r._row() for r in simulation]) if form == "csv" else _table(simulation)
-        )
-    return console.conclude(simulation.notes, given["strict"])
+        console.show(_table(simulation))
+    outcome.review(simulation)
+    return outcome.code()
 
 
 def _table(simulation: Simulation) -> str:
@@ -126,8 +136,8 @@ def _table(simulation: Simulation) -> str:
     for row in simulation:
         measure = f"{row.measure} {params_text(row.params)}"
         cells = [fixed(getattr(row, key), 4) for key in numbers]
-        rows.append(
-            [row.table, measure, row.n, row.interval, *cells, row.status * (row.status != "ok")]
-        )
-    notes = "".join(f"\n{printable(note)}" for note in simulation.notes if not note.warning)
-    return aligned(rows, left=(0, 1, 3, 10)) + notes + "\n" * bool(notes)
+        status = "" if row.status == "ok" else row.status
+        rows.append([row.table, measure, row.n, row.interval, *cells, status])
+    table = aligned(rows, left=(0, 1, 3, 10))
+    notes = "".join(f"{printable(note)}\n" for note in simulation.notes if not note.warning)
+    return f"{table}\n{notes}" if notes else table

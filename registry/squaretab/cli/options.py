@@ -70,6 +70,7 @@ FITTING = stacked(
 RUNNING = stacked(
     PLUGIN,
     STRICT,
+    click.option("--fail-on-warning", is_flag=True, help="Exit with 1 if anything is warned of."),
     click.option("--jobs", default=1, help="Processes to use; -1 for one on each core."),
     click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
 )

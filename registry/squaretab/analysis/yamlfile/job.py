@@ -1,116 +1,143 @@
-"""From a YAML file to tables, a plan and outputs. All of it is checked before any work starts."""
+"""From a YAML file to the reports that it asks for. All is checked before any work starts."""
 
-import glob
+import datetime
 import os
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-
-from pydantic import ValidationError
 
 from squaretab.analysis.house import house_style
 from squaretab.analysis.output import writer_for
 from squaretab.analysis.plan import Plan, members, plan_of, variants
-from squaretab.analysis.results import require_known_format
-from squaretab.analysis.run import input_paths
 from squaretab.analysis.settings import Presentation, Settings, grid_of, requests_of
-from squaretab.analysis.yamlfile.parse import parse
-from squaretab.analysis.yamlfile.schema import Document, TableEntry
-from squaretab.errors import InputError, did_you_mean, unknown
+from squaretab.analysis.yamlfile.document import AnalysisFile
+from squaretab.analysis.yamlfile.entries import Entry, beside, read_entry
+from squaretab.analysis.yamlfile.naming import distinct_names, filled
+from squaretab.errors import InputError, listing
 from squaretab.plugins.registry import Registry
-from squaretab.tables.options import ReadOptions, split_order
-from squaretab.tables.read import read_inline, read_tables
 from squaretab.tables.table import Table
+
+
+@dataclass
+class Report:
+    plan: Plan
+    outputs: list[Path]
+    tables: list[Table] = field(default_factory=list)
+    # Under `each`:
+    subject: str = ""  # such as region 'North'
+    warnings: list[str] = field(default_factory=list)
+    refusal: InputError | None = None
 
 
 @dataclass(frozen=True)
 class Job:
-    tables: list[Table]
-    plan: Plan
-    outputs: list[Path]
+    reports: list[Report]
     inputs: list[Path]
+    each: str | None
+    fail_on_warning: bool
 
 
 def job_of(path: Path, registry: Registry) -> Job:
     return _Reader(path, registry).job()
 
 
-class _Reader:
+class _Reader(AnalysisFile):
     def __init__(self, path: Path, registry: Registry) -> None:
-        self.path, self.registry, self.root = path, registry, parse(path)
-
-    @contextmanager
-    def at(self, *steps: str | int) -> Iterator[None]:
-        """Give a refusal in the block its file, line and key."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self.path}, {self.root.locate(steps)}: {error}") from None
-
-    def beside(self, name: str) -> Path:
-        if "\0" in name:
-            raise InputError(f"{name!r} is not a file name.")
-        return self.path.parent / os.path.expanduser(name)  # noqa: PTH111, which cannot raise
+        super().__init__(path)
+        self.registry = registry
+        self.each: str | None = self.document.each
+        self.today = datetime.date.today().isoformat()  # once, as a job may run past midnight
 
     def job(self) -> Job:
-        document = self.document()
-        style, files = self.house_style(document)
-        plan = self.plan(document, style)
-        outputs = []
-        for k, name in enumerate(document.outputs or ()):
-            with self.at("outputs", k):
-                outputs.append(self.beside(name))
-                writer_for(outputs[-1], [], self.registry)
-        tables: list[Table] = []
-        for k, entry in enumerate(document.tables):
-            with self.at("tables", k):
-                if entry.name and any(entry.name == table.name for table in tables):
-                    raise InputError(f"The name {entry.name!r} is taken. Give each table its own.")
-                tables += self.tables(entry)
-        with self.at("tables"):
-            if not tables:
-                raise InputError("List at least one table.")
-        inputs = [self.path, *files, *input_paths(tables)]
-        for k, output in enumerate(outputs):
-            with self.at("outputs", k):
-                writer_for(output, inputs, self.registry)
-        return Job(tables, plan, outputs, inputs)
+        style, house_files = self.house_style()
+        plan = self.plan(self.document, style)
+        self.check_outputs(inputs=[])  # before the tables, which may be slow to read
+        entries = self.entries()
+        inputs = [self.path, *house_files, *(file for entry in entries for file in entry.files)]
+        if self.each is None:
+            self.check_outputs(inputs)
+            tables = [table for entry in entries for table in entry.tables]
+            reports = [Report(self.titled(plan), self.outputs(), tables)]
+        else:
+            reports = self.report_for_each(plan, entries)
+        return Job(reports, inputs, self.each, self.document.fail_on_warning)
 
-    def house_style(self, document: Any) -> tuple[dict[str, Any], list[Path]]:
+    def report_for_each(self, plan: Plan, entries: list[Entry]) -> list[Report]:
+        values = dict.fromkeys(value for entry in entries for value in entry.by_value)
+        with self.at("each"):
+            if not values:
+                raise InputError(f"This needs a file with values in the column {self.each!r}.")
+        names, rivals = distinct_names(values, self.outputs)
+        reports = []
+        for value in values:
+            report = Report(self.titled(plan, value), self.outputs(names[value]))
+            report.subject = f"{self.each} {value!r}"
+            for k, entry in enumerate(entries):
+                report.tables += entry.tables + entry.by_value.get(value, [])
+                if value in entry.refusals:
+                    report.refusal = report.refusal or entry.refusals[value]
+                elif entry.files and value not in entry.by_value:
+                    report.warnings.append(f"{self.place('tables', k)} has no line for it.")
+            if value in rivals:
+                report.warnings.append(
+                    f"On some file systems it would share a file with "
+                    f"{listing(map(repr, sorted(rivals[value])))}, so its outputs are named with "
+                    f"{names[value]}. If these are one {self.each}, spell them alike."
+                )
+            reports.append(report)
+        return reports
+
+    def filled(self, pattern: str, value: str) -> str:
+        values = {"today": self.today}
+        if self.each is not None:
+            values[self.each] = value
+        return filled(pattern, values)
+
+    def titled(self, plan: Plan, value: str = "") -> Plan:
+        report = plan.settings.report
+        title, date = self.filled(report.title, value), self.filled(report.date, value)
+        settings = replace(plan.settings, report=replace(report, title=title, date=date))
+        return replace(plan, settings=settings)
+
+    def outputs(self, name: str = "") -> list[Path]:
+        patterns = self.document.outputs or ()
+        return [beside(self.path, self.filled(pattern, name)) for pattern in patterns]
+
+    def check_outputs(self, inputs: list[Path]) -> None:
+        placeholder = f"{{{self.each}}}"
+        for k, pattern in enumerate(self.document.outputs or ()):
+            with self.at("outputs", k):
+                if self.each is not None and placeholder not in os.path.normpath(pattern):
+                    raise InputError(
+                        f"Every {self.each} would be written to this one file. Put {placeholder} "
+                        "in its name or its folder's, and the whole path in quotes."
+                    )
+                path = beside(self.path, self.filled(pattern, placeholder))
+                writer_for(path, inputs, self.registry)
+
+    def entries(self) -> list[Entry]:
+        entries: list[Entry] = []
+        for k, given in enumerate(self.document.tables):
+            with self.at("tables", k):
+                taken = (table.name for entry in entries for table in entry.tables)
+                if given.name and given.name in taken:
+                    raise InputError(f"The name {given.name!r} is taken. Give each table its own.")
+                entries.append(read_entry(given, self.path, self.each))
+        with self.at("tables"):
+            if not entries:
+                raise InputError("List at least one table.")
+        return entries
+
+    def house_style(self) -> tuple[dict[str, Any], list[Path]]:
         paths: dict[str, Path | None] = {}
         for key in ("stylesheet", "templates", "logo"):
             with self.at(key):
-                name = getattr(document, key)
-                paths[key] = self.beside(name) if name else None
+                name = getattr(self.document, key)
+                paths[key] = beside(self.path, name) if name else None
         with self.at("stylesheet"):
             house_style(paths["stylesheet"], None)  # alone, so that a refusal names the right key
         with self.at("templates"):
             return house_style(**paths)
-
-    def document(self) -> Any:
-        given = self.root.plain()
-        with self.at():
-            if not isinstance(given, dict):
-                raise InputError("An analysis is a mapping of keys, such as `tables:`.")
-        version = str(given.get("format", 1))
-        number = int(version) if version.isdecimal() and len(version) < 9 else version
-        require_known_format(number, f"{self.path}, {self.root.locate(('format',))}")
-        try:
-            return Document.model_validate(
-                {
-                    key: item
-                    for key, item in given.items()
-                    if item is not None or key not in Document.model_fields
-                }
-            )
-        except ValidationError as error:
-            # A misspelt key explains a missing one, so it comes first.
-            first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-            with self.at(*first["loc"]):
-                raise _explained(first) from None
 
     def plan(self, document: Any, style: dict[str, Any]) -> Plan:
         for k, item in enumerate(document.measures or ()):
@@ -152,51 +179,3 @@ class _Reader:
             with self.at("params"):
                 plan = plan_of(replace(settings, params=grid_of(document.params)), self.registry)
         return plan
-
-    def tables(self, entry: Any) -> list[Table]:
-        given = entry.model_dump(
-            exclude_none=True, exclude={"file", "counts", "categories", "name"}
-        )
-        if len(given.get("order", ())) == 1:  # order: a,b,c
-            given["order"] = split_order(given["order"][0])
-        options = ReadOptions(**given)
-        if (entry.file is None) == (entry.counts is None):
-            raise InputError("A table needs either `file` or `counts`, and not both.")
-        if entry.counts is not None:
-            return [read_inline(entry.counts, entry.categories, options, entry.name)]
-        if entry.categories is not None:
-            raise InputError("`categories` labels inline counts. For a file, use `order`.")
-        paths = [self.beside(entry.file)]
-        if not paths[0].exists() and any(mark in entry.file for mark in "*?["):
-            pattern = os.path.expanduser(entry.file)  # noqa: PTH111
-            found = sorted(glob.glob(pattern, root_dir=self.path.parent, recursive=True))  # noqa: PTH207
-            paths = [path for name in found if (path := self.beside(name)).is_file()]
-            paths = [path for path in paths if not path.name.startswith("~$")]  # Excel's lock files
-            if not paths:
-                raise InputError(f"No file matches {entry.file!r}, relative to {self.path}.")
-        names = (
-            [entry.name]
-            if len(paths) == 1
-            else [entry.name and f"{entry.name}: {p.stem}" for p in paths]
-        )
-        return [
-            t
-            for path, name in zip(paths, names, strict=True)
-            for t in read_tables(path, options, name)
-        ]
-
-
-def _explained(error: Any) -> InputError:
-    key, given = error["loc"][-1], error["input"]
-    if error["type"] == "extra_forbidden":
-        model = Document if len(error["loc"]) == 1 else TableEntry
-        return unknown("key", key, model.model_fields)
-    if error["type"] == "missing":
-        return InputError(f"The key {key!r} is required.")
-    hint = ""
-    if error["type"] == "literal_error":
-        hint = did_you_mean(given, re.findall(r"'(.*?)'", error["msg"]))
-    wanted = error["msg"].replace("Input should be", "This must be").partition(", unable")[0]
-    wanted = re.sub(r"valid dictionary.*", "mapping", wanted).replace("a valid string", "text")
-    shown = "nothing" if given is None else repr(given)[:60]
-    return InputError(f"{wanted.replace('valid ', '')}, not {shown}.{hint}")

@@ -43,7 +43,7 @@ class Node:
                 node, path = node.value[str(step)], f"{path}.{step}"
             elif isinstance(node.value, list) and isinstance(step, int) and step < len(node.value):
                 node, path = node.value[step], f"{path}[{step + 1}]"
-        return f"line {node.line}" + f", {path.lstrip('.')}" * bool(path)
+        return f"line {node.line}, {path.lstrip('.')}" if path else f"line {node.line}"
 
 
 def parse(path: Path) -> Node:
@@ -77,7 +77,7 @@ def parse(path: Path) -> Node:
         )
         raise InputError(
             f"{path}, line {line}: {error.problem}{context}. Indent with spaces, not tabs, close "
-            "every bracket, and put text that has ': ', '*' or '#' in quotes."
+            "every bracket, and put text that has ': ', '*', '#' or braces in quotes."
         ) from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
