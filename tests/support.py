@@ -16,6 +16,10 @@ MEASURES = [
     *("phi_s", "phi", "phi_cum", "phi_partial", "phi_cs"),
     *("tau", "phi_dps", "gamma", "phi_ps", "phi_ds"),
 ]
+FURTHER = [
+    *("cohen_g", "skew_association", "net_change", "dissimilarity", "relative_position"),
+    *("relative_concentration", "matusita", "agreement", "kappa", "shorrocks", "association"),
+]
 A = [[20, 10, 5], [3, 30, 15], [0, 5, 40]]
 A_TEXT = "20,10,5\n3,30,15\n0,5,40\n"
 LEVELS = ("low", "middle", "high")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import squaretab as st
-from support import A_TEXT, MEASURES, A, process
+from support import A_TEXT, FURTHER, MEASURES, A, process
 
 QUICK = "-m phi --interval wald --model none --test none"
 
@@ -21,7 +21,7 @@ def test_json(cli, write):
     assert {"name": "t", "categories": ["1", "2", "3"], "counts": A, "n": 128}.items() <= found[
         "tables"
     ][0].items()
-    assert len(found["estimates"]) == 19
+    assert len(found["estimates"]) == 19 + len(FURTHER)
     second = found["estimates"][1]
     assert (second["measure"], second["params"], second["status"]) == ("phi_s", {"lam": 0}, "ok")
     assert second["intervals"] == {"wald": pytest.approx([0.080620, 0.532164], abs=2e-6)}
@@ -38,7 +38,7 @@ def test_json(cli, write):
 def test_csv_is_tidy_and_inert(cli, write):
     run = cli("compute --format csv", write(A_TEXT, "=A1.csv"))
     rows = list(csv.DictReader(io.StringIO(run.out)))
-    assert [row["measure"] for row in rows] == MEASURES
+    assert [row["measure"] for row in rows] == MEASURES + FURTHER
     assert (rows[1]["table"], float(rows[1]["value"])) == (
         "'=A1",
         pytest.approx(-0.743294, abs=1e-6),
@@ -89,7 +89,7 @@ def test_bad_input(cli, write, command, words):
 
 
 def test_listing_measures(cli):
-    assert [line.split()[0] for line in cli("measures").out.splitlines()[1:]] == MEASURES
+    assert [line.split()[0] for line in cli("measures").out.splitlines()[1:]] == MEASURES + FURTHER
     assert "d = 0.999, a number above 0.5 and at most 1" in cli("measures gamma").out
     assert cli("measures phi --format json").json["measures"][0]["bounds"] == [-1, 1]
 

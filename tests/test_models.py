@@ -23,6 +23,7 @@ NESTED = [
     ("symmetry", "marginal_homogeneity"),
     ("symmetry", "average_cumulative_symmetry"),
     ("symmetry", CUMULATIVE),
+    ("symmetry", "global_symmetry"),
     ("conditional_symmetry", "diagonals_symmetry"),
     ("linear_diagonals_symmetry", "diagonals_symmetry"),
     ("linear_diagonals_symmetry", "quasi_symmetry"),
@@ -98,7 +99,8 @@ def test_against_a_poisson_regression(name):
     assert (fit.pvalue, fit.bic) == pytest.approx(
         (stats.chi2.sf(glm.deviance, fit.df), glm.deviance - fit.df * np.log(59))
     )
-    for k, parameter in enumerate(fit.parameters, 10):
+    ratios = [parameter for parameter in fit.parameters if parameter.name.startswith("Δ")]
+    for k, parameter in enumerate(ratios, 10):
         assert (parameter.value, parameter.se) == pytest.approx(
             np.exp(glm.params[k]) * np.array([1, glm.bse[k]]), rel=1e-5
         )
@@ -114,6 +116,8 @@ def violation(name, m, theta=None):
     above, below, span = corner_sums(m)
     if name == "marginal_homogeneity":
         return (m.sum(axis=0) - m.sum(axis=1))[1:]
+    if name == "global_symmetry":
+        return np.array([np.triu(m - m.T).sum()])
     if name == CUMULATIVE:
         return below if theta is None else (above - theta**span * below) / (1 + theta**span)
     return np.array([(above + below) @ (np.arctan2(below, above) - np.pi / 4)])
@@ -241,3 +245,33 @@ def test_a_slow_model_is_skipped_unless_named():
         counts, "phi", intervals=[], tests=[], models="average_cumulative_symmetry"
     ).fits
     assert named.status == "ok"
+
+
+def test_conditional_and_global_symmetry_add_up_to_symmetry():
+    for counts in random_tables(11, 40):
+        whole, *parts = (st.fit(counts, f"{k}symmetry") for k in ("", "conditional_", "global_"))
+        assert sum(part.g2 for part in parts) == pytest.approx(whole.g2, abs=1e-7)
+        assert sum(part.df for part in parts) == whole.df
+
+
+@pytest.mark.parametrize("counts", [TABLES["vision"], MAMMOGRAMS, A])
+def test_quasi_symmetrys_parameters_against_a_logit_model(counts):
+    counts = np.array(counts)
+    i, j = np.nonzero(np.triu(counts + counts.T, 1))
+    design = (np.eye(len(counts))[i] - np.eye(len(counts))[j])[:, 1:]
+    pairs = np.column_stack([counts[i, j], counts[j, i]])
+    peer = sm.GLM(pairs, design, family=sm.families.Binomial()).fit(tol=1e-13)
+    first, *rest = st.fit(counts, "quasi_symmetry").parameters
+    assert first == st.Coefficient("a_1", 1.0)
+    assert [a.value for a in rest] == pytest.approx(np.exp(peer.params))
+    assert [a.se / a.value for a in rest] == pytest.approx(peer.bse, rel=1e-5)
+
+
+def test_quasi_symmetry_omits_a_parameter_that_is_not_finite():
+    fit = st.fit([[5, 0, 0], [4, 5, 6], [3, 2, 5]], "quasi_symmetry")
+    assert [(a.name, a.value) for a in fit.parameters] == [
+        ("a_2", 1),
+        ("a_3", pytest.approx(2 / 6)),
+    ]
+    assert "parameters_omitted" in codes(fit)
+    assert st.fit(np.triu(A), "quasi_symmetry").parameters == ()

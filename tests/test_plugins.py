@@ -8,7 +8,7 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.guard import guarded
-from support import A_TEXT, MEASURES, NET_SHIFT, A, codes, net_shift, process
+from support import A_TEXT, FURTHER, MEASURES, NET_SHIFT, A, codes, net_shift, process
 
 BODY = "later, earlier ="
 
@@ -87,7 +87,7 @@ def test_nothing_but_results_reaches_standard_output(write):
     done = process(
         "compute", write(A_TEXT), "--format", "json", "--plugin", write(noise + NET_SHIFT, "p.py")
     )
-    assert len(json.loads(done.stdout)["estimates"]) == 11
+    assert len(json.loads(done.stdout)["estimates"]) == len(MEASURES + FURTHER) + 1
 
 
 def test_another_threads_output_is_left_alone(capsys):
@@ -151,7 +151,7 @@ def test_installed_plugins(write):
     found = json.loads(done.stdout)
     order = [plugin["distribution"] for plugin in found["plugins"] if plugin["name"] == "mine"]
     assert order == ["a-broken", "beta-one", "sound", "zeta-two"]
-    assert [e["measure"] for e in found["estimates"]] == [*MEASURES, "sound"]
+    assert [e["measure"] for e in found["estimates"]] == [*MEASURES, *FURTHER, "sound"]
     assert found["estimates"][-1]["plugin"] == {"name": "sound", "version": "2.5"}
     broken, clash = done.stderr.splitlines()
     assert "a-broken" in broken and "beta-one and zeta-two" in clash
@@ -209,7 +209,7 @@ def test_every_hook(write):
     assert [region.name for region in found.regions] == ["Ψ", "Ω"]
     assert found.figures()["mine"] == "a figure"
     found.save(path := write("", "x.count"))
-    assert path.read_text() == "11"
+    assert path.read_text() == str(len(MEASURES + FURTHER) + 1)
 
 
 ODD_VALUES = {

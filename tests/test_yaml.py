@@ -9,7 +9,7 @@ import yaml
 
 import squaretab as st
 from squaretab.analysis.yamlfile.schema import json_schema
-from support import A_TEXT, CELLS, ROOT, A, lines
+from support import A_TEXT, CELLS, FURTHER, ROOT, A, lines
 
 PILOT = f"tables:\n  - {{name: Pilot, counts: {A}}}\n"
 QUICK = "intervals: wald\nmodels: []\ntests: []\noutputs: [out/r.json]\n"
@@ -186,4 +186,6 @@ def test_format_1_opens_whole(cli):
     tables_then = json.loads((folder / "results.json").read_bytes())["tables"]
     assert contains(json.loads(again.to_json())["tables"], tables_then)
     built_in = [e for e in stored.estimates if e.plugin.name == "squaretab"]
-    assert [e.value for e in again.estimates] == pytest.approx([e.value for e in built_in])
+    assert [e.value for e in again.estimates if e.measure not in FURTHER] == pytest.approx(
+        [e.value for e in built_in]
+    )

@@ -5,12 +5,14 @@ A layout is a tuple of blocks. A block has shape (m, groups): a column for each 
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
 from squaretab import Array
 
 Layout = Callable[[int], tuple[Array, ...]]
+MOST_NAMED = 6  # in a note
 
 
 @lru_cache(maxsize=4)
@@ -76,10 +78,21 @@ def proportional(p: Array, index: Array) -> Array:
     return fit.reshape(p.shape)
 
 
-def named(flat: Array, categories: Sequence[str], most: int = 6) -> str:
+def named(flat: Array, categories: Sequence[str]) -> str:
     """'(low, high), (low, middle) and 3 more', for cells given by flat index."""
     r = len(categories)
-    words = [f"({categories[c // r]}, {categories[c % r]})" for c in np.sort(flat)[:most]]
-    if len(flat) > most:
-        words.append(f"{len(flat) - most:,} more")
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    shown = np.sort(flat)[:MOST_NAMED]
+    return listed([f"({categories[c // r]}, {categories[c % r]})" for c in shown], len(flat))
+
+
+def among(categories: Sequence[str], chosen: Array) -> str:
+    """'low and high', for the categories at which `chosen` is true."""
+    return listed(list(compress(categories, chosen)))
+
+
+def listed(words: Sequence[str], total: int | None = None) -> str:
+    """'a, b and c', cut short. `total` counts them all, where only the first are given."""
+    shown = list(words[:MOST_NAMED])
+    if rest := (total or len(words)) - len(shown):
+        shown.append(f"{rest:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

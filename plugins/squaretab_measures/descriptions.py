@@ -25,7 +25,9 @@ SYMMETRY = Model(
         ),
     ),
 )
-GLOBAL_SYMMETRY = Model("global_symmetry", "As many move one way as the other.")
+GLOBAL_SYMMETRY = Model(
+    "global_symmetry", "As much of the table lies above the diagonal as below it."
+)
 POINT_SYMMETRY = Model(
     "point_symmetry", "Each cell is as likely as the cell opposite it through the table's centre."
 )

@@ -8,51 +8,36 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures.measures import imbalance
-from squaretab_measures.measures.groups import Groups, Reduce
+from squaretab_measures.measures.groups import Groups
+from squaretab_measures.measures.stacks import Evaluated, StackMeasure, on_stack
 
 IMBALANCE_FORMULA = (
     r"B(c)=1-\dfrac{1-\Sigma_k\,c_k^{\lambda+1}}{1-m^{-\lambda}},\quad "
     r"B(c)=1+\dfrac{\Sigma_k\,c_k\ln c_k}{\ln m}\ \ \mathrm{at}\ \lambda=0,\quad "
     r"c_1,\ldots,c_m\ \mathrm{the\ shares\ within\ a\ group}"
 )
+LEAST_STEADY_DEGREE = -0.5  # below it, B changes too abruptly as a cell empties for any interval
 
 
-class GroupMeasure(st.Measure):
+class GroupMeasure(StackMeasure):
     """A summary over groups of cells, on stacks of tables and with an analytic gradient."""
 
-    vectorised = True
     uses_diagonal = False
     family = "symmetry"
-    groups: Groups
+    grouping: Groups
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
         """The summary of the groups and, if asked, its derivative by each of their cells."""
         raise NotImplementedError
 
-    def value(self, p: Array) -> Any:
-        return self._evaluate(p, self.reduce, slopes=False)[0]
-
-    def gradient(self, p: Array) -> Array | None:
-        return self._evaluate(p, self.reduce, slopes=True)[1]
-
-    def value_and_gradient(self, p: Array) -> tuple[Any, Array | None]:
-        return self._evaluate(p, self.reduce, slopes=True)
+    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+        return self.grouping.evaluate(p, self.reduce, slopes)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterable[st.Note]:
-        return self.groups.notes(p, categories)
+        return self.grouping.notes(p, categories)
 
-    def model_fit(self, p: Array) -> Array:
-        return self.groups.fit(p)
-
-    def _evaluate(self, p: Array, reduce: Reduce, slopes: bool) -> tuple[Any, Array | None]:
-        p = np.asarray(p, dtype=float)
-        # The core lays stacks out cell-major, in which case this copies nothing.
-        stack = np.ascontiguousarray(p.reshape(-1, *p.shape[-2:]).transpose(1, 2, 0))
-        with np.errstate(invalid="ignore", divide="ignore"):  # no mass: 0/0, undefined
-            value, gradient = self.groups.evaluate(stack, reduce, slopes)
-        if gradient is not None:
-            gradient = gradient.transpose(2, 0, 1).reshape(p.shape)
-        return value.reshape(p.shape[:-2])[()], gradient
+    def model_fit(self, p: Array) -> Array | None:
+        return self.grouping.fit(p)
 
 
 class ArithmeticMeasure(GroupMeasure):
@@ -69,6 +54,22 @@ class ArithmeticMeasure(GroupMeasure):
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
         return imbalance.arithmetic(blocks, self.lam, slopes)
+
+    def at_split(self, d: Array) -> Array:
+        """The mean when every pair splits d to 1 - d."""
+        return imbalance.of_split(d, self.lam)
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterable[st.Note]:
+        notes = list(super().notes(p, categories))
+        codes = {note.code for note in notes}
+        zeros = codes & {"zero_cell", "empty_group"}
+        if self.lam < LEAST_STEADY_DEGREE and zeros and "undefined" not in codes:
+            message = (
+                f"With λ below {LEAST_STEADY_DEGREE} and a count of 0, no interval can be trusted: "
+                "one more subject in that cell would move the estimate far. Use a larger λ."
+            )
+            notes.append(st.Note("unreliable_interval", message, warning=True))
+        return notes
 
 
 class GeometricMeasure(ArithmeticMeasure):
@@ -91,4 +92,7 @@ class GeometricMeasure(ArithmeticMeasure):
             floor = by_chance / (by_chance + weight * movers)
             return np.exp((weight * np.log(b + (1 - b) * floor)).sum(axis=0)), []
 
-        return self._evaluate(p, steadied, slopes=False)[0]
+        def evaluate(stack: Array, slopes: bool) -> Evaluated:
+            return self.grouping.evaluate(stack, steadied, slopes)
+
+        return on_stack(evaluate, p, slopes=False)[0]

@@ -18,7 +18,7 @@ class PhiCS(ArithmeticMeasure):
     symbol = "Φ_CS"
     title = "Departure from conditional symmetry"
     model = descriptions.CONDITIONAL_SYMMETRY
-    groups = groups.TRIANGLES
+    grouping = groups.TRIANGLES
     min_size = 3
     bound_meanings = ("the two triangles have one shape", "one cell of every mirror pair is empty")
     formula = (
@@ -38,7 +38,7 @@ class Tau(GeometricMeasure):
     symbol = "τ"
     title = "Departure from conditional partial symmetry"
     model = descriptions.CONDITIONAL_PARTIAL_SYMMETRY
-    groups = groups.TRIANGLES
+    grouping = groups.TRIANGLES
     min_size = 3
     bound_meanings = ("some pair has equal shares", "one cell of every mirror pair is empty")
     formula = (
@@ -59,7 +59,7 @@ class PhiPartial(GeometricMeasure):
     symbol = "Φ_P"
     title = "Departure from partial symmetry"
     model = descriptions.PARTIAL_SYMMETRY
-    groups = groups.MIRROR
+    grouping = groups.MIRROR
     needs_order = False
     bound_meanings = ("some mirror pair is equal", "one cell of every mirror pair is empty")
     formula = (

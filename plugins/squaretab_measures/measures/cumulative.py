@@ -6,7 +6,7 @@ import numpy as np
 
 from squaretab import Array, Wording
 from squaretab_measures import descriptions
-from squaretab_measures.measures import groups, imbalance, scales
+from squaretab_measures.measures import groups, scales
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
 
 SUMS = (
@@ -22,18 +22,17 @@ class PhiCum(ArithmeticMeasure):
     symbol = "Φ_G"
     title = "Cumulative departure from symmetry"
     model = descriptions.SYMMETRY
-    groups = groups.CUMULATIVE
+    grouping = groups.CUMULATIVE
     bound_meanings = ("the table is symmetric", "every span is crossed in one direction only")
     formula = (r"\Phi_G=\sum_{i<j}w_{ij}\,B(G_{ij},G_{ji})", SUMS, IMBALANCE_FORMULA)
     references = ("Tomizawa, Miyamoto and Hatanaka (2001).",)
 
     @property
     def wording(self) -> Wording:
-        return Wording(
-            noun="cumulative imbalance",
-            scale="as if the moves across every span of categories split {mark}",
-            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
-            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
+        return scales.of_splits(
+            "cumulative imbalance",
+            "as if the moves across every span of categories split {mark}",
+            self.at_split,
         )
 
 
@@ -46,7 +45,7 @@ class Phi(GroupMeasure):
     symbol = "φ"
     title = "Signed departure from average cumulative symmetry"
     model = descriptions.AVERAGE_CUMULATIVE_SYMMETRY
-    groups = groups.CUMULATIVE
+    grouping = groups.CUMULATIVE
     bounds = (-1.0, 1.0)
     bound_meanings = (
         "all mass off the diagonal lies above it",

@@ -11,6 +11,7 @@ from squaretab_measures.measures import groups
 from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
 from squaretab_measures.measures.imbalance import of_split
 from squaretab_measures.measures.references import KURAKAMI_2013
+from squaretab_measures.measures.stacks import Evaluated
 
 
 class PhiDPS(ArithmeticMeasure):
@@ -22,7 +23,7 @@ class PhiDPS(ArithmeticMeasure):
     symbol = "Φ_DPS"
     title = "Departure from diagonals-parameter symmetry"
     model = descriptions.DIAGONALS_SYMMETRY
-    groups = groups.BANDS
+    grouping = groups.BANDS
     min_size = 3
     bound_meanings = ("the model holds", "one cell of every pair in the bands is empty")
     formula: Sequence[str] = (
@@ -61,16 +62,10 @@ class Gamma(PhiDPS):
     def rescales(self) -> st.Rescaling:
         return st.Rescaling(PhiDPS(lam=self.lam), self.bounds[1])
 
-    def value(self, p: Array) -> Array:
-        return super().value(p) * self.bounds[1]
-
-    def gradient(self, p: Array) -> Array | None:
-        return self.value_and_gradient(p)[1]
-
-    def value_and_gradient(self, p: Array) -> tuple[Array, Array]:
-        value, gradient = super().value_and_gradient(p)
+    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+        value, gradient = super().evaluate(p, slopes)
         limit = self.bounds[1]
-        return value * limit, np.asarray(gradient) * limit
+        return value * limit, None if gradient is None else gradient * limit
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         yield from super().notes(p, categories)

@@ -4,17 +4,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from squaretab import Array
+from squaretab import Array, Wording
+from squaretab_measures.measures.imbalance import TIE
 
 SLIGHT_SPLIT = 0.6  # pairs that split no more unevenly than 60 to 40 are called slightly unequal
 EVERY_PAIR = "as if every pair of opposite moves split {mark}"
 
 
-def splits(value_at: Callable[[Array], Array]) -> list[tuple[float, str]]:
-    """'50 to 50' up to '100 to 0', given the value when every pair splits d to 1 - d."""
+def of_splits(
+    noun: str, scale: str, value_at: Callable[[Array], Array], headline: bool = False
+) -> Wording:
+    """Marks from '50 to 50' to '100 to 0', given the value when every pair splits d to 1 - d."""
     larger = np.arange(50, 101)
     uppers = value_at(np.minimum((larger + 0.5) / 100, 1))
-    return [(upper, f"{d} to {100 - d}") for upper, d in zip(uppers, larger, strict=True)]
+    uppers[-1] += TIE  # so that it reaches the measure's bound, however that is rounded
+    return Wording(
+        noun=noun,
+        headline=headline,
+        scale=scale,
+        marks=[(upper, f"{d} to {100 - d}") for upper, d in zip(uppers, larger, strict=True)],
+        slight=float(value_at(np.array(SLIGHT_SPLIT))),
+    )
 
 
 def percentages(most: int) -> list[tuple[float, str]]:

@@ -1,9 +1,14 @@
 """Departure from symmetry, point symmetry and double symmetry."""
 
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
 import squaretab as st
-from squaretab_measures import descriptions
-from squaretab_measures.measures import groups, imbalance, scales
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
+from squaretab import Array
+from squaretab_measures import cells, descriptions
+from squaretab_measures.measures import groups, scales, stacks
+from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
 from squaretab_measures.measures.references import ANDO_2019
 
 
@@ -14,7 +19,7 @@ class PhiS(ArithmeticMeasure):
     symbol = "Φ_S"
     title = "Departure from symmetry"
     model = descriptions.SYMMETRY
-    groups = groups.MIRROR
+    grouping = groups.MIRROR
     needs_order = False
     bound_meanings = ("the table is symmetric", "one cell of every mirror pair is empty")
     formula = (
@@ -25,13 +30,47 @@ class PhiS(ArithmeticMeasure):
 
     @property
     def wording(self) -> st.Wording:
-        return st.Wording(
-            noun="imbalance",
-            headline=True,
-            scale=scales.EVERY_PAIR,
-            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
-            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
-        )
+        return scales.of_splits("imbalance", scales.EVERY_PAIR, self.at_split, headline=True)
+
+
+class CohenG(GroupMeasure):
+    """Cohen's g: how far the share of the movers who are in the larger cell of their mirror pair
+    lies above one half.
+    """
+
+    name = "cohen_g"
+    symbol = "g"
+    title = "Cohen's g"
+    gives_way = True
+    model = descriptions.SYMMETRY
+    grouping = groups.MIRROR
+    bounds = (0.0, 0.5)
+    needs_order = False
+    bound_meanings = PhiS.bound_meanings
+    wording = scales.of_splits("imbalance", scales.EVERY_PAIR, lambda d: d - 0.5)
+    formula = r"g=\sum_{i<j}|p_{ij}-p_{ji}|\,/\,2\sum_{i<j}(p_{ij}+p_{ji})"
+    references = "Cohen (1988)."
+
+    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
+        above, below = blocks[0]
+        total = (above + below).sum(axis=0)
+        gap = stacks.excess(above, below)
+        value = np.abs(gap).sum(axis=0) / (2 * total)
+        if not slopes:
+            return value, []
+        side = np.sign(gap) / 2
+        return value, [(np.stack([side, -side]) - value) / total]
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        yield from super().notes(p, categories)
+        (index,) = cells.mirror(len(p))
+        above, below = p.ravel()[index]
+        equal = stacks.excess(above, below) == 0
+        tied = index[0, equal & (above > 0)]
+        if tied.size and not equal.all():
+            yield stacks.kink_note(
+                f"The count equals its mirror image at {cells.named(tied, categories)}"
+            )
 
 
 class PhiPS(ArithmeticMeasure):
@@ -42,7 +81,7 @@ class PhiPS(ArithmeticMeasure):
     title = "Departure from point symmetry"
     model = descriptions.POINT_SYMMETRY
     family = "point_symmetry"
-    groups = groups.POINT
+    grouping = groups.POINT
     uses_diagonal = True
     bound_meanings = ("the table is point-symmetric", "one cell of every opposite pair is empty")
     formula = (
@@ -54,11 +93,10 @@ class PhiPS(ArithmeticMeasure):
 
     @property
     def wording(self) -> st.Wording:
-        return st.Wording(
-            noun="imbalance between the two ends of the scale",
-            scale="as if every pair of cells opposite through the centre split {mark}",
-            marks=scales.splits(lambda d: imbalance.of_split(d, self.lam)),
-            slight=float(imbalance.of_split(scales.SLIGHT_SPLIT, self.lam)),
+        return scales.of_splits(
+            "imbalance between the two ends of the scale",
+            "as if every pair of cells opposite through the centre split {mark}",
+            self.at_split,
         )
 
 
@@ -70,7 +108,7 @@ class PhiDS(ArithmeticMeasure):
     title = "Departure from double symmetry"
     model = descriptions.DOUBLE_SYMMETRY
     family = "point_symmetry"
-    groups = groups.DOUBLE
+    grouping = groups.DOUBLE
     uses_diagonal = True
     bound_meanings = ("the table is doubly symmetric", "one cell of every group has all its mass")
     formula = (

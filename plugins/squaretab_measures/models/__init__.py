@@ -15,4 +15,5 @@ MODELS = (
     closed.DoubleSymmetry,
     closed.Independence,
     loglinear.QuasiIndependence,
+    closed.GlobalSymmetry,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 import squaretab as st
 from squaretab import Array
-from squaretab_measures import cells, descriptions, exact
+from squaretab_measures import cells, descriptions, exact, nearby
 
 
 class EqualCells(st.Fitter):
@@ -85,6 +85,16 @@ class DiagonalsSymmetry(st.Fitter):
         return _by_bands(counts, cells.bands(r), sides)
 
 
+class GlobalSymmetry(st.Fitter):
+    model = descriptions.GLOBAL_SYMMETRY
+    uses_diagonal = False
+    gives_way = True
+
+    def fit(self, counts: Array) -> st.Solution:
+        moved = exact.mirror_pairs(counts).any()
+        return st.Solution(expected=nearby.equal_triangles(counts), df=int(moved), df_nominal=1)
+
+
 class Independence(st.Fitter):
     model = descriptions.INDEPENDENCE
     needs_order = False
@@ -92,7 +102,7 @@ class Independence(st.Fitter):
     def fit(self, counts: Array) -> st.Solution:
         rows, columns = counts.sum(axis=1), counts.sum(axis=0)
         return st.Solution(
-            expected=np.outer(rows, columns) / counts.sum(),
+            expected=nearby.independent(counts),
             df=int(np.count_nonzero(rows) - 1) * int(np.count_nonzero(columns) - 1),
             df_nominal=(len(counts) - 1) ** 2,
         )

@@ -4,13 +4,14 @@ Each has a free parameter for every group of cells (a mirror pair, or a row), so
 groups' totals exactly. Only the other parameters need to be found: at most r of them.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import squaretab as st
 from squaretab import Array
-from squaretab_measures import cells, descriptions, exact
+from squaretab_measures import cells, descriptions, exact, nearby
 from squaretab_measures.models.closed import one_sided_notes
 
 
@@ -109,7 +110,45 @@ class QuasiSymmetry(st.Fitter):
         r = len(counts)
         index = cells.mirror(r)[0][:, exact.mirror_pairs(counts).any(axis=0)]
         pair = np.tile(np.arange(index.shape[1]), 2)
-        return _with_column_effects(counts, index.ravel(), pair, (r - 1) * (r - 2) // 2)
+        found = _with_column_effects(counts, index.ravel(), pair, (r - 1) * (r - 2) // 2)
+        if not (found.converged and index.size):
+            return found
+        parameters, notes = _strengths(found.expected)
+        return replace(found, parameters=parameters, notes=[*found.notes, *notes])
+
+
+def _strengths(expected: Array) -> tuple[list[st.Coefficient], list[st.Note]]:
+    """The a_i of p_ij / p_ji = a_i / a_j, with the first of them set to 1.
+
+    A ratio is finite only between categories that moves link both ways, directly or not. So these
+    are the parameters of the largest such set.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    precision = nearby.precision(expected)
+    _, label = connected_components(precision > 0, directed=False)
+    linked = label == np.bincount(label).argmax()
+    kept = np.flatnonzero(linked)
+    if len(kept) < 2:
+        message = "No two categories are linked by moves both ways, so no a_i is given."
+        return [], [st.Note("parameters_omitted", message)]
+    within = np.ix_(kept, kept)
+    logs = nearby.log_strengths(expected[within])
+    information = nearby.laplacian(precision[within])[1:, 1:]
+    values, errors = np.exp(logs[1:] - logs[0]), np.sqrt(np.diag(np.linalg.inv(information)))
+    names = [f"a_{k + 1}" for k in range(len(expected))]
+    parameters = [st.Coefficient(names[kept[0]], 1.0)] + [
+        st.Coefficient(names[k], value, value * error)
+        for k, value, error in zip(kept[1:], values, errors, strict=True)
+    ]
+    if linked.all():
+        return parameters, []
+    omitted = cells.among(names, ~linked)
+    message = (
+        f"There is no finite estimate of {omitted}: no chain of moves leads both ways between "
+        f"such a category and that of {names[kept[0]]}."
+    )
+    return parameters, [st.Note("parameters_omitted", message)]
 
 
 class QuasiIndependence(st.Fitter):

@@ -1,0 +1,99 @@
+"""How many moved each way, and how far the margins are apart."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+import squaretab as st
+from squaretab import Array
+from squaretab_measures import cells, descriptions, nearby
+from squaretab_measures.measures import stacks
+from squaretab_measures.measures.stacks import Evaluated, StackMeasure
+
+MARGINS_FORMULA = r"x_i=\sum_j p_{ij},\quad y_j=\sum_i p_{ij}"
+SLIGHT_SHARE = 0.05  # a change that touches fewer than one subject in twenty is called slight
+
+
+class MarginMeasure(StackMeasure):
+    family = "margins"
+    gives_way = True
+
+    def model_fit(self, p: Array) -> Array:
+        return nearby.equal_margins(p)
+
+
+class NetChange(MarginMeasure):
+    """The share of all subjects who moved to a later category, less the share who moved to an
+    earlier one. It is what the sign test is about.
+    """
+
+    name = "net_change"
+    symbol = "Δ_net"
+    title = "Net change"
+    model = descriptions.GLOBAL_SYMMETRY
+    bounds = (-1.0, 1.0)
+    bound_meanings = ("everyone moved to an earlier category", "everyone moved to a later one")
+    finding = "shows a net shift"
+    directions = (
+        "more moved towards {first} than towards {last}",
+        "more moved towards {last} than towards {first}",
+    )
+    wording = st.Wording(
+        noun="net shift",
+        headline=True,
+        percent=True,
+        amounts=("a net {size} towards {first}", "a net {size} towards {last}"),
+        slight=SLIGHT_SHARE,
+    )
+    formula = r"\Delta_{net}=\sum_{i<j}(p_{ij}-p_{ji})"
+
+    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+        r = len(p)
+        later, earlier = p.reshape(r * r, -1)[cells.mirror(r)[0]].sum(axis=1)
+        value = stacks.excess(later, earlier)
+        if not slopes:
+            return value, None
+        i, j = np.indices((r, r, 1), dtype=float)[:2]
+        return value, np.broadcast_to(np.sign(j - i), p.shape)
+
+    def model_fit(self, p: Array) -> Array:
+        return nearby.equal_triangles(p)
+
+
+class Dissimilarity(MarginMeasure):
+    """The least share of subjects who would have to change category to make the two margins
+    equal. It is also called structural mobility, and quantity disagreement.
+    """
+
+    name = "dissimilarity"
+    symbol = "D"
+    title = "Dissimilarity of the margins"
+    model = descriptions.MARGINAL_HOMOGENEITY
+    bounds = (0.0, 1.0)
+    needs_order = False
+    bound_meanings = ("the margins are equal", "no category is in both the rows and the columns")
+    finding = "has categories whose sizes differ between {rows} and {columns}"
+    wording = st.Wording(
+        noun="change in the sizes of the categories",
+        percent=True,
+        amounts=("", "{size} would have to change category to make the margins equal"),
+        slight=SLIGHT_SHARE,
+    )
+    formula = rf"D=\dfrac{{1}}{{2}}\sum_i|x_i-y_i|,\quad {MARGINS_FORMULA}"
+    references = "Pontius and Millones (2011)."
+
+    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+        gap = stacks.excess(*stacks.margins(p))
+        value = np.abs(gap).sum(axis=0) / 2
+        if not slopes:
+            return value, None
+        side = np.sign(gap) / 2
+        return value, stacks.through_margins(side, -side)
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        rows, columns = stacks.margins(p)
+        equal = stacks.excess(rows, columns) == 0
+        tied = equal & (rows > np.diag(p))  # where nobody moves, no sample can break the tie
+        if tied.any() and not equal.all():
+            where = cells.among(categories, tied)
+            yield stacks.kink_note(f"The two margins are equal at {where}")
