@@ -7,11 +7,13 @@ Other submodules are not.
 from importlib import metadata as _metadata
 
 from squaretab.analysis.descriptions import MeasureInfo, MethodInfo
-from squaretab.analysis.results import Analysis, load
+from squaretab.analysis.load import load
+from squaretab.analysis.results import Analysis
 from squaretab.analysis.run import analyse
 from squaretab.analysis.simulate import simulate
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
+from squaretab.findings.results import Comparisons, Evidence, Finding, Heterogeneity, Trend
 from squaretab.inference.compare import compare
 from squaretab.inference.estimate import estimate, estimate_many
 from squaretab.inference.intervals.joint import joint
@@ -47,11 +49,15 @@ __all__ = [
     "Analysis",
     "Array",
     "Coefficient",
+    "Comparisons",
     "Decomposition",
     "Difference",
     "Estimate",
+    "Evidence",
+    "Finding",
     "Fit",
     "Fitter",
+    "Heterogeneity",
     "HypothesisTest",
     "InputError",
     "Measure",
@@ -71,6 +77,7 @@ __all__ = [
     "SquaretabError",
     "SquaretabWarning",
     "Table",
+    "Trend",
     "Vector",
     "Wording",
     "Writer",

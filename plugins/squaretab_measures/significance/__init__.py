@@ -1,6 +1,6 @@
 """The built-in hypothesis tests, in the order in which reports show them."""
 
-from squaretab_measures.significance import asymptotic, exact_symmetry, pairs
+from squaretab_measures.significance import asymptotic, deciding, exact_symmetry, pairs
 
 TESTS = (
     asymptotic.Bowker,
@@ -10,4 +10,6 @@ TESTS = (
     asymptotic.Bhapkar,
     pairs.PartialSymmetry,
     pairs.ConditionalPartialSymmetry,
+    deciding.ConditionalBowker,
+    deciding.SignTest,
 )

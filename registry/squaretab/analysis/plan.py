@@ -8,7 +8,7 @@ from typing import Any
 
 from squaretab.analysis.settings import Grid, Request, Settings
 from squaretab.errors import InputError, did_you_mean, listing, unknown
-from squaretab.plugins.kinds import Fitter, HypothesisTest
+from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
 from squaretab.plugins.registry import Registry
 
@@ -40,6 +40,8 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         list(registry.all(kind).values()) if wanted is None else _chosen(kind, wanted, registry)
         for kind, wanted in (("model", settings.models), ("test", settings.tests))
     )
+    if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
+        tests = [test for test in tests if not decides_verdicts(test)]
     recorded = replace(
         settings,
         measures=tuple(

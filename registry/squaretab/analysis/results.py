@@ -4,6 +4,7 @@ import html
 import json
 import os
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,15 @@ from squaretab.analysis.settings import Settings
 from squaretab.basics import Note
 from squaretab.display import pandas
 from squaretab.errors import InputError, unknown
+from squaretab.findings.results import (
+    Comparisons,
+    Evidence,
+    Finding,
+    Heterogeneity,
+    Trend,
+    any_claim,
+    model_claim,
+)
 from squaretab.inference.results import (
     Difference,
     Estimate,
@@ -49,6 +59,12 @@ class Analysis:
     measures: tuple[MeasureInfo, ...] = ()
     methods: tuple[MethodInfo, ...] = ()
     plugins: tuple[PluginInfo, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    verdict_rules: str = ""  # how the findings were decided, in a few sentences
+    evidence: tuple[Evidence, ...] = ()
+    comparisons: Comparisons = field(default_factory=Comparisons)
+    trends: tuple[Trend, ...] = ()
+    heterogeneity: tuple[Heterogeneity, ...] = ()
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
 
@@ -57,6 +73,19 @@ class Analysis:
         Outputs(list(map(Path, paths)), self._inputs, self._registry or default_registry()).write(
             self
         )
+
+    def finding(self, result: Any) -> Finding | None:
+        """The verdict on one of this analysis's results; for a fit or a test, on its model."""
+        if isinstance(result, Significance):
+            tested = {m.name: m.model.name for m in self.methods if m.kind == "test"}
+            claim = model_claim(result.table, tested.get(result.test, ""))
+        else:
+            claim = any_claim(result)
+        return self._verdicts.get(claim._subject())
+
+    @cached_property
+    def _verdicts(self) -> dict[object, Finding]:
+        return {finding._subject(): finding for finding in self.findings}
 
     def figures(self) -> dict[str, Any]:
         """Matplotlib figures, by name."""
@@ -68,8 +97,9 @@ class Analysis:
         return json_text({"format": FORMAT, **stored})
 
     def to_frame(self, part: str = "estimates") -> Any:
-        """The estimates, differences, fits or tests, as a pandas data frame."""
-        parts = ("estimates", "differences", "fits", "tests")
+        """One kind of result, as a pandas data frame."""
+        parts = ["estimates", "differences", "fits", "tests"]
+        parts += ["findings", "evidence", "trends", "heterogeneity"]
         if part not in parts:
             raise unknown("part", part, parts)
         return pandas().DataFrame([result._row() for result in getattr(self, part)])
@@ -126,8 +156,8 @@ def require_known_format(version: object, where: str) -> None:
         raise InputError(f"{where}: format {version!r} is not one that this version knows. {cure}")
 
 
-def load(path: str | os.PathLike[str]) -> Analysis:
-    """An Analysis from its JSON. The plugins that made it need not be installed."""
+def as_stored(path: str | os.PathLike[str]) -> tuple[Analysis, set[str]]:
+    """What a results file holds, and which of its keys it has."""
     from pydantic import TypeAdapter, ValidationError
 
     try:
@@ -150,4 +180,4 @@ def load(path: str | os.PathLike[str]) -> Analysis:
             place = ".".join(map(str, (name, *first["loc"])))
             raise InputError(f"{path} is damaged at {place}: {first['msg']}.") from None
     parts["tables"] = tuple(stored.table() for stored in parts["tables"])
-    return Analysis(**parts)
+    return Analysis(**parts), set(parts)

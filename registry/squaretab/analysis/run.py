@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -24,18 +23,28 @@ from squaretab.analysis.settings import (
 )
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
+from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of
+from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.intervals.joint import region_of
+from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.models.fit import fit_of
-from squaretab.inference.models.significance import significance_of
-from squaretab.inference.results import Estimate, Fit, Region, Significance
+from squaretab.inference.models.significance import fitter_for, significance_of
+from squaretab.inference.results import (
+    Difference,
+    Estimate,
+    Fit,
+    Region,
+    RegionDifference,
+    Significance,
+)
 from squaretab.plugins.registry import Registry, load_registry, warn
 from squaretab.tables.read import distinctly_named, read
 from squaretab.tables.table import Table, as_table
 
-ALL_PAIRS_UP_TO = 6
 File = str | os.PathLike[str]
+Pairs = list[tuple[int, int]]
 
 
 def analyse(
@@ -50,6 +59,9 @@ def analyse(
     intervals: str | Sequence[str] = ("wald", "calibrated"),
     level: float = 0.95,
     seed: int | None = None,
+    series: bool = False,
+    series_order: str | Sequence[Any] | None = None,
+    reference: Any = None,
     plugins: File | Sequence[File] = (),
     jobs: int = 1,
     scheduler: Any = None,
@@ -79,6 +91,9 @@ def analyse(
         intervals=several(intervals),
         level=level,
         seed=seed,  # type: ignore[arg-type]
+        series=series,
+        series_order=() if series_order is None else several(series_order),
+        reference=reference.name if isinstance(reference, Table) else reference,
         report=Presentation(**report, **style),
     )
     registry = load_registry(several(plugins))
@@ -123,52 +138,47 @@ def run(
     workers: Workers,
     inputs: Sequence[Path] = (),
 ) -> Analysis:
-    tables = distinctly_named(tables)
+    tables, comparisons = arranged(distinctly_named(tables), plan.settings)
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
     results = list(workers.run(tasks, len(tasks)))
     estimates = tuple(result for result in results if isinstance(result, Estimate))
     size = len(plan.measures)
     by_table = [estimates[start : start + size] for start in range(0, len(estimates), size)]
     regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
-    pairs, multiplicity = _pairs(len(tables))
-    differences, region_differences = [], []
-    for a, b in pairs:
-        clash = tuple(compare.order_notes(tables[a], tables[b]))
-        for measure, first, second in zip(plan.measures, by_table[a], by_table[b], strict=True):
-            found = compare.difference(first, second, len(pairs))
-            differences.append(
-                replace(found, notes=found.notes + clash) if measure.needs_order else found
-            )
-        for one, other in zip(regions[a], regions[b], strict=True):
-            region_differences.append(compare.region_difference(one, other, len(pairs)))
-    return Analysis(
+    pairs, multiplicity = pairs_of(tables, comparisons), multiplicity_notes(tables, comparisons)
+    analysis = Analysis(
         versions=descriptions.versions(),
         settings=plan.settings,
         notes=(*plugin_warnings(registry, results), *registry.notes(), *multiplicity),
         tables=tuple(tables),
         estimates=estimates,
         regions=_joined(regions),
-        differences=tuple(differences),
-        region_differences=tuple(region_differences),
+        differences=tuple(_differences(tables, by_table, pairs, plan)),
+        region_differences=tuple(_region_differences(tables, regions, pairs, plan)),
         fits=tuple(result for result in results if isinstance(result, Fit)),
         tests=tuple(result for result in results if isinstance(result, Significance)),
         measures=tuple(descriptions.measure_info(m, registry) for m in plan.measures),
         methods=tuple(descriptions.method_info(m, registry) for m in plan.methods),
         plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
+        comparisons=comparisons,
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )
+    return with_findings(analysis, plan.measures, registry)
 
 
 def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[], Any]]:
     settings, origin = plan.settings, registry.origin
     level, seed = settings.level, settings.seed
+    simulated: Simulated = {}  # measures that rescale each other share a simulation
     for measure in plan.measures:
-        yield partial(estimate_of, table, measure, origin(measure), settings.intervals, level, seed)
+        arguments = measure, origin(measure), settings.intervals, level, seed, simulated
+        yield partial(estimate_of, table, *arguments)
     for fitter in plan.fitters:
         yield partial(fit_of, table, fitter, origin(fitter), settings.models is not None)
     for test in plan.tests:
-        yield partial(significance_of, table, test, origin(test), settings.tests is not None, seed)
+        named, own_fitter = settings.tests is not None, fitter_for(test, registry)
+        yield partial(significance_of, table, test, origin(test), named, seed, own_fitter)
 
 
 def _regions(table: Table, estimates: Sequence[Estimate], plan: Plan) -> list[Region]:
@@ -183,20 +193,25 @@ def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
     return tuple(item for items in lists for item in items)
 
 
-def _pairs(size: int) -> tuple[list[tuple[int, int]], list[Note]]:
-    if size <= ALL_PAIRS_UP_TO:
-        pairs, which = list(combinations(range(size), 2)), "Every pair of tables is compared"
-    else:
-        pairs, which = [(k, 0) for k in range(1, size)], "Each table is compared with the first"
-    message = f"{which}, as independent samples. "
-    if len(pairs) > 1:
-        message += (
-            "Each interval has its stated level on its own. The simultaneous interval, on which "
-            "verdicts rest, and the adjusted p-value allow for the "
-            f"{len(pairs)} comparisons of one measure (Bonferroni). "
-        )
-    message += "Nothing is adjusted for the number of measures."
-    return pairs, [Note("multiplicity", message)] * bool(pairs)
+def _differences(
+    tables: Sequence[Table], estimates: Sequence[Sequence[Estimate]], pairs: Pairs, plan: Plan
+) -> Iterator[Difference]:
+    for a, b in pairs:
+        clash = tuple(compare.order_notes(tables[a], tables[b]))
+        for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
+            correlation = compare.correlation(tables[a], tables[b], measure)
+            found = compare.difference(first, second, len(pairs), correlation)
+            yield replace(found, notes=found.notes + clash) if measure.needs_order else found
+
+
+def _region_differences(
+    tables: Sequence[Table], regions: Sequence[Sequence[Region]], pairs: Pairs, plan: Plan
+) -> Iterator[RegionDifference]:
+    for a, b in pairs:
+        for (_, places), first, second in zip(plan.regions, regions[a], regions[b], strict=True):
+            measures = [plan.measures[k] for k in places]
+            shared = compare.shared_covariance(tables[a], tables[b], measures)
+            yield compare.region_difference(first, second, len(pairs), shared)
 
 
 def plugin_warnings(registry: Registry, results: Iterable[Any]) -> list[Note]:

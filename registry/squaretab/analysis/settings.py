@@ -7,6 +7,9 @@ from typing import Any, Literal, get_args
 from squaretab.errors import InputError, unknown
 from squaretab.inference import resample
 from squaretab.inference.intervals.methods import checked_level, checked_methods
+from squaretab.spelling import option
+from squaretab.tables.labels import label_text
+from squaretab.tables.options import split_order
 
 Grid = dict[str, tuple[Any, ...]]
 Paper = Literal["A4", "Letter"]
@@ -71,11 +74,28 @@ class Settings:
     seed: int = resample.DEFAULT_SEED
     report: Presentation = field(default_factory=Presentation)
     families: tuple[str, ...] | None = None  # their measures follow those that are named
+    series: bool = False
+    series_order: tuple[str, ...] = ()
+    reference: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "intervals", checked_methods(self.intervals))
         object.__setattr__(self, "level", checked_level(self.level))
         object.__setattr__(self, "seed", resample.seed_of(self.seed))
+        if not isinstance(self.series, bool):
+            raise InputError(
+                f"{option('series')} is true or false, not {self.series!r}. "
+                f"An order goes in {option('series_order')}."
+            )
+        order = several(self.series_order)
+        if len(order) == 1 and isinstance(order[0], str):  # a,b,c
+            order = tuple(split_order(order[0]))
+        object.__setattr__(self, "series_order", tuple(map(label_text, order)))
+        object.__setattr__(self, "series", self.series or bool(order))
+        if self.reference is not None:
+            object.__setattr__(self, "reference", label_text(self.reference))
+        if self.series and "calibrated" not in self.intervals:  # no other allows for the bias
+            object.__setattr__(self, "intervals", (*self.intervals, "calibrated"))
 
 
 def several(given: Any) -> tuple[Any, ...]:

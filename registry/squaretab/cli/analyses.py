@@ -29,7 +29,7 @@ def _print(analysis: Analysis, form: str, registry: Registry) -> None:
 
 @click.command()
 @options.stacked(options.FILES, options.FORMAT, options.MEASURING, options.FITTING)
-@options.stacked(options.READING, options.RUNNING)
+@options.stacked(options.COMPARING, options.READING, options.RUNNING)
 def compute(form: str, **given: Any) -> int:
     """Print the measures of the tables in FILES, with Wald intervals."""
     outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
@@ -57,7 +57,8 @@ def compute(form: str, **given: Any) -> int:
 @click.option("--decimals", type=int)
 @click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False))
 @click.option("--brief", is_flag=True, help="Only page one and the comparison of the measures.")
-@options.stacked(options.MEASURING, options.FITTING, options.READING, options.RUNNING)
+@options.stacked(options.MEASURING, options.FITTING, options.COMPARING)
+@options.stacked(options.READING, options.RUNNING)
 def report(output: list[Path], **given: Any) -> int:
     """Write a report on the tables in FILES: PDF, HTML, Word, Excel and more."""
     outcome, registry = Outcome.asked(given), load_registry(given["plugin"])

@@ -67,6 +67,11 @@ FITTING = stacked(
     _repeatable("--model", help="A model to fit, or all, or none; may be repeated."),
     _repeatable("--test", help="A test to run, or all, or none; may be repeated."),
 )
+COMPARING = stacked(
+    click.option("--series", is_flag=True, help="Take the tables as ordered, and give trends."),
+    _repeatable("--series-order", metavar="A,B,C", help="The order of the tables in a series."),
+    click.option("--reference", metavar="NAME", help="Compare each table with this one."),
+)
 RUNNING = stacked(
     PLUGIN,
     STRICT,
@@ -112,6 +117,9 @@ def settings_from(given: dict[str, Any], whole: bool) -> Settings:
         level=given["level"],
         seed=given["seed"],
         report=Presentation(**report),
+        series=given.get("series", False),
+        series_order=tuple(x for text in given.get("series_order", ()) for x in split_order(text)),
+        reference=given.get("reference"),
     )
 
 

@@ -21,26 +21,6 @@ def obstacle(item: Any, table: Table) -> Note | None:
     return Note("not_applicable", reason)
 
 
-def not_plain_counts(table: Table) -> str | None:
-    """Fits, tests and resampling assume a simple random sample of known size."""
-    if table.sampling.simple:
-        return None
-    weighted = "the table holds sampling weights, and the method assumes plain counts"
-    return table.sampling.obstacle or weighted
-
-
-def counting_obstacle(item: Any, table: Table, named: bool) -> Note | None:
-    """For a model or a test. A slow one is skipped by size, never by the clock, unless named."""
-    if reason := not_plain_counts(table):
-        return Note("not_applicable", f"It is withheld: {reason}.")
-    if not named and item.slow_above is not None and len(table.counts) > item.slow_above:
-        message = (
-            f"It is skipped, being slow above {item.slow_above} categories. Ask for it by name."
-        )
-        return obstacle(item, table) or Note("too_slow", message)
-    return obstacle(item, table)
-
-
 def diagonal_absent(table: Table) -> bool:
     return any(note.code == "diagonal_absent" for note in table.notes)
 

@@ -6,13 +6,13 @@ Where the covariance was estimated on `design_df` degrees of freedom, Hotelling'
 import math
 
 
-def _as_f(df: int, design_df: int) -> tuple[int, float]:
+def _as_f(df: float, design_df: int) -> tuple[float, float]:
     """T² is `scale` times an F on df and `rest` degrees of freedom."""
     rest = max(design_df - df + 1, 1)
     return rest, df * design_df / rest
 
 
-def upper_tail(statistic: float, df: int, design_df: int | None = None) -> float | None:
+def upper_tail(statistic: float, df: float, design_df: int | None = None) -> float | None:
     """The p-value; there is none on 0 degrees of freedom."""
     if df <= 0:
         return None

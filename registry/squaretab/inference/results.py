@@ -26,7 +26,7 @@ class Result:
         row = {
             key: v
             for key, v in row.items()
-            if key not in ("status", "expected", "residuals", "covariance", "plugin")
+            if key not in ("status", "expected", "residuals", "covariance", "plugin", "rao_scott")
         }
         return row | self._remarks()
 
@@ -170,6 +170,16 @@ class RegionDifference(Result):
 
 
 @dataclass(frozen=True, kw_only=True)
+class RaoScott:
+    """A χ² statistic corrected for a design: `f` on `df` and `df_denominator`."""
+
+    f: float
+    df: float
+    df_denominator: float
+    design_effect: float  # the mean over the contrasts that are tested
+
+
+@dataclass(frozen=True, kw_only=True)
 class Fit(Result):
     """One model fitted to one table. Residuals are Pearson's."""
 
@@ -185,6 +195,7 @@ class Fit(Result):
     expected: Any = field(default=None, repr=False, compare=False)
     residuals: Any = field(default=None, repr=False, compare=False)
     plugin: Origin | None = None
+    rao_scott: RaoScott | None = None  # with weights or a design; `pvalue` is then its own
 
     def __post_init__(self) -> None:
         _freeze_arrays(self, "expected", "residuals")
@@ -203,6 +214,7 @@ class Significance(Result):
     method: str = ""
     pairs: tuple[Pair, ...] = ()
     plugin: Origin | None = None
+    rao_scott: RaoScott | None = None
 
 
 def _freeze_arrays(result: Result, *names: str) -> None:

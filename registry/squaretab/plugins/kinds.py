@@ -90,12 +90,17 @@ class HypothesisTest:
     title: str = ""
     needs_order: bool = True
     needs_whole_counts: bool = False
+    decides_verdicts: bool = False
     min_size: int = 2
     slow_above: int | None = None
 
     def run(self, counts: Array, categories: Sequence[str], rng: np.random.Generator) -> Outcome:
         """Test the r×r counts, which are read-only floats."""
         raise NotImplementedError
+
+
+def decides_verdicts(test: HypothesisTest) -> bool:
+    return test.decides_verdicts is True  # a plugin may have had another use for the name
 
 
 @dataclass(frozen=True)

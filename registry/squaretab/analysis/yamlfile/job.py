@@ -166,6 +166,9 @@ class _Reader(AnalysisFile):
             intervals=tuple(document.intervals),
             level=document.level,
             seed=document.seed,
+            series=document.series,
+            series_order=tuple(document.series_order or ()),
+            reference=document.reference,
             report=Presentation(**report, **style),
         )
         # One key at a time, so that a refusal points at the right one.

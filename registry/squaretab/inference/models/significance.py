@@ -1,18 +1,27 @@
 """Run a hypothesis test on a table."""
 
+import math
 import operator
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from squaretab.basics import Note
+from squaretab.basics import Array, Note
 from squaretab.inference import chisquare, resample
-from squaretab.inference.applicability import counting_obstacle, failure
+from squaretab.inference.applicability import failure
 from squaretab.inference.estimate import for_caller
+from squaretab.inference.models import rao_scott
+from squaretab.inference.models.fit import NotConverged, contrasts_of, one_thread, solution_of
+from squaretab.inference.models.obstacles import obstacle_to
+from squaretab.inference.models.rao_scott import NoCorrection
 from squaretab.inference.results import Significance, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
-from squaretab.plugins.kinds import HypothesisTest, Outcome, Pair
-from squaretab.plugins.registry import Origin, default_registry
+from squaretab.plugins.kinds import Fitter, HypothesisTest, Outcome, Pair, decides_verdicts
+from squaretab.plugins.registry import Origin, Registry, default_registry
 from squaretab.tables.table import Table, as_table
+
+Run = Callable[[Array], Significance]
 
 
 def run_test(
@@ -21,27 +30,85 @@ def run_test(
     """A test's statistic, degrees of freedom and p-value. `rng` seeds a Monte Carlo test."""
     table, registry = as_table(table), default_registry()
     chosen = registry.get("test", test)
-    result = significance_of(table, chosen, registry.origin(chosen), True, resample.seed_of(rng))
+    origin, fitter = registry.origin(chosen), fitter_for(chosen, registry)
+    result = significance_of(table, chosen, origin, True, resample.seed_of(rng), fitter)
     return for_caller(result, table)
 
 
+def fitter_for(test: HypothesisTest, registry: Registry) -> Fitter | None:
+    return registry.all("model").get(test.model.name)
+
+
 def significance_of(
-    table: Table, test: HypothesisTest, origin: Origin, named: bool, seed: int
+    table: Table,
+    test: HypothesisTest,
+    origin: Origin,
+    named: bool,
+    seed: int,
+    fitter: Fitter | None = None,
 ) -> Significance:
+    """Under a design, the `fitter` of the test's model is the quick way to its contrasts."""
     blank = Significance(table=table.name, test=test.name, plugin=origin)
-    reason = counting_obstacle(test, table, named)
-    if not reason and test.needs_whole_counts and table.counts.dtype.kind == "f":
-        reason = Note("not_applicable", "An exact test needs counts that are whole numbers.")
-    if reason:
+    if reason := obstacle_to(test, table, named):
         return replace(blank, status="not_applicable", notes=(reason,))
+
+    def run(counts: Array) -> Significance:
+        with guarded():
+            return _filled(blank, test.run(read_only(counts), table.categories, rng))
+
     rng = resample.generator(seed, table.counts, "test", test.name)
     try:
-        with guarded():
-            return _filled(
-                blank, test.run(read_only(table.counts.astype(float)), table.categories, rng)
-            )
+        result = run(rao_scott.counts_of(table))
     except PluginError as error:
         return replace(blank, status="failed", notes=(failure(test, origin, error),))
+    if table.sampling.simple or result.status != "ok" or result.df == 0:
+        return result
+    if not (decides_verdicts(test) or _is_chi_square(result)):
+        message = "It is withheld: only a χ² test can be corrected for weights or a design."
+        return replace(blank, status="not_applicable", notes=(Note("not_applicable", message),))
+    with one_thread():
+        return _under_design(result, table, run, fitter)
+
+
+def _is_chi_square(result: Significance) -> bool:
+    if result.statistic is None or result.df is None or result.pvalue is None:
+        return False
+    tail = chisquare.upper_tail(result.statistic, result.df) or 0.0
+    return math.isclose(result.pvalue, tail, rel_tol=1e-3, abs_tol=1e-12)
+
+
+def _under_design(
+    plain: Significance, table: Table, run: Run, fitter: Fitter | None
+) -> Significance:
+    result = replace(plain, pvalue=None, pvalue_nominal=None, pairs=(), method="Rao-Scott F")
+    try:
+        if plain.statistic is None or plain.df is None:
+            raise NoCorrection("the test has no χ² statistic")
+        contrasts = _contrasts(table, run, fitter, plain.df)
+        test = rao_scott.corrected(table, plain.statistic, plain.df, contrasts)
+    except NoCorrection as reason:
+        return replace(result, notes=(*result.notes, rao_scott.withheld(reason)))
+    notes = (*result.notes, rao_scott.note_of(test))
+    return replace(result, pvalue=rao_scott.pvalue_of(test), rao_scott=test, notes=notes)
+
+
+def _contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Array:
+    """Those of the model, if the test has all its degrees of freedom; else the statistic's own."""
+    rao_scott.require_correctable(table)
+    counts = rao_scott.counts_of(table)
+    if fitter is not None and len(counts) >= fitter.min_size:
+        with suppress(NotConverged, PluginError, NoCorrection):
+            found = solution_of(fitter, counts)
+            if found.df == df:
+                return contrasts_of(fitter, table, found.expected, df)
+
+    def statistic(near: Array) -> float:
+        with suppress(PluginError):
+            if (value := run(near).statistic) is not None:
+                return value
+        return math.nan
+
+    return rao_scott.contrasts_of_statistic(statistic, counts, df)
 
 
 def _filled(blank: Significance, found: Outcome) -> Significance:

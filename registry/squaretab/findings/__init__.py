@@ -1,0 +1,1 @@
+"""What an analysis establishes. docs/findings.md gives the rules and their measured errors."""

@@ -1,0 +1,32 @@
+"""Why a model is not fitted to a table, or a test not run on it."""
+
+import math
+
+from squaretab.basics import Note
+from squaretab.inference.applicability import obstacle
+from squaretab.plugins.kinds import Fitter, HypothesisTest
+from squaretab.tables.table import Table
+
+
+def obstacle_to(item: Fitter | HypothesisTest, table: Table, named: bool) -> Note | None:
+    """A slow one is skipped by size, never by the clock, unless it was named."""
+    sampling = table.sampling
+    if sampling.obstacle:
+        return Note("not_applicable", f"It is withheld: {sampling.obstacle}.")
+    if reason := obstacle(item, table):
+        return reason
+    if isinstance(item, HypothesisTest) and item.needs_whole_counts:
+        if not sampling.simple:
+            message = "It is withheld: an exact test has no form for weights or a design."
+            return Note("not_applicable", message)
+        if table.counts.dtype.kind == "f":
+            return Note("not_applicable", "An exact test needs counts that are whole numbers.")
+    if named or item.slow_above is None:
+        return None
+    most, where = item.slow_above, ""
+    if not sampling.simple:  # it is run again for about every cell
+        most, where = min(most, math.isqrt(2 * most)), " under a design"
+    if len(table.counts) <= most:
+        return None
+    message = f"It is skipped, being slow above {most} categories{where}. Ask for it by name."
+    return Note("too_slow", message)
