@@ -2,6 +2,10 @@
 BIN := .venv/bin
 # So that WeasyPrint finds Homebrew's Pango.
 RUN := DYLD_FALLBACK_LIBRARY_PATH=/opt/homebrew/lib:/usr/local/lib:/usr/lib $(BIN)
+# The tests fill the cores with processes, and threads within those only spin.
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+# uv leaves compiling to the first import. Without this, every process would do it again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: report test bench coverage schema
 
@@ -15,7 +19,7 @@ test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(RUN)/pytest -q -n 2 --dist worksteal
+	$(ONE_THREAD) $(RUN)/pytest -q -n 2 --dist worksteal
 
 bench: .venv/installed-dev
 	$(RUN)/python benchmarks/speed.py

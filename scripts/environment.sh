@@ -18,5 +18,14 @@ if [ ! -x .venv/bin/pip ]; then
     "$found" -m venv .venv
 fi
 echo "Installing squaretab in .venv"
-.venv/bin/pip install --quiet --editable "$1"
+pip=".venv/bin/python -m pip install --quiet --disable-pip-version-check"
+case $1 in
+*dev*)
+    # The tests need uv anyway, and it is several times faster. It does not read pip's settings,
+    # such as a private index, so pip takes over if it fails.
+    { $pip uv && .venv/bin/uv pip install --quiet --python .venv --editable "$1"; } ||
+        $pip --editable "$1"
+    ;;
+*) $pip --editable "$1" ;;
+esac
 .venv/bin/python -m compileall -q registry plugins reports  # as pip does for what it copies
