@@ -19,14 +19,17 @@ def pandas() -> Any:
     return import_extra("pandas", "pandas", "A data frame")
 
 
+def _text(cell: object) -> str:
+    if cell is None:
+        return "–"
+    return f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+
+
 def html_grid(
     caption: str, head: Sequence[object], body: Iterable[Sequence[object]], notes: Iterable[Note]
 ) -> str:
     def row(tag: str, cells: Sequence[object]) -> str:
-        texts = (
-            "–" if c is None else f"{c:.6g}" if isinstance(c, float) else str(c) for c in cells
-        )
-        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+        return "<tr>" + "".join(f"<{tag}>{escape(_text(c))}</{tag}>" for c in cells) + "</tr>"
 
     rows = row("th", head) + "".join(row("td", cells) for cells in body)
     remarks = "".join(f"<p><small>{escape(note.message)}</small></p>" for note in notes)

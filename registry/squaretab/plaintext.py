@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_EXTRA_DECIMALS = 2  # that a tiny number may take in a column; beyond them it gets an exponent
 
 
 def printable(text: object) -> str:
@@ -22,8 +23,8 @@ def printable(text: object) -> str:
 
 def width_of(text: str) -> int:
     """In columns: East Asian characters take two, and combining marks none."""
-    wide = (unicodedata.east_asian_width(c) in "WF" for c in text if not unicodedata.combining(c))
-    return sum(1 + each for each in wide)
+    spacing = (c for c in text if not unicodedata.combining(c))
+    return sum(2 if unicodedata.east_asian_width(c) in ("W", "F") else 1 for c in spacing)
 
 
 def aligned(rows: Sequence[Sequence[object]], left: Iterable[int] = (0,)) -> str:
@@ -46,18 +47,19 @@ def fixed(number: float | None, decimals: int) -> str:
     if math.isinf(number):
         return "∞" if number > 0 else "-∞"
     text = f"{number:.{decimals}f}"
-    if number and not float(text):
-        places = 1 - math.floor(math.log10(abs(number)))
-        return f"{number:.{places - 1}f}" if places <= decimals + 3 else f"{number:.0e}"
-    return text
+    if number == 0 or float(text) != 0:
+        return text
+    first_digit = -math.floor(math.log10(abs(number)))  # its decimal place
+    if first_digit <= decimals + _EXTRA_DECIMALS:
+        return f"{number:.{first_digit}f}"
+    return f"{number:.0e}"
 
 
 def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     out = io.StringIO()
-    writer = csv.DictWriter(
-        out, list({key: None for row in rows for key in row}), lineterminator="\n"
-    )
+    columns = dict.fromkeys(key for row in rows for key in row)
+    writer = csv.DictWriter(out, list(columns), lineterminator="\n")
     writer.writeheader()
     for row in rows:
         writer.writerow(
@@ -68,7 +70,8 @@ def csv_text(rows: Sequence[Mapping[str, object]]) -> str:
 
 def _inert(text: str) -> str:
     text = printable(text)
-    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + text
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_formula else text
 
 
 def _plain(item: Any) -> Any:
@@ -102,6 +105,6 @@ def json_text(document: Mapping[str, Any]) -> str:
 
 def bounds_text(bounds: tuple[float | None, float | None]) -> str:
     low, high = bounds
-    return ("(-∞" if low is None else f"[{low:.5g}") + (
-        ", ∞)" if high is None else f", {high:.5g}]"
-    )
+    left = "(-∞" if low is None else f"[{low:.5g}"
+    right = "∞)" if high is None else f"{high:.5g}]"
+    return f"{left}, {right}"

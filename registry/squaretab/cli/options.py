@@ -93,9 +93,11 @@ def grid_from(params: Sequence[str]) -> Grid:
 
 def _names(given: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] | None:
     names = tuple(name.strip() for text in given for name in text.split(","))
+    if not names:
+        return default
     if "all" in names:
         return None
-    return tuple(name for name in names if name != "none") if names else default
+    return tuple(name for name in names if name != "none")
 
 
 def families_from(given: Sequence[str]) -> tuple[str, ...] | None:
@@ -106,14 +108,17 @@ def settings_from(given: dict[str, Any], whole: bool) -> Settings:
     """A `whole` analysis has calibrated intervals, fits and tests unless told otherwise."""
     looks = ("title", "decimals", "paper", "brief")
     report = {key: given[key] for key in looks if given.get(key) is not None}
+    unless_named = None if whole else ()  # all, or none
+    intervals = tuple(method for text in given["interval"] for method in text.split(","))
+    if not intervals:
+        intervals = Settings.intervals if whole else ("wald",)
     return Settings(
         measures=requests_of(_names(given["measure"], None)),
         families=families_from(given["family"]),
         params=grid_from(given["param"]),
-        models=_names(given.get("model", ()), None if whole else ()),
-        tests=_names(given.get("test", ()), None if whole else ()),
-        intervals=tuple(method for text in given["interval"] for method in text.split(","))
-        or (Settings.intervals if whole else ("wald",)),
+        models=_names(given.get("model", ()), unless_named),
+        tests=_names(given.get("test", ()), unless_named),
+        intervals=intervals,
         level=given["level"],
         seed=given["seed"],
         report=Presentation(**report),

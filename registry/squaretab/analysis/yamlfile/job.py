@@ -8,11 +8,11 @@ from typing import Any
 
 from squaretab.analysis.house import house_style
 from squaretab.analysis.output import writer_for
-from squaretab.analysis.plan import Plan, members, plan_of, variants
-from squaretab.analysis.settings import Presentation, Settings, grid_of, requests_of
+from squaretab.analysis.plan import Plan
 from squaretab.analysis.yamlfile.document import AnalysisFile
 from squaretab.analysis.yamlfile.entries import Entry, beside, read_entry
 from squaretab.analysis.yamlfile.naming import distinct_names, filled
+from squaretab.analysis.yamlfile.planning import plan_in
 from squaretab.errors import InputError, listing
 from squaretab.plugins.registry import Registry
 from squaretab.tables.table import Table
@@ -50,7 +50,7 @@ class _Reader(AnalysisFile):
 
     def job(self) -> Job:
         style, house_files = self.house_style()
-        plan = self.plan(self.document, style)
+        plan = plan_in(self, style, self.registry)
         self.check_outputs(inputs=[])  # before the tables, which may be slow to read
         entries = self.entries()
         inputs = [self.path, *house_files, *(file for entry in entries for file in entry.files)]
@@ -138,47 +138,3 @@ class _Reader(AnalysisFile):
             house_style(paths["stylesheet"], None)  # alone, so that a refusal names the right key
         with self.at("templates"):
             return house_style(**paths)
-
-    def plan(self, document: Any, style: dict[str, Any]) -> Plan:
-        for k, item in enumerate(document.measures or ()):
-            for request in requests_of(item) or ():
-                with self.at("measures", k):
-                    self.registry.measure(request.measure)
-                for key, values in request.params.items():
-                    with self.at("measures", k, request.measure, key):
-                        variants(replace(request, params={key: values}), {}, self.registry)
-        for k, family in enumerate(document.families or ()):
-            with self.at("families", k):
-                members([family], self.registry)
-        for key, kind in (("models", "model"), ("tests", "test")):
-            for k, name in enumerate(getattr(document, key) or ()):
-                with self.at(key, k):
-                    self.registry.get(kind, name)
-        report = document.model_dump(
-            include={"title", "author", "date", "decimals", "paper", "sections", "brief"},
-            exclude_none=True,
-        )
-        settings = Settings(
-            measures=requests_of(document.measures),
-            families=None if document.families is None else tuple(document.families),
-            models=None if document.models is None else tuple(document.models),
-            tests=None if document.tests is None else tuple(document.tests),
-            intervals=tuple(document.intervals),
-            level=document.level,
-            seed=document.seed,
-            series=document.series,
-            series_order=tuple(document.series_order or ()),
-            reference=document.reference,
-            report=Presentation(**report, **style),
-        )
-        # One key at a time, so that a refusal points at the right one.
-        with self.at("measures"):
-            plan = plan_of(settings, self.registry)
-        if document.joint is not None:
-            with self.at("joint"):
-                settings = replace(settings, joint=tuple(map(tuple, document.joint)))
-                plan = plan_of(settings, self.registry)
-        if document.params:
-            with self.at("params"):
-                plan = plan_of(replace(settings, params=grid_of(document.params)), self.registry)
-        return plan
