@@ -11,7 +11,7 @@ from hypothesis import strategies as draw
 import squaretab as st
 from squaretab.analysis.yamlfile.naming import distinct_names
 from squaretab.tables import read as reading
-from support import A_TEXT, NET_SHIFT, A, lines
+from support import A_TEXT, NET_SHIFT, A, codes, lines
 
 QUICK = "measures: phi\nintervals: wald\nmodels: []\ntests: []\n"
 TABLE = "{file: t.csv, rows: a, columns: b, count: n, order: [low, high]}"
@@ -202,6 +202,11 @@ def test_no_warning_is_no_failure(cli, write):
     for command in ("compute", "simulate --replicates 20", "report -o r.json"):
         run = cli(f"{command} -m phi --interval wald --fail-on-warning", write(CLEAN))
         assert (run.code, run.err) == (0, "")
+
+
+def test_a_bias_that_the_intervals_allow_for_is_no_failure(cli, write):
+    run = cli("report -m phi_s -o r.json --fail-on-warning", write(SOURCES["a result"][0]))
+    assert (run.code, run.err) == (0, "") and "bias" in codes(st.load("r.json").estimates[0])
 
 
 def test_each_report_has_its_own_warnings(nightly, write):

@@ -76,12 +76,15 @@ def _log(notes: Iterable[tuple[str, Note]]) -> None:
 
 
 def _result_notes(found: Analysis | Simulation) -> Iterator[tuple[str, Note]]:
+    covered = {"failed"}  # by its plugin's one warning
+    if isinstance(found, Analysis) and "calibrated" in found.settings.intervals:
+        covered.add("bias")  # nearly every table has some, and that interval allows for it
     for part in fields(found):
         results = getattr(found, part.name)
         if part.name != "tables" and isinstance(results, tuple):
             for result in results:
                 for note in getattr(result, "notes", ()):
-                    if note.code != "failed":  # its plugin's one warning covers these
+                    if note.code not in covered:
                         yield _name_of(result), note
 
 
