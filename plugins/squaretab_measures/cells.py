@@ -95,4 +95,4 @@ def listed(words: Sequence[str], total: int | None = None) -> str:
     shown = list(words[:MOST_NAMED])
     if rest := (total or len(words)) - len(shown):
         shown.append(f"{rest:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -26,18 +26,21 @@ class GroupMeasure(StackMeasure):
     family = "symmetry"
     grouping: Groups
 
+    def _grouping(self, r: int) -> Groups:
+        return self.grouping
+
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
         """The summary of the groups and, if asked, its derivative by each of their cells."""
         raise NotImplementedError
 
     def evaluate(self, p: Array, slopes: bool) -> Evaluated:
-        return self.grouping.evaluate(p, self.reduce, slopes)
+        return self._grouping(len(p)).evaluate(p, self.reduce, slopes)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterable[st.Note]:
-        return self.grouping.notes(p, categories)
+        return self._grouping(len(p)).notes(p, categories)
 
     def model_fit(self, p: Array) -> Array | None:
-        return self.grouping.fit(p)
+        return self._grouping(len(p)).fit(p)
 
 
 class ArithmeticMeasure(GroupMeasure):
@@ -73,26 +76,26 @@ class ArithmeticMeasure(GroupMeasure):
 
 
 class GeometricMeasure(ArithmeticMeasure):
-    """The geometric mean of the pairs' imbalances: 0 when any pair is equal."""
+    """The geometric mean of the groups' imbalances: 0 when any group is equal."""
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
         return imbalance.geometric(blocks, self.lam, slopes)
 
     def calibration_statistic(self, p: Array, n: int) -> Any:
-        """The value, but with each imbalance raised by what chance alone gives a pair that size.
+        """The value, but with each imbalance raised by what chance alone gives a group that size.
 
-        One tie by luck takes the value itself to 0, and with it all that the other pairs say.
+        One tie by luck takes the value itself to 0, and with it all that the other groups say.
         """
-        movers = n * (1 - np.trace(p, axis1=-2, axis2=-1)).reshape(-1)
-        by_chance = (1 + self.lam) / (2 * imbalance.ceiling(2, self.lam))  # E(B) × pair's count
+        subjects = n * self._compared(p)
 
         def steadied(blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
-            mass, b, _ = imbalance.imbalance(blocks[0], self.lam, slopes=False)
-            weight = mass / mass.sum(axis=0)
-            floor = by_chance / (by_chance + weight * movers)
-            return np.exp((weight * np.log(b + (1 - b) * floor)).sum(axis=0)), []
+            return imbalance.steadied(blocks, self.lam, subjects), []
 
         def evaluate(stack: Array, slopes: bool) -> Evaluated:
-            return self.grouping.evaluate(stack, steadied, slopes)
+            return self._grouping(len(stack)).evaluate(stack, steadied, slopes)
 
         return on_stack(evaluate, p, slopes=False)[0]
+
+    def _compared(self, p: Array) -> Array:
+        """The mass of all groups, for each table: here the movers."""
+        return (1 - np.trace(p, axis1=-2, axis2=-1)).reshape(-1)

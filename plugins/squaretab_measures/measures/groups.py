@@ -20,8 +20,8 @@ class Groups(Protocol):
     def evaluate(self, p: Array, reduce: Reduce, slopes: bool) -> tuple[Array, Array | None]:
         """The mean over the groups and, if asked, its gradient in the shape of p."""
 
-    def fit(self, p: Array) -> Array:
-        """The r×r table p with every group made equal."""
+    def fit(self, p: Array) -> Array | None:
+        """The r×r table p with every group made equal, if that can be done."""
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[Note]:
         """The zeros in the r×r table p that these groups meet."""
@@ -38,22 +38,27 @@ def _scatter(p: Array, indices: Sequence[Array], slopes: Sequence[Array]) -> Arr
     return gradient.reshape(p.shape)
 
 
-def _zero_notes(
-    p: Array, blocks: Sequence[Array], categories: Sequence[str], what: str = "count"
+def zero_notes(
+    p: Array,
+    blocks: Sequence[Array],
+    categories: Sequence[str],
+    what: str = "count",
+    cells_in: Callable[[Array], Array] = np.asarray,
 ) -> Iterator[Note]:
+    """`blocks` index p. Where p is not the table itself, `cells_in` leads back to its cells."""
     zeros = [p.ravel()[block] == 0 for block in blocks]
     lone = np.concatenate([b[z & ~z.all(axis=0)] for b, z in zip(blocks, zeros, strict=True)])
     empty = np.concatenate([b[z & z.all(axis=0)] for b, z in zip(blocks, zeros, strict=True)])
     if lone.size:
         yield Note(
             "zero_cell",
-            f"The {what} is 0 at {cells.named(lone, categories)}. "
+            f"The {what} is 0 at {cells.named(cells_in(lone), categories)}. "
             "A zero is kept as it is and adds nothing to the standard error.",
         )
     if empty.size:
         yield Note(
             "empty_group",
-            f"The {what} is 0 throughout the groups at {cells.named(empty, categories)}, "
+            f"The {what} is 0 throughout the groups at {cells.named(cells_in(empty), categories)}, "
             "which therefore have weight 0.",
         )
     if empty.size == sum(block.size for block in blocks):
@@ -75,7 +80,7 @@ class Cells:
         return cells.equalised(p, self.layout)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[Note]:
-        return _zero_notes(p, self.layout(len(p)), categories)
+        return zero_notes(p, self.layout(len(p)), categories)
 
 
 class Cumulative:
@@ -103,7 +108,7 @@ class Cumulative:
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[Note]:
         sums = self.sums(p[..., None])
-        return _zero_notes(sums, cells.mirror(len(p)), categories, "count out to the corner")
+        return zero_notes(sums, cells.mirror(len(p)), categories, "count out to the corner")
 
 
 def _running(a: Array) -> Array:
@@ -173,7 +178,7 @@ class Conditional:
             )
             return
         used = index[:, ~one_sided].reshape(2, -1)
-        yield from _zero_notes(p, [used[:, used[0] > 0]], categories)
+        yield from zero_notes(p, [used[:, used[0] > 0]], categories)
 
 
 MIRROR = Cells(cells.mirror)

@@ -71,12 +71,31 @@ def arithmetic(blocks: Sequence[Array], lam: float, slopes: bool) -> tuple[Array
 
 def geometric(blocks: Sequence[Array], lam: float, slopes: bool) -> tuple[Array, list[Array]]:
     """Π B^w."""
-    (block,) = blocks
-    mass, b, slope = imbalance(block, lam, slopes)
-    total = mass.sum(axis=0)
-    tied = ((b == 0) & (mass > 0)).any(axis=0)
-    b = b + (b == 0)
-    log_b = np.log(b)
-    log_value = (mass * log_b).sum(axis=0) / total
+    parts = [imbalance(block, lam, slopes) for block in blocks]
+    total = sum(mass.sum(axis=0) for mass, _, _ in parts)
+    tied = np.any([((b == 0) & (mass > 0)).any(axis=0) for mass, b, _ in parts], axis=0)
+    for _, b, _ in parts:
+        b += b == 0
+    logs = [np.log(b) for _, b, _ in parts]
+    weighted = (part[0] * log_b for part, log_b in zip(parts, logs, strict=True))
+    log_value = sum(each.sum(axis=0) for each in weighted) / total
     value = np.exp(log_value) * ~tied
-    return value, [(slope / b + (log_b - 1 - log_value)) * (value / total)] if slopes else []
+    if not slopes:
+        return value, []
+    return value, [
+        (slope / b + (log_b - 1 - log_value)) * (value / total)
+        for (_, b, slope), log_b in zip(parts, logs, strict=True)
+    ]
+
+
+def steadied(blocks: Sequence[Array], lam: float, subjects: Array) -> Array:
+    """Π B^w, with each B raised by its mean under equality when `subjects` are in all groups."""
+    parts = [imbalance(block, lam, slopes=False) for block in blocks]
+    total = sum(mass.sum(axis=0) for mass, _, _ in parts)
+    log_value = 0
+    for m, (mass, b, _) in zip(map(len, blocks), parts, strict=True):
+        by_chance = (1 + lam) * (m - 1) / (2 * ceiling(m, lam))  # E(B) × the group's count
+        weight = mass / total
+        floor = by_chance / (by_chance + weight * subjects)
+        log_value += (weight * np.log(b + (1 - b) * floor)).sum(axis=0)
+    return np.exp(log_value)

@@ -1,0 +1,163 @@
+"""Groups whose members are any sums of cells, found by handing a plugin symbols for the cells."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from squaretab import Array, Note
+from squaretab_measures import nearby
+from squaretab_measures.measures.groups import Reduce, zero_notes
+
+ONLY_SUMS = (
+    "in `groups`, cells can only be added, and multiplied or divided by a positive number. "
+    "For shares of a total, set `conditional = True`"
+)
+
+
+class Sum:
+    """A cell, or a weighted sum of other Sums. It records the arithmetic, and does none."""
+
+    def __init__(self, cell: int | None = None, parts: Sequence[tuple[float, "Sum"]] = ()) -> None:
+        self.cell, self.parts = cell, parts
+
+    def __add__(self, other: Any) -> "Sum":
+        if isinstance(other, np.ndarray):
+            return NotImplemented
+        return Sum(parts=((1, self), (1, _as_sum(other))))
+
+    def __mul__(self, factor: Any) -> "Sum":
+        if not isinstance(factor, Real | np.bool_) or not 0 <= float(factor) < np.inf:
+            raise TypeError(ONLY_SUMS)
+        return Sum(parts=((float(factor), self),)) if factor else Sum()
+
+    def __truediv__(self, divisor: Any) -> "Sum":
+        return self * (1 / divisor)
+
+    def _refuse(self, *_: Any) -> Any:
+        raise TypeError(ONLY_SUMS)
+
+    __radd__, __rmul__ = __add__, __mul__
+    __sub__ = __rsub__ = __rtruediv__ = __pow__ = __float__ = _refuse
+    __bool__ = __eq__ = __lt__ = __gt__ = __le__ = __ge__ = _refuse  # a symbol has no value to test
+
+    def terms(self) -> Iterator[tuple[int, float]]:
+        """Each cell that is added, with its weight."""
+        waiting = [(1.0, self)]
+        while waiting:
+            weight, node = waiting.pop()
+            if node.cell is not None:
+                yield node.cell, weight
+            waiting += [(weight * factor, part) for factor, part in node.parts]
+
+
+def _as_sum(item: Any) -> Sum:
+    if isinstance(item, Sum):
+        return item
+    if isinstance(item, Real) and item == 0:  # where sum() starts, and what np.triu leaves
+        return Sum()
+    if isinstance(item, np.ndarray):
+        raise TypeError("in `groups`, a member is one cell or one sum: write p[i].sum(), not p[i]")
+    raise TypeError(f"{ONLY_SUMS}; and {item!r} is no cell: write p[i, j]")
+
+
+def symbols(r: int) -> Array:
+    return np.array([Sum(cell) for cell in range(r * r)]).reshape(r, r)
+
+
+class Sums:
+    """The groups for one size of table, as a sparse matrix from cells to members.
+
+    If `conditional`, each member is taken as a share of all those at its place in their groups.
+    """
+
+    def __init__(self, groups: Iterable[Iterable[Any]], r: int, conditional: bool) -> None:
+        from scipy import sparse
+
+        by_size: dict[int, list[list[Sum]]] = defaultdict(list)
+        for group in groups:
+            members = [] if isinstance(group, Sum) else list(map(_as_sum, group))
+            if len(members) < 2:
+                raise ValueError(
+                    "each of `groups` needs two members or more, as (p[i, j], p[j, i])"
+                )
+            by_size[len(members)].append(members)
+        if not by_size:
+            raise ValueError(f"there are no `groups` for {r} categories: raise `min_size`")
+        if conditional and len(by_size) > 1:
+            raise ValueError("with `conditional`, all `groups` need the same number of members")
+        self.conditional = conditional
+        self.blocks: list[Array] = []  # as a layout of cells, but indexing the members
+        ordered: list[Sum] = []
+        for m, alike in by_size.items():
+            self.blocks.append(len(ordered) + np.arange(m * len(alike)).reshape(m, -1))
+            ordered += [group[place] for place in range(m) for group in alike]
+        entries = [(k, *term) for k, member in enumerate(ordered) for term in member.terms()]
+        member, cell, weight = zip(*entries, strict=True)
+        self.matrix: Any = sparse.csr_array((weight, (member, cell)), shape=(len(ordered), r * r))
+
+    def evaluate(self, p: Array, reduce: Reduce, slopes: bool) -> tuple[Array, Array | None]:
+        members = self.matrix @ p.reshape(-1, p.shape[-1])
+        blocks = [members[index] for index in self.blocks]
+        if self.conditional:
+            totals = blocks[0].sum(axis=1, keepdims=True)
+            blocks[0] /= totals
+        value, parts = reduce(blocks, slopes)
+        if not slopes:
+            return value, None
+        if self.conditional:  # through the shares a = member / total
+            parts = [(parts[0] - (parts[0] * blocks[0]).sum(axis=1, keepdims=True)) / totals]
+        by_member = np.concatenate([part.reshape(-1, p.shape[-1]) for part in parts])
+        return value, (self.matrix.T @ by_member).reshape(p.shape)
+
+    def _equalised(self, members: Array) -> Array:
+        """What the members would be under the model, with each group's total kept."""
+        wanted = np.empty(len(members))
+        for index in self.blocks:
+            block = members[index]
+            split = block.sum(axis=1) if self.conditional else np.ones(len(block))
+            wanted[index] = np.outer(split / (split.sum() or 1), block.sum(axis=0))
+        return wanted
+
+    def fit(self, p: Array) -> Array | None:
+        """Members that share no cell are simply scaled. Others are often about the margins."""
+        members = self.matrix @ p.ravel()
+        uses = np.bincount(self.matrix.indices, minlength=p.size)
+        if uses.max() == 1 and members.all():
+            factors = (self.matrix > 0).T @ (self._equalised(members) / members)
+            return p * np.where(uses > 0, factors, 1).reshape(p.shape)
+        fit = nearby.equal_margins(p)
+        members = self.matrix @ fit.ravel()
+        return fit if np.allclose(members, self._equalised(members), rtol=1e-9, atol=0) else None
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[Note]:
+        members = self.matrix @ p.ravel()
+        if self.conditional and not members[self.blocks[0]].any(axis=1).all():
+            yield Note("undefined", "A total that this measure takes shares of is 0.")
+            return
+
+        def cells_in(chosen: Array) -> Array:
+            return np.unique(self.matrix[chosen].indices)
+
+        yield from zero_notes(members, self.blocks, categories, cells_in=cells_in)
+
+    def pvalues(self, counts: Array) -> Iterator[float]:
+        """For each group, Wald's test that its members are equal."""
+        from scipy.special import chdtrc
+
+        n = counts.ravel()
+        for index in self.blocks:
+            places = np.array([self.matrix[place].sum(axis=0) for place in index])
+            for group in index.T:
+                slopes = self.matrix[group].toarray()
+                members = slopes @ n
+                if self.conditional:
+                    totals = places @ n
+                    members /= totals
+                    slopes = (slopes - members[:, None] * places) / totals[:, None]
+                gaps, contrasts = members[1:] - members[0], slopes[1:] - slopes[0]
+                covariance = (contrasts * n) @ contrasts.T
+                rank = np.linalg.matrix_rank(covariance)
+                yield chdtrc(rank, gaps @ np.linalg.pinv(covariance) @ gaps) if rank else 1.0
