@@ -89,7 +89,8 @@ def test_bad_input(cli, write, command, words):
 
 
 def test_listing_measures(cli):
-    assert [line.split()[0] for line in cli("measures").out.splitlines()[1:]] == MEASURES + FURTHER
+    listed = [line.split()[0] for line in cli("measures").out.splitlines()[1:] if line]
+    assert sorted(name for name in listed if name[0] != "[") == sorted(MEASURES + FURTHER)
     assert "d = 0.999, a number above 0.5 and at most 1" in cli("measures gamma").out
     assert cli("measures phi --format json").json["measures"][0]["bounds"] == [-1, 1]
 

@@ -2,11 +2,13 @@
 
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import squaretab as st
+from squaretab.plugins.registry import default_registry
 from squaretab.testing import checks
 from support import NET_SHIFT, net_shift
 
@@ -67,6 +69,10 @@ class StandardError(Sound):
         return round(super().value(p), 2)
 
 
+class Rescaling(Sound):
+    rescales = st.Rescaling(Sound(), 2)
+
+
 WRONG = {
     "bounds": Bounds,
     "gradient": Gradient,
@@ -77,6 +83,7 @@ WRONG = {
     "zeros": Zeros,
     "determinism": Determinism,
     "standard_error": StandardError,
+    "rescaling": Rescaling,
 }
 
 
@@ -100,7 +107,7 @@ def test_each_check_catches_its_fault(name):
 
 def test_a_sound_plugin_passes_and_every_check_has_a_wrong_one():
     assert failures(Sound) == {}
-    assert {check.name for check in checks("phi_s")} == set(WRONG)
+    assert {check.name for check in checks("phi_s", "gamma")} == set(WRONG)
 
 
 def test_the_command(cli, write):
@@ -112,8 +119,11 @@ def test_the_command(cli, write):
     assert cli("check nothing").code == 2
 
 
-def test_a_new_plugins_tests_pass(cli):
+def test_a_new_plugins_tests_pass_whatever_its_class_is_called(cli):
     assert cli("new-plugin my_shift").code == 0
+    module = Path("my_shift/squaretab_my_shift/__init__.py")
+    module.write_text(module.read_text().replace("MyShift", "Renamed"))
+    assert cli("new-plugin kappa").code == 0  # it was a free name in the first release
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q"], cwd="my_shift", capture_output=True, check=False
     )
@@ -121,3 +131,99 @@ def test_a_new_plugins_tests_pass(cli):
     assert [cli(f"new-plugin {name}").code for name in ("my_shift", "tau", "../x", "measures")] == [
         2
     ] * 4
+
+
+def test_a_false_claim_of_nesting_is_caught():
+    class Nested(Sound):
+        model = st.Model("mine", "It balances.", implied_by="conditional_symmetry")
+
+    assert set(failures(Nested)) == {"model"}
+
+
+class Mean(st.Fitter):
+    model = st.Model("mine", "Mirror cells are equal.")
+    needs_order = uses_diagonal = False
+    spare_df = 0
+
+    def expected(self, counts):
+        return (counts + counts.T) / 2
+
+    def fit(self, counts):
+        fit, r = self.expected(counts), len(counts)
+        return st.Solution(
+            expected=fit * counts.sum() / fit.sum(), df=r * (r - 1) // 2 + self.spare_df
+        )
+
+
+class Sign(st.HypothesisTest):
+    name, model, factor = "sign", st.Model("global_symmetry", "It balances."), 1
+
+    def run(self, counts, categories, rng):
+        up, down = np.triu(counts, 1).sum(), np.tril(counts, -1).sum()
+        return st.Outcome(statistic=self.factor * (up - down) ** 2 / (up + down), df=1)
+
+
+def altered(base, **changes):
+    return type("Altered", (base,), changes)
+
+
+def by_point(self, counts):
+    return (counts + counts[::-1, ::-1]) / 2
+
+
+def by_chance(self, counts, categories, rng):
+    return st.Outcome(pvalue=np.random.default_rng().random())
+
+
+@pytest.mark.parametrize(
+    ("method", "faults"),
+    [
+        (Mean, set()),
+        (altered(Mean, spare_df=1), {"df"}),
+        (altered(Mean, expected=lambda _, n: np.hypot(n, n.T)), {"maximum", "diagonal"}),
+        (altered(Mean, expected=lambda _, n: np.sqrt(n * n.T)), {"runs", "maximum", "diagonal"}),
+        (altered(Mean, expected=by_point), {"df", "permutation", "diagonal"}),
+        (Sign, set()),
+        (altered(Sign, factor=2), {"size"}),
+        (altered(Sign, factor=0), {"power"}),
+        (altered(Sign, needs_order=False), {"permutation"}),
+    ],
+)
+def test_fitters_and_tests_are_checked(method, faults):
+    assert set(failures(method)) == faults
+
+
+def test_a_test_must_use_the_generator_that_it_is_given():
+    assert "determinism" in failures(altered(Sign, run=by_chance))
+
+
+@pytest.mark.parametrize(
+    "name", [*default_registry().all("model"), *default_registry().all("test")]
+)
+def test_built_in_fitters_and_tests_pass(name):
+    assert failures(name) == {}
+
+
+@pytest.mark.parametrize(
+    ("model", "warning"),
+    [
+        ('"symetry"', "'symmetry'"),
+        ('"Symmetry"', "'symmetry'"),
+        ('"global-symmetry"', "'global_symmetry'"),
+        ('"global_symmerty"', "'global_symmetry'"),
+        ('"mine", implied_by=["symmetrie"]', "not registered"),
+        ('"mine", implied_by=["symmetry"]', ""),
+    ],
+)
+def test_a_near_miss_of_a_models_name_is_warned_of(cli, write, model, warning):
+    run = cli(
+        "check net_shift --plugin", write(NET_SHIFT.replace('"global_symmetry"', model), "p.py")
+    )
+    assert run.code == 0 and warning in run.err and bool(warning) == bool(run.err)
+
+
+def test_the_command_takes_a_model_or_a_test(cli):
+    assert "ok      symmetry df" in cli("check symmetry").out
+    assert "ok      bowker size" in cli("check bowker").out
+    assert cli("check bowker -p lam=1").code == 2
+    assert "Did you mean 'bowker'" in cli("check bowkr").err

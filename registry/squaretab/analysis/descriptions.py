@@ -104,6 +104,7 @@ class PluginInfo:
     version: str
     adds: dict[str, tuple[str, ...]]
     problems: tuple[str, ...]
+    displaces: tuple[str, ...] = ()  # the built-ins that gave way to its names
 
 
 def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
@@ -169,7 +170,9 @@ def plugin_info(plugin: Plugin) -> PluginInfo:
     for kind, item in plugin.offers:
         adds[kind] = (*adds.get(kind, ()), item.name)
     problems = (*plugin.problems, *filter(None, [plugin.shadowed]))
-    return PluginInfo(plugin.name, plugin.distribution, plugin.version, adds, problems)
+    return PluginInfo(
+        plugin.name, plugin.distribution, plugin.version, adds, problems, tuple(plugin.displaces)
+    )
 
 
 def versions() -> dict[str, str]:

@@ -2,95 +2,38 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import product
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from squaretab.analysis import descriptions
+from squaretab.analysis.behaviour import Behaviour, Simulation
 from squaretab.analysis.parallel import Workers
 from squaretab.analysis.plan import Plan, plan_of
-from squaretab.analysis.results import FORMAT
-from squaretab.analysis.run import File, plugin_warnings, tables_of, warn_of_plugins
+from squaretab.analysis.run import File, input_paths, plugin_warnings, tables_of, warn_of_plugins
 from squaretab.analysis.settings import Settings, grid_of, requests_of, several
-from squaretab.basics import Array, Note, Params
-from squaretab.display import html_grid, pandas
+from squaretab.analysis.study import Key, Study, Sums
+from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference import delta, evaluate, resample
 from squaretab.inference.applicability import diagonal_absent, failure
 from squaretab.inference.estimate import estimate_of
-from squaretab.inference.intervals.methods import CLOSED_FORMS, resampled
-from squaretab.inference.results import Result, params_text
-from squaretab.plaintext import json_text
+from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
-from squaretab.plugins.registry import Origin, Registry, load_registry
+from squaretab.plugins.registry import Registry, load_registry
+from squaretab.spelling import option
 from squaretab.tables.read import distinctly_named
 from squaretab.tables.table import MAX_TOTAL, Table
 
-BLOCK_CELLS = 2**17  # samples come in blocks of this size, each with a seed of its own
-RESAMPLED_PER_TASK = 40
-
-Key = tuple[int, int, int, str]  # table, measure, n and interval
-Tally = list[tuple[Key, Array | PluginError]]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Behaviour(Result):
-    """One measure and interval, on samples of one size from one table.
-
-    Coverage is among the samples that have a value; one of them with no interval is a miss.
-    """
-
-    measure: str
-    params: Params
-    n: int
-    interval: str
-    truth: float | None = None
-    bias: float | None = None
-    coverage: float | None = None
-    coverage_se: float | None = None
-    width: float | None = None
-    no_interval: float | None = None
-    no_value: float | None = None
-    plugin: Origin | None = None
-
-    def _row(self) -> dict[str, Any]:
-        first = {"table": self.table, "measure": self.measure, "params": params_text(self.params)}
-        return first | super()._row()
-
-
-@dataclass(frozen=True)
-class Simulation:
-    versions: dict[str, str]
-    settings: dict[str, Any]
-    notes: tuple[Note, ...]
-    simulations: tuple[Behaviour, ...]
-
-    def __iter__(self) -> Iterator[Behaviour]:
-        return iter(self.simulations)
-
-    def to_json(self) -> str:
-        return json_text({"format": FORMAT, **vars(self)})
-
-    def to_frame(self) -> Any:
-        return pandas().DataFrame([each._row() for each in self])
-
-    def _repr_html_(self) -> str:
-        rows = [each._row() for each in self]
-        return html_grid(
-            "Simulation", list(rows[0]), [list(row.values()) for row in rows], self.notes
-        )
+ABOUT_THE_SAMPLE = ("shares", "fractional_counts")  # notes that say nothing of a population
 
 
 def simulate(
     tables: Any,
     measures: Any = None,
     *,
+    families: str | Sequence[str] | None = None,
     n: int | Sequence[int] | None = None,
     replicates: int = 10_000,
     params: Mapping[str, Any] | None = None,
@@ -101,12 +44,13 @@ def simulate(
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Simulation:
-    """Bias, coverage and width over `replicates` samples of each size `n` (default: the table's).
+    """Bias, error, coverage, width and power over `replicates` samples of each size `n`.
 
-    The other arguments are those of `analyse`.
+    By default `n` is the table's own. The other arguments are those of `analyse`.
     """
     settings = Settings(
         measures=requests_of(measures),
+        families=None if families is None else several(families),
         params=grid_of(params),
         intervals=several(intervals),
         level=level,
@@ -117,7 +61,7 @@ def simulate(
     plan, workers = plan_of(settings, registry), Workers(jobs, scheduler)
     simulation = run_simulation(tables_of(tables), sizes, replicates, plan, registry, workers)
     warn_of_plugins(simulation.notes)
-    return simulation
+    return replace(simulation, _inputs=(*simulation._inputs, *map(Path, several(plugins))))
 
 
 def _whole(number: Any, what: str) -> int:
@@ -140,127 +84,98 @@ def run_simulation(
     rows: dict[Key, Behaviour] = {}
     studies = []
     for t, table in enumerate(tables):
-        if not sizes and table.n is None:
-            raise InputError(f"{table.name} holds shares, so give the sample sizes with --n.")
         truths = [estimate_of(table, m, registry.origin(m), (), 0.95, 0) for m in plan.measures]
         usable = {
             k: (plan.measures[k], e.value) for k, e in enumerate(truths) if e.value is not None
         }
-        for n in sizes or [max(round(table.n or 1), 1)]:
+        for n in sizes or [_own_size(table)]:
             studies.append(
-                _Study(t, table.probabilities, n, usable, settings, diagonal_absent(table))
+                Study(t, table.probabilities, n, usable, settings, diagonal_absent(table))
             )
-            for (k, truth), method in product(enumerate(truths), settings.intervals):
-                rows[t, k, n, method] = Behaviour(
-                    table=table.name,
-                    status=truth.status,
-                    notes=tuple(note for note in truth.notes if note.code == truth.status),
-                    measure=truth.measure,
-                    params=truth.params,
-                    n=n,
-                    interval=method,
-                    truth=truth.value,
-                    plugin=truth.plugin,
-                )
-    total = sum(1 for study in studies for _ in study.tasks(replicates))
-    sums: dict[Key, Array] = defaultdict(lambda: np.zeros(5))
-    for tally in workers.run(
-        (task for study in studies for task in study.tasks(replicates)), total
-    ):
-        for key, part in tally:
-            if not isinstance(part, PluginError):
-                sums[key] += part
-            elif rows[key].status == "ok":
-                note = failure(plan.measures[key[1]], rows[key].plugin, part)
-                rows[key] = replace(rows[key], status="failed", notes=(note,))
-    results = [_summarised(row, sums[key], replicates) for key, row in rows.items()]
-    warnings = [
-        replace(note, message=f"{table.name}: {note.message}")
-        for table in tables
-        for note in table.notes
-        if note.code not in ("shares", "fractional_counts")  # a population has no sample size
+            for k, truth in enumerate(truths):
+                for method in settings.intervals:
+                    rows[Key(t, k, n, method)] = _blank(truth, n, method)
+    totals = _totals(studies, replicates, workers)
+    results = [
+        _summarised(row, totals[key], plan.measures[key.measure], replicates)
+        for key, row in rows.items()
     ]
+    notes = [note for table in tables for note in _population_notes(table)]
     recorded = {key: getattr(settings, key) for key in ("measures", "intervals", "level", "seed")}
     return Simulation(
         descriptions.versions(),
         recorded | {"n": sizes, "replicates": replicates},
-        (*plugin_warnings(registry, results), *warnings),
+        (*plugin_warnings(registry, results), *registry.notes(), *notes),
         tuple(results),
+        tuple(input_paths(tables)),
     )
 
 
-def _summarised(row: Behaviour, sums: Array, replicates: int) -> Behaviour:
+def _own_size(table: Table) -> int:
+    if table.n is None:
+        raise InputError(f"{table.name} holds shares, so give the sample sizes with {option('n')}.")
+    return max(round(table.n), 1)
+
+
+def _blank(truth: Estimate, n: int, method: str) -> Behaviour:
+    return Behaviour(
+        table=truth.table,
+        status=truth.status,
+        notes=tuple(note for note in truth.notes if note.code == truth.status),
+        measure=truth.measure,
+        params=truth.params,
+        n=n,
+        interval=method,
+        truth=truth.value,
+        plugin=truth.plugin,
+    )
+
+
+def _totals(
+    studies: list[Study], replicates: int, workers: Workers
+) -> dict[Key, Sums | PluginError]:
+    """The sums of all tasks, or else the first failure."""
+    count = sum(1 for study in studies for _ in study.tasks(replicates))
+    tasks = (task for study in studies for task in study.tasks(replicates))
+    totals: dict[Key, Sums | PluginError] = defaultdict(Sums)
+    for tally in workers.run(tasks, count):
+        for key, part in tally:
+            if isinstance(so_far := totals[key], Sums):
+                totals[key] = so_far.plus(part) if isinstance(part, Sums) else part
+    return totals
+
+
+def _summarised(
+    row: Behaviour, sums: Sums | PluginError, measure: Measure, replicates: int
+) -> Behaviour:
     if row.status != "ok":
         return row
-    valued, error, bounded, covered, width = map(float, sums)
-    row = replace(row, no_interval=1 - bounded / replicates, no_value=1 - valued / replicates)
-    if not valued:
+    if isinstance(sums, PluginError):
+        return replace(row, status="failed", notes=(failure(measure, row.plugin, sums),))
+    row = replace(
+        row, no_interval=1 - sums.bounded / replicates, no_value=1 - sums.valued / replicates
+    )
+    if not sums.valued:
         return row
-    coverage = covered / valued
+    coverage = sums.covered / sums.valued
     return replace(
         row,
-        bias=error / valued,
+        bias=None if math.isnan(sums.error) else sums.error / sums.valued,  # errors of ∞ and -∞
+        rmse=math.sqrt(sums.squared_error / sums.valued),
         coverage=coverage,
-        coverage_se=math.sqrt(coverage * (1 - coverage) / valued),
-        width=width / bounded if bounded else None,
+        coverage_se=math.sqrt(coverage * (1 - coverage) / sums.valued),
+        width=sums.width / sums.bounded if sums.bounded else None,
+        power=None if measure.model is None else sums.excluded / sums.valued,
     )
 
 
-@dataclass(frozen=True)
-class _Study:
-    """Samples of one size from one population. Every measure sees the same samples."""
-
-    table: int
-    population: Array
-    n: int
-    measures: dict[int, tuple[Measure, float]]  # with their true values
-    settings: Settings
-    movers_only: bool
-
-    def tasks(self, replicates: int) -> Iterator[Callable[[], Tally]]:
-        quick = [method for method in self.settings.intervals if method in CLOSED_FORMS]
-        slow = [method for method in self.settings.intervals if method not in CLOSED_FORMS]
-        for block, part in enumerate(
-            evaluate.chunks(replicates, len(self.population), BLOCK_CELLS)
-        ):
-            size = part.stop - part.start
-            if quick and self.measures:
-                yield partial(self.tally, block, 0, size, quick)
-            for k, start in product(
-                self.measures, range(0, size if slow else 0, RESAMPLED_PER_TASK)
-            ):
-                alone = replace(self, measures={k: self.measures[k]})
-                yield partial(
-                    alone.tally, block, start, min(start + RESAMPLED_PER_TASK, size), slow
-                )
-
-    def tally(self, block: int, start: int, stop: int, methods: list[str]) -> Tally:
-        rng = resample.generator(self.settings.seed, self.population, "simulate", self.n, block)
-        samples = resample.draw(rng, self.n, self.population, stop)[start:]
-        found: Tally = []
-        for k, (measure, truth) in self.measures.items():
-            try:
-                value, se = delta.estimate_stack(measure, samples)
-                for method in methods:
-                    low, high = self._limits(measure, method, samples, value, se)
-                    covered = (low <= truth) & (truth <= high)
-                    sums = [np.isfinite(value).sum(), np.nansum(value - truth)]
-                    sums += [np.isfinite(low).sum(), covered.sum(), np.nansum(high - low)]
-                    found.append(((self.table, k, self.n, method), np.array(sums)))
-            except PluginError as error:
-                found += [((self.table, k, self.n, method), error) for method in methods]
-        return found
-
-    def _limits(
-        self, measure: Measure, method: str, samples: Array, value: Array, se: Array
-    ) -> Any:
-        limits = np.full((2, len(samples)), np.nan)
-        level, seed = self.settings.level, self.settings.seed
-        if method in CLOSED_FORMS:
-            applies = method == "wald" or delta.loglog_applies(measure)
-            return CLOSED_FORMS[method](value, se, level) if applies else limits
-        for k in np.flatnonzero(np.isfinite(value)):
-            with suppress(resample.NoInterval):
-                found = resampled(measure, samples[k], method, level, seed, self.movers_only)
-                limits[:, k] = found.low, found.high
-        return limits
+def _population_notes(table: Table) -> Iterator[Note]:
+    for note in table.notes:
+        if note.code not in ABOUT_THE_SAMPLE:
+            yield replace(note, message=f"{table.name}: {note.message}")
+    if not (table.sampling.simple or table.sampling.obstacle):
+        message = (
+            f"{table.name}: the samples are simple random ones from its weighted shares. Under its "
+            "own design the errors would differ."
+        )
+        yield Note("design_ignored", message, warning=True)

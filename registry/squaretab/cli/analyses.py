@@ -9,12 +9,8 @@ from squaretab.analysis import run as analysis_run
 from squaretab.analysis.output import Outputs, rendered
 from squaretab.analysis.plan import plan_of
 from squaretab.analysis.results import Analysis
-from squaretab.analysis.simulate import Simulation, run_simulation
 from squaretab.cli import console, options
 from squaretab.cli.outcome import Outcome
-from squaretab.errors import InputError
-from squaretab.inference.results import params_text
-from squaretab.plaintext import aligned, csv_text, fixed, printable
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.spelling import speaking
 
@@ -102,43 +98,3 @@ def run(analysis_file: Path, **given: Any) -> int:
             with outcome.alone(report.subject):
                 produce(report)
     return outcome.code()
-
-
-@click.command()
-@options.FILES
-@click.option("--n", multiple=True, metavar="N,N", help="Sample sizes. Default: the table's own.")
-@click.option("--replicates", default=10_000, show_default=True, help="Samples of each size.")
-@options.stacked(options.FORMAT, options.MEASURING, options.READING, options.RUNNING)
-def simulate(n: list[str], replicates: int, form: str, **given: Any) -> int:
-    """Take each table as a population, and give bias, coverage and width."""
-    try:
-        sizes = [int(size) for text in n for size in text.split(",")]
-    except ValueError:
-        raise InputError(
-            f"--n takes whole numbers, such as 500,1000; not {','.join(n)!r}."
-        ) from None
-    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
-    plan = plan_of(options.settings_from(given, whole=False), registry)
-    workers, tables = options.workers_from(given), options.tables_from(given)
-    simulation = run_simulation(tables, sizes, replicates, plan, registry, workers)
-    if form == "json":
-        console.show(simulation.to_json())
-    elif form == "csv":
-        console.show(csv_text([row._row() for row in simulation]))
-    else:
-        console.show(_table(simulation))
-    outcome.review(simulation)
-    return outcome.code()
-
-
-def _table(simulation: Simulation) -> str:
-    numbers = ["truth", "bias", "coverage", "coverage_se", "width", "no_interval"]
-    rows: list[list[object]] = [["table", "measure", "n", "interval", *numbers, ""]]
-    for row in simulation:
-        measure = f"{row.measure} {params_text(row.params)}"
-        cells = [fixed(getattr(row, key), 4) for key in numbers]
-        status = "" if row.status == "ok" else row.status
-        rows.append([row.table, measure, row.n, row.interval, *cells, status])
-    table = aligned(rows, left=(0, 1, 3, 10))
-    notes = "".join(f"{printable(note)}\n" for note in simulation.notes if not note.warning)
-    return f"{table}\n{notes}" if notes else table

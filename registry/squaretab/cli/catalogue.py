@@ -1,58 +1,86 @@
 """The commands that list and check what is registered."""
 
 import textwrap
+from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import click
 
 from squaretab.analysis.descriptions import MeasureInfo, measure_info, plugin_info
-from squaretab.analysis.plan import variants
-from squaretab.analysis.settings import Request
+from squaretab.analysis.plan import members, variants
+from squaretab.analysis.settings import Grid, Request
 from squaretab.cli import console, options
 from squaretab.errors import InputError
 from squaretab.inference.results import params_text
 from squaretab.plaintext import aligned, bounds_text, csv_text, json_text, printable
-from squaretab.plugins.registry import load_registry
+from squaretab.plugins.measure import Measure
+from squaretab.plugins.registry import Registry, load_registry
 
 
 @click.command()
 @click.argument("name", required=False)
-@options.stacked(options.FORMAT, options.PLUGIN, options.STRICT)
-def measures(name: str | None, form: str, plugin: list[Path], strict: bool) -> int:
-    """List the measures, or describe the one called NAME."""
-    registry = load_registry(plugin)
-    chosen = [registry.measure(name)] if name else registry.all("measure").values()
+@options.stacked(options.FAMILY, options.FORMAT, options.PLUGIN, options.STRICT)
+def measures(
+    name: str | None, family: list[str], form: str, plugin: list[Path], strict: bool
+) -> int:
+    """List the measures by family, or describe the one called NAME."""
+    registry, wanted = load_registry(plugin), options.families_from(family)
+    if name:
+        chosen = [registry.measure(name)]
+    elif wanted:
+        chosen = members(wanted, registry)
+    else:
+        chosen = list(registry.all("measure").values())
     infos = [measure_info(measure, registry) for measure in chosen]
-    rows = [
-        {
-            "name": info.name,
-            "symbol": info.symbol,
-            "title": info.title,
-            "bounds": bounds_text(info.bounds),
-            "parameters": params_text(info.params),
-            "needs order": "yes" if info.needs_order else "no",
-        }
-        for info in infos
-    ]
     if form == "json":
         console.show(json_text({"measures": infos}))
     elif form == "csv":
-        console.show(csv_text(rows))
+        console.show(csv_text([_row(info) | {"family": info.family} for info in infos]))
     elif name:
         console.show(_described(infos[0]))
     else:
-        console.show(aligned([list(rows[0]), *(list(row.values()) for row in rows)], range(6)))
+        remarks = "".join(f"\n{printable(note)}\n" for note in registry.notes())
+        console.show(_by_family(infos) + remarks)
     return console.conclude(registry.problems(), strict)
+
+
+def _bounds(info: MeasureInfo) -> str:
+    return "depend on r" if info.bounds_vary else bounds_text(info.bounds)
+
+
+def _row(info: MeasureInfo) -> dict[str, str]:
+    return {
+        "name": info.name,
+        "symbol": info.symbol,
+        "title": info.title,
+        "bounds": _bounds(info),
+        "parameters": params_text(info.params),
+        "needs order": "yes" if info.needs_order else "no",
+    }
+
+
+def _by_family(infos: list[MeasureInfo]) -> str:
+    rows = [_row(info) for info in infos]
+    table = aligned([list(rows[0]), *(list(row.values()) for row in rows)], range(len(rows[0])))
+    head, *lines = table.split("\n")[:-1]
+    families: dict[str, str] = defaultdict(str)
+    for info, line in zip(infos, lines, strict=True):
+        families[info.family] += f"{line}\n"
+    return f"{head}\n" + "".join(f"\n[{printable(k)}]\n{part}" for k, part in families.items())
 
 
 def _described(info: MeasureInfo) -> str:
     ends = zip(("lower", "upper"), info.bound_meanings, strict=True)
+    model = f"{info.model.title}: {info.model.description}"
+    order = ", in their order" if info.needs_order else ""
     parts = [
         ("Name", f"{info.name} ({info.symbol})" if info.symbol else info.name),
         ("Title", f"{info.title}. {info.summary}"),
-        ("Model", f"{info.model.title}: {info.model.description}"),
-        ("Bounds", "; ".join([bounds_text(info.bounds), *(f"{e}: {m}" for e, m in ends if m)])),
-        ("Needs", f"{info.min_size} categories or more" + ", in their order" * info.needs_order),
+        ("Family", info.family),
+        ("Model", info.model.description if info.describes_only else model),
+        ("Bounds", "; ".join([_bounds(info), *(f"{e}: {m}" for e, m in ends if m)])),
+        ("Needs", f"{info.min_size} categories or more{order}"),
         *(("Parameter", f"{p.name} = {p.default}, {p.allowed}. {p.help}") for p in info.parameters),
         *(("Formula", formula) for formula in info.formula),
         *(("Reference", reference) for reference in info.references),
@@ -76,6 +104,7 @@ def plugins(form: str, plugin: list[Path], strict: bool) -> int:
         lines.append(f"{info.name} ({info.distribution} {info.version})")
         lines += [f"  {kind}s: {', '.join(names)}" for kind, names in info.adds.items()]
         lines += [f"  failed: {problem}." for problem in info.problems]
+        lines += [f"  in place of the built-in {what}" for what in info.displaces]
     text = "".join(f"{printable(line)}\n" for line in lines)
     console.show(json_text({"plugins": infos}) if form == "json" else text)
     return int(strict and any(info.problems for info in infos))
@@ -85,22 +114,23 @@ def plugins(form: str, plugin: list[Path], strict: bool) -> int:
 @click.argument("name")
 @options.stacked(options.PLUGIN, options.PARAM, options.STRICT)
 def check(name: str, plugin: list[Path], param: list[str], strict: bool) -> int:
-    """Check that the measure called NAME keeps the promises that it declares."""
-    from squaretab.testing.kit import checks_of
+    """Check that the measure, model or test called NAME keeps the promises that it declares."""
+    from squaretab.testing.advice import advice
+    from squaretab.testing.kit import checks_of, subjects
 
     registry = load_registry(plugin)
     files = {path.name for path in plugin}
     # The author's own file failed to load, or its measure lost its name to another.
     unloaded = any(p.problems or p.shadowed for p in registry.plugins if p.distribution in files)
     try:
-        chosen = variants(Request(name, options.grid_from(param)), {}, registry)
+        chosen = _with_parameters(subjects(name, registry), options.grid_from(param), registry)
     except InputError as error:
         if not unloaded:
             raise
         console.error(str(error))
         return 1
     failed = 0
-    for each in (each for measure in chosen for each in checks_of(measure, registry)):
+    for each in (each for subject in chosen for each in checks_of(subject, registry)):
         try:
             each()
         except AssertionError as error:
@@ -108,4 +138,15 @@ def check(name: str, plugin: list[Path], param: list[str], strict: bool) -> int:
             console.show(f"FAILED  {error}")
         else:
             console.show(f"ok      {each}\n")
+    for message in dict.fromkeys(m for subject in chosen for m in advice(subject, registry)):
+        console.warn(f"{name}: {message}")
     return int(console.conclude(registry.problems(), strict) or unloaded or failed > 0)
+
+
+def _with_parameters(found: list[Any], grid: Grid, registry: Registry) -> list[Any]:
+    first, *rest = found  # a measure comes first
+    if isinstance(first, Measure):
+        return [*variants(Request(first, grid), {}, registry), *rest]
+    if grid:
+        raise InputError(f"Only a measure has parameters, and {first.name} is none. Leave out -p.")
+    return found

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from squaretab.cli import analyses, catalogue, console, scaffold
+from squaretab.cli import analyses, catalogue, console, scaffold, simulate
 from squaretab.errors import InputError, SquaretabError
 from squaretab.spelling import speaking
 
@@ -22,7 +22,7 @@ for command in (
     analyses.compute,
     analyses.report,
     analyses.run,
-    analyses.simulate,
+    simulate.simulate,
     catalogue.measures,
     catalogue.plugins,
     catalogue.check,

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from squaretab.analysis.behaviour import Simulation
 from squaretab.analysis.results import Analysis
-from squaretab.analysis.simulate import Simulation
 from squaretab.basics import Note
 from squaretab.cli import console
 from squaretab.errors import NoCluster, SquaretabError, listing

@@ -23,17 +23,21 @@ def new_plugin(name: str) -> None:
             f"{name!r} cannot name a measure. Use letters, digits and _, as in net_shift."
         )
     module = "squaretab_" + name.lower().replace("-", "_")
-    if name in load_registry().all("measure") or util.find_spec(module):
+    registry = load_registry()
+    holder = registry.all("measure").get(name)
+    if (holder and not registry.gives_way(holder)) or util.find_spec(module):
         raise InputError(f"The name {name!r} is taken by something installed. Choose another.")
     folder = Path(name)
     if folder.exists():
         raise InputError(f"{folder} exists already. Choose another name, or another place.")
     class_name = "".join(word.capitalize() for word in re.split("[_-]", name))
+    if keyword.iskeyword(class_name):
+        class_name += "Measure"
     words = {
         "name": name,
         "module": module,
         "distribution": re.sub("_+", "-", module),
-        "cls": class_name + "Measure" * keyword.iskeyword(class_name),
+        "cls": class_name,
     }
     files = {
         "pyproject.toml": "pyproject.toml",
@@ -51,6 +55,8 @@ def new_plugin(name: str) -> None:
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
         raise OutputError(f"Cannot write {folder}: {error.strerror}.") from None
+    if holder:
+        console.warn(f"Once installed, your {name} takes the place of the built-in one.")
     console.show(
         f"Wrote {folder}/. Put your formula in {folder}/{module}/__init__.py, then:\n"
         f"  pip install -e ./{folder}\n  squaretab check {name}\n"

@@ -8,6 +8,7 @@ import numpy as np
 from squaretab.basics import Array, Note, Params, Status
 from squaretab.display import Displayed, html_grid, pandas
 from squaretab.errors import InputError
+from squaretab.plaintext import printable
 from squaretab.plugins.kinds import Coefficient, Pair
 from squaretab.plugins.registry import Origin
 
@@ -19,6 +20,30 @@ class Result:
     table: str | None
     status: Status = "ok"
     notes: tuple[Note, ...] = ()
+
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]  # or dataclass writes its own
+
+    def __repr__(self) -> str:
+        """One line: what it is of, its main numbers, and the codes of its notes."""
+        tables = " less ".join(filter(None, [self.table, getattr(self, "other", None)]))
+        heading = [type(self).__name__, self._label(), f"on {tables}" if tables else ""]
+        numbers = [f"{key}={_brief(v)}" for key, v in self._gist().items() if v is not None]
+        line = " ".join(filter(None, heading)) + ": "
+        line += " ".join(numbers) if self.status == "ok" else self.status
+        if codes := dict.fromkeys(note.code for note in self.notes if note.code != self.status):
+            line += f"; notes: {', '.join(codes)}"
+        return f"<{printable(line)}>"
+
+    def _label(self) -> str:
+        if hasattr(self, "measures"):
+            return f"({', '.join(self.measures)})"
+        name = next(vars(self)[key] for key in ("measure", "model", "test") if key in vars(self))
+        return f"{name} {params_text(getattr(self, 'params', {}))}".strip()
+
+    def _gist(self) -> dict[str, Any]:
+        main = ("value", "se", "g2", "statistic", "df", "pvalue")
+        return {key: getattr(self, key, None) for key in main} | getattr(self, "intervals", {})
 
     def _row(self) -> dict[str, Any]:
         """As one row of a table: the fields that are single values, with the notes last."""
@@ -33,6 +58,12 @@ class Result:
     def _remarks(self) -> dict[str, str]:
         plugin = {"plugin": str(self.plugin)} if hasattr(self, "plugin") else {}
         return {"status": self.status, **plugin, "notes": notes_text(self.notes)}
+
+
+def _brief(item: Any) -> str:
+    if isinstance(item, tuple | np.ndarray):
+        return f"({', '.join(map(_brief, item))})"
+    return f"{item:.4g}" if isinstance(item, float) else str(item)
 
 
 def params_text(params: Params) -> str:
@@ -97,6 +128,10 @@ class Estimates:
 
     value: Array
     se: Array
+
+    def __repr__(self) -> str:
+        missing = int(np.isnan(self.value).sum())
+        return f"<Estimates: value and se of shape {self.value.shape}, {missing:,} with no value>"
 
 
 @dataclass(frozen=True, kw_only=True)

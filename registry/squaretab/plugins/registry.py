@@ -65,9 +65,14 @@ class Registry:
                 raise InputError(f"Cannot use this {kind}: {error}.") from None
         known = self.all(kind)
         if wanted not in known:
-            faults = "".join(f" {note.message}" for note in self.problems())
-            raise InputError(f"{unknown(kind, wanted, known)}{faults}")
+            raise self.unknown(kind, wanted, [kind])
         return known[wanted]
+
+    def unknown(self, what: str, name: str, kinds: Iterable[str]) -> InputError:
+        """The error for a name that none of these kinds has. A plugin's fault may be the cause."""
+        known = dict.fromkeys(each for kind in kinds for each in self.all(kind))
+        faults = "".join(f" {note.message}" for note in self.problems())
+        return InputError(f"{unknown(what, name, known)}{faults}")
 
     def measure(self, wanted: MeasureLike, params: Mapping[str, Any] | None = None) -> Measure:
         """A measure with these parameters. An instance keeps its other state and is not changed."""

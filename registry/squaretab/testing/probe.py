@@ -1,30 +1,32 @@
-"""Seeded tables to try a measure on, smallest first, and a memory of the last one tried."""
+"""Seeded tables to try a plugin on, smallest first, and a memory of the last one tried."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from squaretab.basics import Array
 from squaretab.inference import delta, evaluate
+from squaretab.inference.results import params_text
 from squaretab.plaintext import aligned
 from squaretab.plugins.kinds import Fitter
-from squaretab.plugins.measure import Measure
+from squaretab.plugins.measure import Measure, params_of
 
 
-class Probe:
-    def __init__(self, measure: Measure, fitter: Fitter | None) -> None:
-        self.measure, self.fitter = measure, fitter
-        least = max(measure.min_size, 2)
-        self.sizes = range(least, least + 4)
+def require(holds: object, fault: str) -> None:
+    if not holds:
+        raise AssertionError(fault)
+
+
+def same(a: Array | float, b: Array | float, tolerance: float = 1e-8) -> bool:
+    return bool(np.allclose(a, b, rtol=tolerance, atol=tolerance / 100, equal_nan=True))
+
+
+class Tables:
+    label: str  # what is tried on them
+
+    def __init__(self, least: int, number: int) -> None:
+        self.sizes = range(least, least + number)
         self.last: Array = np.ones((least, least))
-
-    def value(self, counts: Array) -> float:
-        self.last = counts
-        return float(evaluate.values(self.measure, counts[None])[0])
-
-    def linear(self, counts: Array) -> delta.Linear:
-        self.last = counts
-        return delta.linear(self.measure, (counts / counts.sum())[None])
 
     def shown(self) -> str:
         return aligned([["", "", *(f"{cell:.6g}" for cell in row)] for row in self.last], ())
@@ -36,24 +38,31 @@ class Probe:
             for _ in range(each):
                 yield 1.0 + rng.choice(20 * r * r, (r, r), replace=False)
 
-    def sparse(self) -> Iterator[Array]:
+    def sparse(self, each: int = 4) -> Iterator[Array]:
         """Zeros at random, and the extreme patterns: one triangle, the diagonal, a row, a cell."""
         rng = np.random.default_rng(2)
-        for counts in self.full(each=4):
+        for counts in self.full(each):
             i, j = np.divmod(np.arange(counts.size).reshape(counts.shape), len(counts))
             cell = (i == rng.integers(len(counts))) & (j == rng.integers(len(counts)))
             chance = [rng.random(counts.shape) < share for share in (0.8, 0.5, 0.3)]
-            for kept in (
-                *chance,
-                i <= j,
-                i >= j,
-                i < j,
-                i > j,
-                i == j,
-                i != j,
-                i == 0,
-                j == 0,
-                cell,
-            ):
+            triangles = [i <= j, i >= j, i < j, i > j]
+            for kept in (*chance, *triangles, i == j, i != j, i == 0, j == 0, cell):
                 if kept.any():
                     yield counts * kept
+
+
+class Probe(Tables):
+    """For a measure. `fitters` give tables on which its model holds."""
+
+    def __init__(self, measure: Measure, fitters: Sequence[Fitter]) -> None:
+        super().__init__(max(measure.min_size, 2), number=4)
+        self.measure, self.fitters = measure, fitters
+        self.label = f"{measure.name} {params_text(params_of(measure))}".strip()
+
+    def value(self, counts: Array) -> float:
+        self.last = counts
+        return float(evaluate.values(self.measure, counts[None])[0])
+
+    def linear(self, counts: Array) -> delta.Linear:
+        self.last = counts
+        return delta.linear(self.measure, (counts / counts.sum())[None])

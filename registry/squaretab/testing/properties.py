@@ -9,27 +9,18 @@ from squaretab.basics import Array
 from squaretab.inference import evaluate, resample
 from squaretab.inference.intervals import null
 from squaretab.plugins.guard import guarded, read_only, real_array
-from squaretab.plugins.measure import bounds_of
-from squaretab.testing.probe import Probe
-
-
-def _require(holds: object, fault: str) -> None:
-    if not holds:
-        raise AssertionError(fault)
-
-
-def _same(a: Array | float, b: Array | float) -> bool:
-    return bool(np.allclose(a, b, rtol=1e-8, atol=1e-10, equal_nan=True))
+from squaretab.plugins.measure import bounds_of, rescaling_of
+from squaretab.testing.probe import Probe, require, same
 
 
 def bounds(probe: Probe) -> None:
-    _require(any(np.isfinite(probe.value(c)) for c in probe.full()), "it never has a value")
+    require(any(np.isfinite(probe.value(c)) for c in probe.full()), "it never has a value")
     for counts in chain(probe.full(), (c**6 for c in probe.full()), probe.sparse()):
         low, high = bounds_of(probe.measure, len(counts))
         value = probe.value(counts)
         slack = 1e-12 * max(abs(value), 1)
         outside = value < low - slack or value > high + slack
-        _require(not outside, f"the value {value:.6g} is outside [{low:g}, {high:g}]")
+        require(not outside, f"the value {value:.6g} is outside [{low:g}, {high:g}]")
 
 
 def gradient(probe: Probe) -> None:
@@ -37,16 +28,14 @@ def gradient(probe: Probe) -> None:
         p = counts / counts.sum()
         own = probe.linear(counts)
         own_slope = own.influence[0]
-        _require(
-            _same(own.value[0], probe.value(counts)), "value_and_gradient disagrees with value"
-        )
+        require(same(own.value[0], probe.value(counts)), "value_and_gradient disagrees with value")
         if np.isnan(own.value[0]):
             continue
         differences = evaluate.numerical_gradient(probe.measure, p[None], own.value)[0]
         differences -= (p * differences).sum()
         gap = np.nan_to_num(np.abs(own_slope - differences), nan=np.inf)
         i, j = np.unravel_index(gap.argmax(), gap.shape)
-        _require(
+        require(
             gap.max() <= 1e-5 * np.abs(differences).max() + 1e-7,
             f"at row {i + 1}, column {j + 1} the gradient less its mean is {own_slope[i, j]:.6g}, "
             f"but differences give {differences[i, j]:.6g}",
@@ -54,16 +43,18 @@ def gradient(probe: Probe) -> None:
 
 
 def _model_tables(probe: Probe, counts: Array) -> Iterator[Array]:
-    """The measure's own fit and its registered model's; failing both, the best usual candidate."""
+    """The measure's own fit and the registered ones; failing both, the best usual candidate."""
     p = counts / counts.sum()
     probe.last = counts
     if (own := evaluate.one_table(probe.measure.model_fit, p, "model_fit")) is not None:
         yield own
-    if probe.fitter and len(p) >= probe.fitter.min_size:
+    fitters = [fitter for fitter in probe.fitters if len(p) >= fitter.min_size]
+    for fitter in fitters:
         with guarded():
-            fit = probe.fitter.fit(read_only(counts))
-        yield from [fit.expected] * fit.converged
-    elif own is None:
+            fit = fitter.fit(read_only(counts))
+        if fit.converged:
+            yield fit.expected
+    if own is None and not fitters:
         tables = [*null.candidates(p), np.diag(np.diag(p)), p - np.diag(np.diag(p))]
         yield next((table for table in tables if null.holds(probe.measure, table)), tables[0])
 
@@ -75,10 +66,11 @@ def model(probe: Probe) -> None:
             continue
         for table in _model_tables(probe, counts):
             value = probe.value(table * counts.sum() / table.sum())
-            _require(
+            require(
                 abs(value - measure.null_value) <= 1e-6,
                 f"the value is {value:.6g} where its model should make it "
-                f"{measure.null_value:g} (if this table is not on the model, define model_fit)",
+                f"{measure.null_value:g} (if this table is not on the model, define model_fit, "
+                "or correct the model's name or `implied_by`)",
             )
 
 
@@ -87,8 +79,8 @@ def permutation(probe: Probe) -> None:
     for counts in probe.full():
         order = rng.permutation(len(counts))
         moved, value = probe.value(counts[np.ix_(order, order)]), probe.value(counts)
-        _require(
-            _same(moved, value),
+        require(
+            same(moved, value),
             f"needs_order is False, but the order {(order + 1).tolist()} changes the value from "
             f"{value:.6g} to {moved:.6g}",
         )
@@ -97,8 +89,8 @@ def permutation(probe: Probe) -> None:
 def diagonal(probe: Probe) -> None:
     for counts in probe.full():
         moved, value = probe.value(counts + np.diag(np.diag(counts))), probe.value(counts)
-        _require(
-            _same(moved, value),
+        require(
+            same(moved, value),
             f"uses_diagonal is False, but doubling the diagonal changes the value from {value:.6g} "
             f"to {moved:.6g}",
         )
@@ -118,19 +110,19 @@ def stacks(probe: Probe) -> None:
             with guarded():
                 value, slope = probe.measure.value_and_gradient(read_only(p[at]))
                 value = real_array(value, (), "on one table, value")
-            _require(
-                _same(value, values[at]), f"it gives {value:.6g} alone, {values[at]:.6g} in a stack"
+            require(
+                same(value, values[at]), f"it gives {value:.6g} alone, {values[at]:.6g} in a stack"
             )
             if slopes is not None and slope is not None and np.isfinite(value):
                 gap = (slopes[at] - slope)[counts > 0]
-                _require(_same(gap - gap[0], 0), "the gradient is another in a stack than alone")
+                require(same(gap - gap[0], 0), "the gradient is another in a stack than alone")
 
 
 def zeros(probe: Probe) -> None:
     for counts in probe.sparse():
         first = probe.linear(counts)
         has_error = np.isnan(first.value[0]) or first.boundary[0] or np.isfinite(first.sd[0])
-        _require(has_error, "the gradient is not finite at cells that have counts")
+        require(has_error, "the gradient is not finite at cells that have counts")
     for counts in (c for c in probe.full(each=2) if len(c) >= 4):
         for cell in ((0, 0), (0, 1), (len(counts) - 1, 0)):
             near = []
@@ -139,7 +131,7 @@ def zeros(probe: Probe) -> None:
                 counts[cell] = tiny
                 near.append(probe.value(counts))
             settles = abs(near[0] - near[1]) < 1e-6
-            _require(
+            require(
                 not settles or abs(near[2] - near[1]) < 1e-4,
                 f"the value tends to {near[1]:.6g} as one cell empties, but is {near[2]:.6g} when "
                 "it is 0 (take 0 ln 0 as 0)",
@@ -152,9 +144,7 @@ def determinism(probe: Probe) -> None:
     values = [probe.value(counts) for counts in tables]
     for counts, value in reversed(list(zip(tables, values, strict=True))):
         again = probe.value(counts)
-        _require(
-            np.array_equal(value, again, equal_nan=True), f"it gives {value!r}, then {again!r}"
-        )
+        require(np.array_equal(value, again, equal_nan=True), f"it gives {value!r}, then {again!r}")
 
 
 def standard_error(probe: Probe) -> None:
@@ -166,9 +156,18 @@ def standard_error(probe: Probe) -> None:
             continue
         samples = resample.draw(rng, n, counts / counts.sum(), draws)
         spread = evaluate.values(probe.measure, samples).std()
-        _require(
+        require(
             abs(spread / se - 1) < 5 / np.sqrt(2 * draws),  # five Monte Carlo errors
             f"the standard error at n = {n:,} is {se:.4g}, but samples vary by {spread:.4g}",
         )
         checked += 1
-    _require(checked, "it never has a standard error: the value must vary smoothly with p")
+    require(checked, "it never has a standard error: the value must vary smoothly with p")
+
+
+def rescaling(probe: Probe) -> None:
+    declared = rescaling_of(probe.measure)
+    assert declared is not None
+    for counts in chain(probe.full(), probe.sparse()):
+        value = probe.value(counts)
+        promised = declared.factor * evaluate.values(declared.measure, counts[None])[0]
+        require(same(value, promised), f"it is {value:.6g}, but `rescales` makes it {promised:.6g}")

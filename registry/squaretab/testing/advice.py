@@ -1,0 +1,56 @@
+"""What is allowed, but is probably a slip: `squaretab check` warns of it, and passes."""
+
+from collections.abc import Iterable, Iterator
+
+from squaretab.plugins.kinds import Fitter, HypothesisTest
+from squaretab.plugins.measure import Measure, Model, Rescaling, family_of, trait_of
+from squaretab.plugins.registry import Registry
+from squaretab.plugins.wording import Wording
+
+
+def advice(item: Measure | Fitter | HypothesisTest, registry: Registry) -> Iterator[str]:
+    if item.model is not None:
+        yield from _on_model(item.model, registry)
+    if not isinstance(item, Measure):
+        return
+    built_in = [each for p in registry.plugins if p.built_in for _, each in p.offers]
+    families = {family_of(each) for each in built_in if isinstance(each, Measure)}
+    if near := _one_letter_from(family_of(item), families):
+        yield f"Its family {family_of(item)!r} is one letter from {near!r}. Did you mean that?"
+    for name, kind in (("wording", Wording), ("rescales", Rescaling)):
+        if getattr(type(item), name, None) is not None and trait_of(item, name, kind) is None:
+            yield f"Its `{name}` is ignored: it gives no st.{kind.__name__}."
+
+
+def _on_model(model: Model, registry: Registry) -> Iterator[str]:
+    known, built_in = set(), set()
+    for plugin in registry.plugins:
+        models = (getattr(item, "model", None) for _, item in plugin.offers)
+        names = {each.name for each in models if isinstance(each, Model)}
+        known |= names
+        if plugin.built_in:
+            built_in |= names
+    if model.name not in built_in and (near := _one_letter_from(model.name, known - {model.name})):
+        yield (
+            f"Its model {model.name!r} is one letter from the registered {near!r}. If that is "
+            "meant, correct it: fits, tests and verdicts are linked by the name."
+        )
+    for name in sorted({*model.implies, *model.implied_by} - known - built_in):
+        near = _one_letter_from(name, known)
+        hint = f" Did you mean {near!r}?" if near else ""
+        yield f"Its model is nested with {name!r}, which is not registered.{hint}"
+
+
+def _one_letter_from(name: str, others: Iterable[str]) -> str | None:
+    """The first that differs only in case, or by one letter more, fewer, changed or swapped."""
+    others = sorted(others)
+    if name in others:
+        return None
+    return next((other for other in others if _close(name.casefold(), other.casefold())), None)
+
+
+def _close(a: str, b: str) -> bool:
+    while a and b and a[0] == b[0]:
+        a, b = a[1:], b[1:]
+    swapped = a[:2] == b[:2][::-1] and a[2:] == b[2:]
+    return a[1:] in (b, b[1:]) or a == b[1:] or swapped

@@ -1,0 +1,162 @@
+"""What must hold for a fitter, and for a hypothesis test. Each function is one check."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+
+import numpy as np
+
+from squaretab.basics import Array
+from squaretab.inference import resample
+from squaretab.inference.models.fit import fit_of
+from squaretab.inference.models.significance import significance_of
+from squaretab.inference.results import Fit, Significance
+from squaretab.plugins.kinds import Fitter, HypothesisTest
+from squaretab.plugins.registry import Origin
+from squaretab.tables.table import Table
+from squaretab.testing.probe import Tables, require, same
+
+ORIGIN = Origin("under check", "")
+NUDGE = 0.01  # of a count: small enough for a fit to follow it linearly
+LEVEL = 0.05
+SIZE_SAMPLES = 300
+SIZE_N = 150  # for each category
+
+
+class MethodProbe(Tables):
+    """Fits can be slow, so these are tried on fewer and smaller tables than measures are."""
+
+    def __init__(self, method: Fitter | HypothesisTest) -> None:
+        super().__init__(max(method.min_size, 3), number=2)
+        self.label = method.name
+
+    def varied(self) -> Iterator[Array]:
+        return chain(self.full(each=2), self.sparse(each=1))
+
+
+def _require_no_failure(found: Fit | Significance) -> None:
+    for note in found.notes:
+        require(note.code != "failed", note.message.rstrip("."))
+
+
+class FitterProbe(MethodProbe):
+    def __init__(self, fitter: Fitter) -> None:
+        super().__init__(fitter)
+        self.fitter = fitter
+
+    def fit(self, counts: Array) -> Fit:
+        self.last = counts
+        found = fit_of(Table(counts), self.fitter, ORIGIN, named=True)
+        _require_no_failure(found)
+        return found
+
+    def expected(self, counts: Array) -> Array:
+        found = self.fit(counts)
+        require(found.status == "ok", "it does not converge on a table with no zeros")
+        return np.array(found.expected)
+
+    def statistic(self, counts: Array) -> float:
+        found = self.fit(counts).g2
+        return np.nan if found is None else found
+
+
+class TestProbe(MethodProbe):
+    def __init__(self, test: HypothesisTest, fitters: Sequence[Fitter]) -> None:
+        super().__init__(test)
+        self.test, self.fitters = test, fitters  # of its model, or of one that implies it
+
+    def run(self, counts: Array) -> Significance:
+        self.last = counts
+        found = significance_of(Table(counts), self.test, ORIGIN, True, resample.DEFAULT_SEED)
+        _require_no_failure(found)
+        return found
+
+    def rejects(self, counts: Array) -> bool:
+        pvalue = self.run(counts).pvalue
+        return pvalue is not None and pvalue < LEVEL
+
+    def statistic(self, counts: Array) -> float:
+        found = self.run(counts)
+        return next((x for x in (found.statistic, found.pvalue) if x is not None), np.nan)
+
+
+def runs(probe: FitterProbe | TestProbe) -> None:
+    for counts in probe.varied():
+        probe.statistic(counts)
+
+
+def maximum(probe: FitterProbe) -> None:
+    """Fits of tables nearby are in the model too, so none of them may be more likely."""
+    rng = np.random.default_rng(5)
+    for counts in probe.full(each=1):
+        own = probe.expected(counts)
+        again = probe.statistic(own)
+        require(again < 1e-5, f"its own fit should be fitted exactly, but has G² = {again:.3g}")
+        for direction in rng.standard_normal((2, *counts.shape)):
+            for step in (NUDGE, -NUDGE):
+                other = probe.expected(counts * np.exp(step * direction))
+                probe.last = counts
+                gain = 2 * (counts * np.log(other / own * own.sum() / other.sum())).sum()
+                require(
+                    gain < 1e-5,
+                    f"it is no maximum: its fit of another table has G² {gain:.3g} lower",
+                )
+
+
+def df(probe: FitterProbe) -> None:
+    """On the model, Σ ∂fit/∂count over the cells is the number of free parameters."""
+    for counts in probe.full(each=1):
+        on_model, free = probe.expected(counts), 0.0
+        for cell in np.ndindex(counts.shape):
+            moved = on_model.copy()
+            moved[cell] *= 1 + NUDGE
+            free += (probe.expected(moved)[cell] / on_model[cell] - 1) / NUDGE
+        declared, implied = probe.fit(counts).df, round(counts.size - free)
+        require(declared == implied, f"df is {declared}, but the fit has {implied} constraints")
+
+
+def size(probe: TestProbe) -> None:
+    counts = next(probe.full(each=1))
+    population = FitterProbe(probe.fitters[0]).expected(counts + counts.mean())
+    rng, n = np.random.default_rng(6), SIZE_N * len(counts)
+    samples = resample.draw(rng, n, population / population.sum(), SIZE_SAMPLES)
+    share = np.mean([probe.rejects(sample) for sample in samples])
+    probe.last = population * n / population.sum()
+    most = LEVEL + 4 * np.sqrt(LEVEL * (1 - LEVEL) / SIZE_SAMPLES)  # four Monte Carlo errors
+    require(
+        share <= most, f"where its model holds, it rejects {share:.0%} of samples at {LEVEL:.0%}"
+    )
+
+
+def power(probe: TestProbe) -> None:
+    tables = (5 * counts for counts in probe.full())
+    require(any(map(probe.rejects, tables)), "it rejects none of a dozen large random tables")
+
+
+def permutation(probe: FitterProbe | TestProbe) -> None:
+    for counts in probe.full(each=2):
+        order = np.roll(np.arange(len(counts)), 1)
+        moved, found = probe.statistic(counts[np.ix_(order, order)]), probe.statistic(counts)
+        # A p-value with no statistic may have been simulated.
+        simulated = isinstance(probe, TestProbe) and probe.run(counts).statistic is None
+        require(
+            abs(moved - found) < LEVEL if simulated else same(moved, found, 1e-5),
+            f"needs_order is False, but the order {(order + 1).tolist()} changes the result from "
+            f"{found:.6g} to {moved:.6g}",
+        )
+
+
+def diagonal(probe: FitterProbe) -> None:
+    for counts in probe.full(each=2):
+        moved, found = probe.statistic(counts + np.diag(np.diag(counts))), probe.statistic(counts)
+        require(
+            same(moved, found, 1e-5),
+            f"uses_diagonal is False, but doubling the diagonal changes G² from {found:.6g} to "
+            f"{moved:.6g}",
+        )
+
+
+def determinism(probe: FitterProbe | TestProbe) -> None:
+    run = probe.fit if isinstance(probe, FitterProbe) else probe.run
+    for counts in islice(probe.varied(), 4):
+        first, again = run(counts), run(counts)
+        require(first == again, f"it gives {first!r}, then {again!r}")
