@@ -18,6 +18,7 @@ from squaretab.analysis.yamlfile.schema import Document, TableEntry
 from squaretab.cli.main import cli as commands
 from squaretab.plugins.hooks import Hooks
 from squaretab.plugins.registry import default_registry
+from squaretab_measures import DivergenceMeasure
 from support import ROOT
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -80,6 +81,9 @@ PLUGIN_CLASSES = (
     st.Parameter,
     st.Solution,
     st.Outcome,
+    st.Model,
+    st.Wording,
+    DivergenceMeasure,
 )
 
 

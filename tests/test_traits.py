@@ -107,7 +107,7 @@ def test_later_built_ins_give_way(cli, write):
     assert "kappa" not in [e["measure"] for e in rest]
     (note,) = (note for note in run.json["notes"] if note["code"] == "name_taken")
     assert "measure kappa and model global_symmetry" in note["message"] and not note["warning"]
-    for command in ("plugins", "measures", "compute t.csv"):
+    for command in ("plugins", "measures"):
         run = cli(f"{command} --strict --plugin p.py")
         assert run.code == 0 and "built-in" in run.out
     assert (

@@ -29,7 +29,10 @@ GLOBAL_SYMMETRY = Model(
     "global_symmetry", "As much of the table lies above the diagonal as below it."
 )
 POINT_SYMMETRY = Model(
-    "point_symmetry", "Each cell is as likely as the cell opposite it through the table's centre."
+    "point_symmetry",
+    "Each cell is as likely as the cell opposite it through the table's centre.",
+    # A half turn swaps the two triangles, and reverses both margins.
+    implies=("global_symmetry", "average_cumulative_symmetry", "equal_position"),
 )
 DOUBLE_SYMMETRY = Model(
     "double_symmetry",

@@ -106,10 +106,10 @@ def df(probe: FitterProbe) -> None:
     """On the model, Σ ∂fit/∂count over the cells is the number of free parameters."""
     for counts in probe.full(each=1):
         on_model, free = probe.expected(counts), 0.0
-        for cell in np.ndindex(counts.shape):
+        for cell in range(counts.size):
             moved = on_model.copy()
-            moved[cell] *= 1 + NUDGE
-            free += (probe.expected(moved)[cell] / on_model[cell] - 1) / NUDGE
+            moved.flat[cell] *= 1 + NUDGE
+            free += (probe.expected(moved).item(cell) / on_model.item(cell) - 1) / NUDGE
         declared, implied = probe.fit(counts).df, round(counts.size - free)
         require(declared == implied, f"df is {declared}, but the fit has {implied} constraints")
 
