@@ -15,6 +15,7 @@ import numpy as np
 
 import squaretab as st
 from designs import DATA, tilted
+from squaretab_measures import DivergenceMeasure
 
 JAPAN = st.read(DATA / "japan_1955.csv")[0]
 MEASURES = [info.name for info in st.analyse(JAPAN, intervals=[], models=[], tests=[]).measures]
@@ -27,6 +28,13 @@ start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
+
+
+class Margins(DivergenceMeasure):
+    name, model = "margins", st.Model("marginal_homogeneity", "The margins are equal.")
+
+    def groups(self, p):
+        return zip(p.sum(axis=1), p.sum(axis=0), strict=True)
 
 
 def seconds(job, repeats=5):
@@ -47,11 +55,16 @@ def process(*command, repeats=5):
 
 
 def row(job, ours, peer, unit, ratio, least=0.0, most=np.inf):
-    target = f"≥ {least:g}" if least else f"≤ {most:g}" if most < np.inf else ""
-    met = least <= ratio <= most
+    target = ""
+    if least:
+        target = f"≥ {least:g}"
+    elif most < np.inf:
+        target = f"≤ {most:g}"
+    if not least <= ratio <= most:
+        target += " MISSED"
     beside = "" if peer is None else f"{peer:.3g} {unit}"
     print(
-        f"| {job} | {ours:.3g} {unit} | {beside} | {ratio:.3g} | {target}{' MISSED' * (not met)} |",
+        f"| {job} | {ours:.3g} {unit} | {beside} | {ratio:.3g} | {target} |",
         flush=True,
     )
 
@@ -63,20 +76,23 @@ def stacks(_):
         return np.random.default_rng(0).multinomial(JAPAN.n, JAPAN.probabilities.ravel(), 100_000)
 
     tables = draw().reshape(-1, 4, 4)
-    ours, name = max((10 * seconds(lambda m=m: st.estimate_many(tables, m)), m) for m in MEASURES)
+    times = {m: 10 * seconds(lambda m=m: st.estimate_many(tables, m)) for m in MEASURES}
     peer = 200 * seconds(
         lambda: [SquareTable(t, shift_zeros=False).symmetry() for t in tables[:5000]], 3
     )
-    drawing = 10 * seconds(draw)
+    name = max(times, key=times.get)
+    ours, drawing = times[name], 10 * seconds(draw)
+    job = f"`estimate_many` ({name}, the slowest of {len(times)}), a table; statsmodels' `symmetry`"
+    row(job, ours, peer, "µs", peer / ours, 100)
+    row("the same; NumPy drawing the table", ours, drawing, "µs", drawing / ours)
+    plugin = 10 * seconds(lambda: st.estimate_many(tables, Margins))
     row(
-        f"`estimate_many` ({name}, the slowest), a table; statsmodels' `symmetry`",
-        ours,
+        "`estimate_many` of a `DivergenceMeasure` plugin; statsmodels' `symmetry`",
+        plugin,
         peer,
         "µs",
-        peer / ours,
-        100,
+        peer / plugin,
     )
-    row("the same; NumPy drawing the table", ours, drawing, "µs", drawing / ours)
 
 
 def intervals(_):

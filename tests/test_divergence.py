@@ -54,6 +54,11 @@ class PartialDouble(Double, GeometricDivergenceMeasure):
     pass
 
 
+class PartialMargins(Partial):
+    def groups(self, p):
+        return zip(p.sum(axis=1), p.sum(axis=0), strict=True)
+
+
 class Distances(Mirror):
     power = st.Parameter(1)
 
@@ -86,7 +91,9 @@ def test_it_rebuilds_the_built_ins(name):
     assert mine.calibration_statistic(p, 50) == pytest.approx(built_in.calibration_statistic(p, 50))
 
 
-@pytest.mark.parametrize("check", checks(ConditionalPartial, PartialDouble, Distances), ids=str)
+@pytest.mark.parametrize(
+    "check", checks(ConditionalPartial, PartialDouble, PartialMargins, Distances), ids=str
+)
 def test_conformance(check):
     check()
 

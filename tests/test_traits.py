@@ -7,6 +7,7 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.registry import default_registry
+from squaretab_measures import DivergenceMeasure, GeometricDivergenceMeasure
 from support import A_TEXT, NET_SHIFT, TABLES, A, codes, net_shift
 
 BARE = {"intervals": [], "models": [], "tests": []}
@@ -181,6 +182,30 @@ def test_descriptions_are_stored(tmp_path):
     assert [name for name, info in found.items() if info.describes_only] == ["agreement"]
     assert (found["shorrocks"].bounds, found["shorrocks"].bounds_vary) == ((0, 2), True)
     assert "unconfirmed" not in json.dumps([info.references for info in found.values()])
+
+
+def test_a_plugin_may_rescale_a_built_in():
+    class Percent(net_shift()):
+        bounds, rescales = (-100, 100), st.Rescaling("net_change", 100)
+
+        def value(self, p):
+            return 100 * np.triu(p - p.T).sum()
+
+    own, base = (st.estimate(A, m, interval="calibrated") for m in (Percent, "net_change"))
+    assert (own.low, own.high) == pytest.approx((100 * base.low, 100 * base.high))
+    assert infos(Percent)["net_shift"].rescales.measure == "net_change"
+    Percent.rescales = st.Rescaling("not_installed", 100)
+    assert infos(Percent)["net_shift"].rescales is None
+
+
+def test_every_built_in_formula_can_be_typeset():
+    from matplotlib.mathtext import MathTextParser
+
+    found = [*infos().values()]
+    lines = {line for info in found for line in info.formula}
+    lines |= {*DivergenceMeasure.formula, *GeometricDivergenceMeasure.formula}
+    assert all(info.formula for info in found)
+    assert all(MathTextParser("path").parse(f"${line}$").width > 0 for line in lines)
 
 
 def test_bounds_that_widen_with_the_size():

@@ -33,8 +33,8 @@ class Agreement(StackMeasure):
 
 
 class Kappa(StackMeasure):
-    """Cohen's kappa: the share of the disagreement that independent ratings would show which the
-    table does not show. With weights, a disagreement counts by its distance, or by its square.
+    """How much less the two ratings disagree than independent ones would, as a share of the
+    latter. With weights, a disagreement counts by its distance, or by its square.
     """
 
     name = "kappa"

@@ -15,8 +15,8 @@ CENTRED = r"a_{ij}=\ln p_{ij}\ \mathrm{less\ its\ weighted\ row\ and\ column\ me
 
 
 class Shorrocks(StackMeasure):
-    """Shorrocks' index: the chance of leaving a category, averaged over the categories, relative
-    to what it would be if the origin said nothing about the destination.
+    """The chance of leaving a category, averaged over the categories, relative to what it would
+    be if the origin said nothing about the destination.
     """
 
     name = "shorrocks"
@@ -71,8 +71,8 @@ class Shorrocks(StackMeasure):
 
 
 class Association(StackMeasure):
-    """The intrinsic association: the standard deviation of the log probabilities once the effects
-    of rows and columns are taken out. It rests on the odds ratios.
+    """The standard deviation of the log probabilities once the effects of rows and columns are
+    taken out. It rests on the odds ratios.
     """
 
     name = "association"

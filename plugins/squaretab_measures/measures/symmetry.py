@@ -34,9 +34,7 @@ class PhiS(ArithmeticMeasure):
 
 
 class CohenG(GroupMeasure):
-    """Cohen's g: how far the share of the movers who are in the larger cell of their mirror pair
-    lies above one half.
-    """
+    """The share of the movers who are in the larger cell of their mirror pair, less one half."""
 
     name = "cohen_g"
     symbol = "g"

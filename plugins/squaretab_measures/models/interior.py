@@ -14,7 +14,13 @@ from squaretab import Array
 
 SMALL_BARRIER = 1e-7  # from here on an iterate will do, should rounding block further progress
 LAST_BARRIER = 1e-13
+BARRIER_SHRINKS_BY = 20
 STEPS = 400
+POLISHING_STEPS = 30  # at most, once there is an iterate that will do
+TO_BOUNDARY = 0.95  # a step goes at most this far towards a cell, or its z, being 0
+SETTLED = 1e-7  # the relative change of the fit at which an iterate will do
+FINAL = 1e-9
+ROUGHLY_SETTLED = 0.05  # enough while the barrier is still large
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,8 @@ def maximise(
     m, z = start, np.maximum((y + barrier * unit) / start, 1)
     multipliers = np.zeros(len(jacobian(m)))
     best, patience = Maximum(m, multipliers, np.inf), STEPS
-    while patience := patience - 1:
+    while patience > 1:
+        patience -= 1
         target = y + barrier * unit * empty
         j = jacobian(m)
         bend = None if curvature is None else _bend(z / m, j, *curvature(m, multipliers))
@@ -46,22 +53,31 @@ def maximise(
         except np.linalg.LinAlgError:
             break
         dz = (target - z * dm) / m - z
-        primal, dual = (1 / max(1, (-d / v).max() / 0.95) for v, d in ((m, dm), (z, dz)))
+        primal, dual = _step_length(m, dm), _step_length(z, dz)
         m, z = m + primal * dm, z + dual * dz
         # Relative change where there are counts; where there are none, change in what m z is.
         moved = np.abs(dm / m)[~empty].max()
         centred = primal == 1 and np.abs(m * z / target - 1).max() < 0.5
-        if centred and barrier <= SMALL_BARRIER and moved < 1e-7:
-            fit = np.where(
-                empty & (m < z * unit), 0, m
-            )  # the smaller of m and z is on its way to 0
-            gap = y[~empty] @ np.log(y[~empty] / m[~empty]) + (fit - y).sum()
-            best, patience = Maximum(fit, multipliers, 2 * float(gap)), min(patience, 30)
-            if barrier <= LAST_BARRIER and moved < 1e-9:
+        if centred and barrier <= SMALL_BARRIER and moved < SETTLED:
+            best = _finished(y, m, z * unit, multipliers)
+            patience = min(patience, POLISHING_STEPS)
+            if barrier <= LAST_BARRIER and moved < FINAL:
                 break
-        if centred and moved < (0.05 if barrier > SMALL_BARRIER else 1e-7):
-            barrier = max(barrier / 20, LAST_BARRIER)
+        if centred and moved < (ROUGHLY_SETTLED if barrier > SMALL_BARRIER else SETTLED):
+            barrier = max(barrier / BARRIER_SHRINKS_BY, LAST_BARRIER)
     return best
+
+
+def _step_length(positive: Array, step: Array) -> float:
+    return 1 / max(1, float((-step / positive).max()) / TO_BOUNDARY)
+
+
+def _finished(y: Array, m: Array, z: Array, multipliers: Array) -> Maximum:
+    """In an empty cell, the smaller of m and z is on its way to 0."""
+    seen = y > 0
+    fit = np.where(~seen & (m < z), 0, m)
+    gap = y[seen] @ np.log(y[seen] / m[seen]) + (fit - y).sum()
+    return Maximum(fit, multipliers, 2 * float(gap))
 
 
 def _bend(diagonal: Array, j: Array, v: Array, k: Array) -> Array:

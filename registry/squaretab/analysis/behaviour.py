@@ -110,6 +110,8 @@ def _grid(simulation: Simulation) -> list[Sequence[str]]:
         numbers = [fixed(getattr(row, key), DECIMALS) for key in NUMBERS]
         status = "" if row.status == "ok" else row.status
         rows.append([str(row.table), row._label(), str(row.n), row.interval, *numbers, status])
+    if all(row.status == "ok" for row in simulation):
+        return [row[:-1] for row in rows]
     return rows
 
 

@@ -16,12 +16,11 @@ from squaretab.plugins.measure import (
     family_of,
     parameters_of,
     params_of,
-    rescaling_of,
     summary_of,
     texts,
     wording_of,
 )
-from squaretab.plugins.registry import Origin, Registry
+from squaretab.plugins.registry import Origin, Registry, rescaling_of
 from squaretab.plugins.wording import Wording
 
 # Writers may rely on every measure's having a model, so one that only describes is given this.
@@ -78,8 +77,7 @@ class MeasureInfo:
 
     @property
     def family_title(self) -> str:
-        words = self.family.replace("_", " ")
-        return words[:1].upper() + words[1:]
+        return _as_heading(self.family)
 
     def finding_for(self, direction: int) -> str:
         """What is said of a table whose value is below `null_value` (-1) or above it (1)."""
@@ -107,10 +105,15 @@ class PluginInfo:
     displaces: tuple[str, ...] = ()  # the built-ins that gave way to its names
 
 
+def _as_heading(name: str) -> str:
+    words = name.replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
 def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     low, high = bounds_of(measure)
     if measure.model is None:
-        model, title = NO_MODEL, measure.name
+        model, title = NO_MODEL, _as_heading(measure.name)
     else:
         model, title = registry.nested(measure.model), f"Departure from {measure.model.title}"
     if isinstance(measure.finding, str):

@@ -31,7 +31,8 @@ class Plan:
 def plan_of(settings: Settings, registry: Registry) -> Plan:
     measures = _distinct(_measures(_requests(settings, registry), settings.params, registry))
     declared = sorted({key for measure in measures for key in params_of(measure)})
-    for key in (key for key in settings.params if key not in declared):
+    if unused := [key for key in settings.params if key not in declared]:
+        key = unused[0]
         have = f"They have {listing(declared)}." if declared else "They have none."
         raise InputError(
             f"No chosen measure has the parameter {key!r}.{did_you_mean(key, declared)} {have}"

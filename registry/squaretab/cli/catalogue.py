@@ -130,7 +130,8 @@ def check(name: str, plugin: list[Path], param: list[str], strict: bool) -> int:
         console.error(str(error))
         return 1
     failed = 0
-    for each in (each for subject in chosen for each in checks_of(subject, registry)):
+    checks = [each for subject in chosen for each in checks_of(subject, registry)]
+    for each in checks:
         try:
             each()
         except AssertionError as error:

@@ -4,7 +4,7 @@ import inspect
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, astuple, dataclass
+from dataclasses import KW_ONLY, astuple, dataclass, field
 from typing import Any, TypeVar
 
 from squaretab.basics import Array, Note, Params
@@ -122,14 +122,18 @@ class Measure:
 
 @dataclass(frozen=True)
 class Rescaling:
-    """Says that a measure is `factor` times another, `measure`, on every table."""
+    """Says that a measure is `factor` times another on every table.
 
-    measure: Measure
+    The other is an instance, or the name of an installed measure; with `params`, if any are given.
+    """
+
+    measure: Any
     factor: float
+    params: Params = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if not (isinstance(self.measure, Measure) and 0 < self.factor < math.inf):
-            raise InputError("st.Rescaling needs an instance of a measure, and a factor above 0")
+        if not (isinstance(self.measure, Measure | str) and 0 < self.factor < math.inf):
+            raise InputError("st.Rescaling needs a measure or its name, and a factor above 0")
 
 
 def parameters_of(kind: type[Measure]) -> dict[str, Parameter]:
@@ -179,10 +183,6 @@ def wording_of(measure: Measure) -> Wording:
     return trait_of(measure, "wording", Wording) or Wording()
 
 
-def rescaling_of(measure: Measure) -> Rescaling | None:
-    return trait_of(measure, "rescales", Rescaling)
-
-
 def texts(given: str | Sequence[str]) -> tuple[str, ...]:
     """One text or several, as a tuple without the empty ones."""
     return tuple(filter(None, [given] if isinstance(given, str) else given))
@@ -216,7 +216,7 @@ def require_complete(measure: Measure) -> None:
     if getattr(measure, "model", "missing") is not None:
         require_model(measure)
     wording_of(measure)  # each raises if it is faulty
-    rescaling_of(measure)
+    trait_of(measure, "rescales", Rescaling)
     try:
         low, high = bounds_of(measure)
     except (AttributeError, TypeError, ValueError):

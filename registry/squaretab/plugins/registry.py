@@ -15,7 +15,7 @@ from squaretab.errors import InputError, SquaretabWarning, listing, unknown
 from squaretab.plugins.guard import PluginError, contained
 from squaretab.plugins.hooks import KINDS
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
-from squaretab.plugins.measure import Measure, Model, params_of
+from squaretab.plugins.measure import Measure, Model, Rescaling, params_of, trait_of
 from squaretab.plugins.nesting import nested
 
 MeasureLike = str | Measure | type[Measure]
@@ -173,6 +173,19 @@ def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
     """The installed plugins and those in `files`. The caller reports `problems()`."""
     paths = {Path(file).resolve(): Path(file) for file in files}
     return Registry([*_installed(), *map(file_plugin, paths.values())])
+
+
+def rescaling_of(measure: Measure) -> Rescaling | None:
+    """What it rescales, as an instance. One that is not installed has no verdict to share."""
+    declared = trait_of(measure, "rescales", Rescaling)
+    if declared is None:
+        return None
+    try:
+        return Rescaling(
+            load_registry().measure(declared.measure, declared.params), declared.factor
+        )
+    except InputError:  # `squaretab check` says why
+        return None
 
 
 @functools.cache

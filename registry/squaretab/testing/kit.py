@@ -6,7 +6,7 @@ from typing import Any
 
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, HypothesisTest
-from squaretab.plugins.measure import Measure, rescaling_of
+from squaretab.plugins.measure import Measure, Rescaling, trait_of
 from squaretab.plugins.registry import MeasureLike, Registry, default_registry
 from squaretab.testing import methods, properties
 from squaretab.testing.probe import Probe, Tables
@@ -97,7 +97,7 @@ def _for_measure(measure: Measure) -> dict[Callable[[Any], None], bool]:
         properties.zeros: True,
         properties.determinism: True,
         properties.standard_error: True,
-        properties.rescaling: rescaling_of(measure) is not None,
+        properties.rescaling: trait_of(measure, "rescales", Rescaling) is not None,
     }
 
 

@@ -32,11 +32,18 @@ class Tables:
         return aligned([["", "", *(f"{cell:.6g}" for cell in row)] for row in self.last], ())
 
     def full(self, each: int = 6) -> Iterator[Array]:
-        """No zeros, and no two cells alike, so that a measure is smooth there."""
+        """No zeros, and no two cells alike."""
         rng = np.random.default_rng(1)
         for r in self.sizes:
             for _ in range(each):
                 yield 1.0 + rng.choice(20 * r * r, (r, r), replace=False)
+
+    def smooth(self) -> Iterator[Array]:
+        """Full, and no row adds up to its column's total: a measure may have a corner at a tie."""
+        for counts in self.full():
+            gaps = counts.sum(axis=1) - counts.sum(axis=0)
+            if gaps.all() and np.cumsum(gaps)[:-1].all():
+                yield counts
 
     def sparse(self, each: int = 4) -> Iterator[Array]:
         """Zeros at random, and the extreme patterns: one triangle, the diagonal, a row, a cell."""

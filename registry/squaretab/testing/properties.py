@@ -9,7 +9,8 @@ from squaretab.basics import Array
 from squaretab.inference import evaluate, resample
 from squaretab.inference.intervals import null
 from squaretab.plugins.guard import guarded, read_only, real_array
-from squaretab.plugins.measure import bounds_of, rescaling_of
+from squaretab.plugins.measure import bounds_of
+from squaretab.plugins.registry import rescaling_of
 from squaretab.testing.probe import Probe, require, same
 
 
@@ -24,7 +25,7 @@ def bounds(probe: Probe) -> None:
 
 
 def gradient(probe: Probe) -> None:
-    for counts in probe.full():
+    for counts in probe.smooth():
         p = counts / counts.sum()
         own = probe.linear(counts)
         own_slope = own.influence[0]
@@ -123,7 +124,8 @@ def zeros(probe: Probe) -> None:
         first = probe.linear(counts)
         has_error = np.isnan(first.value[0]) or first.boundary[0] or np.isfinite(first.sd[0])
         require(has_error, "the gradient is not finite at cells that have counts")
-    for counts in (c for c in probe.full(each=2) if len(c) >= 4):
+    larger = [counts for counts in probe.full(each=2) if len(counts) >= 4]
+    for counts in larger:
         for cell in ((0, 0), (0, 1), (len(counts) - 1, 0)):
             near = []
             for tiny in (1e-12, 1e-15, 0):
@@ -166,7 +168,8 @@ def standard_error(probe: Probe) -> None:
 
 def rescaling(probe: Probe) -> None:
     declared = rescaling_of(probe.measure)
-    assert declared is not None
+    if declared is None:
+        raise AssertionError("`rescales` names no installed measure that takes those parameters")
     for counts in chain(probe.full(), probe.sparse()):
         value = probe.value(counts)
         promised = declared.factor * evaluate.values(declared.measure, counts[None])[0]

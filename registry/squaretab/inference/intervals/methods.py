@@ -15,7 +15,8 @@ from squaretab.inference.intervals.calibrate import Observation, calibrated
 from squaretab.inference.resample import Interval, NoInterval
 from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import Measure, params_of, rescaling_of
+from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.registry import rescaling_of
 from squaretab.tables.table import Table
 
 METHODS = ("wald", "loglog", "bootstrap", "calibrated")
