@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 DATA = Path(__file__).parents[1] / "config" / "data"
+DISAGREEMENT = np.array([[2, 10, 20], [10, 3, 10], [20, 10, 2]])
+DRUG = np.array([[0, 0, 0, 0], [5, 2, 1, 0], [5, 5, 1, 1], [0, 3, 5, 1]])  # invented
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,7 @@ class Design:
     population: np.ndarray
     n: int
     lam: float = 0
+    only: tuple[str, ...] = ()  # the measures to try, where a design is aimed at a few
 
 
 def tilted(r, t):
@@ -84,6 +87,23 @@ def designs():
         Design("one equal pair", one_equal_pair(), 2000),
         Design("very sparse r=12 t=0", tilted(12, 0), 200),
         Design("very sparse r=12 t=1", tilted(12, 1), 200),
+        Design("flat r=6", flat(6, stay=0.4), 300),
+        Design("flat r=10", flat(10), 1000),
+        Design("flat r=20", flat(20), 2000, only=("phi_s", "phi_partial", "tau")),
+        Design("flat, mixed r=10", flat(10, mixed=True), 1000, only=("phi_partial", "tau")),
+        Design("dominant r=8", dominant(8, 0.1), 400),
+        Design("dominant r=16", dominant(16, 0.15), 2000, only=("phi_s", "cohen_g", "likeness")),
+        Design("dominant r=18", dominant(18, 0.1), 2000, only=("phi_s", "phi_cs")),
+        Design("neighbours r=8", neighbours(8), 200),
+        Design("very sparse r=20 t=0", tilted(20, 0), 400, only=("phi_s", "cohen_g")),
+        Design("r=24 t=1", tilted(24, 1), 20000, only=("phi_s",)),
+        Design("50 to 1", lopsided(4, 50), 200, lam=-0.9, only=("phi_s",)),
+        Design("10 to 1", lopsided(6, 10), 200, lam=-0.5, only=("phi_s", "phi_cum")),
+        Design("10 to 1", lopsided(3, 10), 40, only=("odds", "phi", "phi_s", "net_change")),
+        Design("rare categories", rare_categories(), 100, only=("cramer", "kappa", "shorrocks")),
+        Design("r=4 t=1", tilted(4, 1), 100, only=("cramer", "odds")),
+        Design("disagreement", DISAGREEMENT / 87, 87, only=("kappa", "plain_kappa")),
+        Design("trial", DRUG / 29, 29),
     ]
 
 
@@ -114,3 +134,16 @@ def random_design(seed):
     p = stay * np.diag(sizes) + (1 - stay) * movers / movers.sum()
     n = max(30, round(r * r * np.exp(rng.uniform(np.log(1), np.log(150)))))
     return Design(f"random {seed}: r={r} {shape}", p, n)
+
+
+def lopsided(r, ratio):
+    """Every cell above the diagonal is `ratio` times its mirror image."""
+    i, j = np.indices((r, r))
+    movers = np.where(i < j, ratio, 1.0) * (i != j)
+    return (np.eye(r) / r + movers / movers.sum()) / 2
+
+
+def rare_categories():
+    """Six categories, of which a sample of 100 often misses the last two."""
+    sizes = np.array([0.4, 0.3, 0.2, 0.07, 0.02, 0.01])
+    return 0.5 * np.diag(sizes) + 0.5 * np.outer(sizes, sizes)

@@ -1,36 +1,30 @@
 """Resampled intervals. benchmarks/coverage_study.py runs the whole study."""
 
+import json
+
 import numpy as np
 import pytest
 
 import squaretab as st
-from coverage_study import difference, single
-from designs import Design, one_equal_pair, tilted
+from coverage_cases import PSI, difference, draw, region, single, unsteadiness
+from designs import DISAGREEMENT, DRUG, Design, dominant, flat, neighbours, one_equal_pair, tilted
+from squaretab.inference.intervals.samples import Samples
 from support import MEASURES, TABLES, A, codes, message, net_shift, random_tables
+from value_only import Cramer, Kappa, Likeness, Odds
 
 JAPAN = TABLES["japan_1955"]
 SPARSE = np.random.default_rng(0).multinomial(500, tilted(8, 0).ravel()).reshape(8, 8)
 
 
-class Kappa(st.Measure):
-    """A plugin whose model lies inside its bounds, and is none of the symmetries."""
-
-    name, bounds, model = "kappa", (-1, 1), st.Model("independence", "No association.")
-    vectorised = True
-
+class QuadraticKappa(Kappa):
     def value(self, p):
-        chance = (p.sum(axis=-1) * p.sum(axis=-2)).sum(axis=-1)
-        return (np.trace(p, axis1=-2, axis2=-1) - chance) / (1 - chance)
+        far = np.subtract.outer(*[np.arange(p.shape[-1])] * 2) ** 2
+        chance = p.sum(axis=-1, keepdims=True) * p.sum(axis=-2, keepdims=True)
+        return 1 - (far * p).sum(axis=(-2, -1)) / (far * chance).sum(axis=(-2, -1))
 
 
-class Likeness(st.Measure):
-    """A plugin whose model lies at its upper bound, and which has a kink there."""
-
-    name, bounds, model = "likeness", (0, 1), st.Model("symmetry", "Mirror cells are equal.")
-    null_value, vectorised = 1, True
-
-    def value(self, p):
-        return 1 - abs(p - p.swapaxes(-1, -2)).sum(axis=(-2, -1)) / 2
+def covered(design, measure, samples):
+    return single(design, measure, samples, np.random.default_rng(0))
 
 
 @pytest.mark.parametrize(
@@ -44,9 +38,121 @@ class Likeness(st.Measure):
     ],
 )
 def test_coverage(design, measure):
-    ((_, _, wald, calibrated, _),) = single(design, 100, 0, [measure])
-    assert calibrated >= 0.9
-    assert wald < 0.6 or design.name in ("sparse", "strong")
+    row = covered(design, measure, 60)
+    assert row.calibrated >= 0.9
+    assert row.wald < 0.6 or design.name in ("sparse", "strong")
+
+
+CORNERS = np.eye(5) * 20 + np.eye(5, k=4) + np.eye(5, k=-4) + 0.01
+
+
+@pytest.mark.parametrize(
+    ("design", "measure"),
+    [
+        (Design("even", flat(10), 1000), "phi_partial"),
+        (Design("peaked", dominant(16, 0.15), 2000), "phi_s"),
+        (Design("unseen", CORNERS / CORNERS.sum(), 100), QuadraticKappa()),
+    ],
+    ids=lambda given: getattr(given, "name", given),
+)
+def test_coverage_where_one_shape_is_needed(design, measure):
+    assert covered(design, measure, 30).calibrated >= 0.9
+
+
+def test_power_where_most_cells_are_impossible():
+    # The exact test rejects in 0.77 of samples.
+    rng = np.random.default_rng(0)
+    samples = (draw(rng, neighbours(8), 200) for _ in range(60))
+    assert np.mean([st.estimate(x, "phi_s", interval="calibrated").low > 0 for x in samples]) >= 0.6
+
+
+def test_a_measure_that_turns_back_keeps_a_narrow_interval():
+    found = st.estimate(DISAGREEMENT, Kappa(), interval=["calibrated", "wald"])
+    assert (found.low, found.high) == pytest.approx(found.intervals["wald"], abs=0.03)
+
+
+def test_a_limit_hardly_depends_on_the_seed():
+    assert unsteadiness(DRUG, "phi_dps", seeds=10) < 0.05
+
+
+def test_a_measure_that_rescales_another_has_its_interval():
+    gamma, base = (st.estimate(DRUG, m, interval="calibrated") for m in ("gamma", "phi_dps"))
+    factor = gamma.value / base.value
+    assert (gamma.low, gamma.high) == pytest.approx((factor * base.low, factor * base.high))
+
+
+def test_one_sided_moves_against_the_binomial():
+    # 15 moves one way and none back. The mid-p limit leaves none back a chance of 0.05, so as a
+    # Poisson count it has the mean ln 20.
+    found = st.estimate([[50, 15], [0, 50]], Odds(), interval="calibrated")
+    assert (found.status, found.value, found.se, found.high) == ("ok", np.inf, None, np.inf)
+    assert found.low == pytest.approx(15 / np.log(20), rel=0.25)
+
+
+def test_infinite_resamples_count(tmp_path):
+    # One move back is missed by 37% of resamples.
+    tables = {"one": [[5, 15], [1, 5]], "none": [[5, 15], [0, 5]]}
+    analysis = st.analyse(tables, Odds(), intervals=["bootstrap", "calibrated"])
+    one, none = analysis.estimates
+    assert one.low < one.value == pytest.approx(15) and one.high == none.value == np.inf
+    assert "resamples_dropped" not in codes(one)
+    assert analysis.differences[0].intervals["calibrated"][0] == -np.inf
+    analysis.save(tmp_path / "r.json")
+    json.loads((tmp_path / "r.json").read_text("utf-8"), parse_constant=pytest.fail)
+    assert st.load(tmp_path / "r.json").estimates == analysis.estimates
+
+
+def test_infinity_outside_the_bounds_is_undefined():
+    class Bounded(Odds):
+        bounds = (0, 100)
+
+    assert st.estimate([[5, 15], [0, 5]], Bounded()).status == "undefined"
+
+
+def test_a_measure_that_leans_on_a_barely_sampled_category_warns():
+    counts = [[30, 5, 4, 0], [6, 25, 3, 0], [2, 4, 20, 0], [0, 0, 1, 1]]
+    assert "Fewer than 5" in message(st.estimate(counts, Cramer()), "unreliable_interval")
+    assert "unreliable_interval" in codes(st.compare(counts, JAPAN, Cramer()))
+    assert "unreliable_interval" not in codes(st.estimate(10 * np.array(counts), Cramer()))
+    for measure in ("phi_s", "phi", "tau", "phi_partial", "phi_ps", Kappa(), Likeness()):
+        assert "unreliable_interval" not in codes(st.estimate(counts, measure))
+
+
+def test_the_calibrated_region_covers_where_walds_does_not():
+    p = tilted(8, 1)
+    row = region("", lambda rng: draw(rng, p, 1000), p, 30, np.random.default_rng(0))
+    assert row.calibrated >= 0.9 > 0.8 > row.wald
+
+
+def test_the_calibrated_region_and_test_are_walds_in_a_large_sample():
+    first, second = 1000 * np.array(JAPAN), 1000 * np.array(JAPAN) + 3000 * np.eye(len(JAPAN), k=1)
+    wald, own = (st.joint(first, PSI, interval=method) for method in ("wald", "calibrated"))
+    assert (own.interval, own.threshold) == ("calibrated", wald.threshold)
+    np.testing.assert_allclose(own.covariance, wald.covariance, rtol=0.05)
+    assert own.contains(wald.value) and list(own.value) == list(wald.value)
+    wald, own = (st.compare(first, second, PSI, interval=m) for m in ("wald", "calibrated"))
+    assert own.statistic == pytest.approx(wald.statistic, rel=0.1)
+
+
+def test_an_analysis_holds_both_regions():
+    analysis = st.analyse([A, JAPAN], PSI, models=[], tests=[])
+    wald = analysis.regions[1]
+    assert wald.interval == "wald" and list(wald.centre) == list(wald.value)
+    assert list(wald.calibrated.centre) == list(st.joint(JAPAN, PSI, interval="calibrated").centre)
+    tested = st.compare(A, JAPAN, PSI, interval="calibrated")
+    assert analysis.region_differences[0].calibrated.pvalue == tested.pvalue
+    with pytest.raises(st.InputError, match="wald or calibrated"):
+        st.joint(A, PSI, interval="bootstrap")
+
+
+@pytest.mark.parametrize("mean", [0.01, 0.7, 1.99, 2, 5, 400])
+def test_the_samples_are_poisson(mean):
+    from scipy.stats import poisson
+
+    counts = Samples(np.random.default_rng(0), 4000, np.zeros((2, 2))).counts(np.full((2, 2), mean))
+    k = np.arange(500)
+    share = (counts.reshape(-1, 1) <= k).mean(axis=0)
+    assert share == pytest.approx(poisson.cdf(k, mean), abs=0.005)
 
 
 @pytest.mark.parametrize("measure", [Kappa(), Likeness()])
@@ -56,8 +162,9 @@ def test_coverage_for_plugins_with_only_a_value(measure):
 
 
 def test_coverage_of_a_difference():
-    ((_, _, wald, calibrated, _),) = difference("4×4 against 8×8", "phi_s", 60, 0)
-    assert calibrated >= 0.9 > wald
+    pair = ("", tilted(4, 2.5), 100, tilted(8, 0.3), 500)
+    row = difference(pair, "phi_s", 60, np.random.default_rng(0))
+    assert row.calibrated >= 0.9 > row.wald
 
 
 @pytest.mark.parametrize("measure", [*MEASURES, Kappa(), Likeness()])

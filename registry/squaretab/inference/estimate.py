@@ -24,9 +24,8 @@ from squaretab.inference.results import Estimate, Estimates, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
+from squaretab.sampling.sampling import NO_VARIATION
 from squaretab.tables.table import Table, as_table, checked_counts, require_square
-
-NO_VARIATION = 1e-12  # a design effect this small is rounding error
 
 
 def estimate(

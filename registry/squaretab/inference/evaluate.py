@@ -11,6 +11,8 @@ from squaretab.plugins.guard import PluginError, guarded, read_only, real_array
 from squaretab.plugins.measure import Measure, bounds_of
 
 CHUNK_CELLS = 2**15  # a chunk and the temporaries made from it stay in the processor's cache
+LEAST_TABLES = 32  # in a chunk, as they are NumPy's inner loop; but no more cells than the next
+MOST_CELLS = 2**20
 STEP = 1e-5  # relative to the cell
 ROUGH_STEP = 1e-3  # of a cell's standard error
 
@@ -24,8 +26,10 @@ def _keep_freed_memory() -> None:
     np.empty(2**23, np.uint8)
 
 
-def chunks(tables: int, r: int, cells: int = CHUNK_CELLS) -> Iterator[slice]:
+def chunks(tables: int, r: int, cells: int | None = None) -> Iterator[slice]:
     _keep_freed_memory()
+    if cells is None:
+        cells = min(max(CHUNK_CELLS, LEAST_TABLES * r * r), MOST_CELLS)
     size = max(1, cells // (r * r))
     return (slice(start, min(start + size, tables)) for start in range(0, tables, size))
 

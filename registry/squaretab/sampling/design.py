@@ -63,6 +63,23 @@ class Design:
         within = np.einsum("ij,aij,bij->ab", self.own, influences, influences)
         return within + (scores * factor) @ scores.T
 
+    def caution(self, influence: Array) -> tuple[float, float]:
+        """For one estimate: what its variance understates, as a ratio, and how steady it is, as df.
+
+        A cluster with the share t pulls the estimate towards itself, so its score s is too small
+        by 1 - t. The df are Satterthwaite's: 2 (Σ s²)² over the variance of Σ s².
+        """
+        _, factor, (score, size) = self.scores(np.array([influence, np.ones(influence.shape)]))
+        squares = (factor * score**2)[factor > 0]
+        if not squares.any():
+            return 1.0, np.inf
+        restored = squares
+        if self.method == "clusters":
+            restored = squares / (1 - np.minimum(size[factor > 0], 0.5)) ** 2
+        unsteady = restored.var() * len(restored)
+        df = 2 * restored.sum() ** 2 / unsteady if unsteady else np.inf
+        return float(restored.sum() / squares.sum()), float(df)
+
     def shared_covariance(self, influences: Array, other: "Design", others: Array) -> Array:
         """Of estimates on this table with estimates on another domain of the same sample."""
         numbers, factor, scores = self.scores(influences)

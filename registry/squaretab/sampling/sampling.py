@@ -10,6 +10,7 @@ from squaretab.basics import Array
 from squaretab.sampling.design import Design
 
 Cells = Literal["counts", "shares", "weights"]
+NO_VARIATION = 1e-12  # a design effect this small is rounding error
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,23 @@ class Sampling:
             return self.design.covariance(influences)
         return np.einsum("ij,aij,bij->ab", self._own, influences, influences)
 
+    def cautious_variance(self, gradient: Array) -> tuple[float, float]:
+        """An estimate's variance and its df, allowing for units that dominate it."""
+        influence = self._centred(gradient[None])[0]
+        variance = float(self.covariance(gradient[None])[0, 0])
+        if self.design is None or self.design.method == "strata":
+            ratio, df = 1.0, self._subjects_df(influence)
+        else:
+            ratio, df = self.design.caution(influence)
+        return variance * ratio, max(min(df, self.effective_df or df), 1)
+
+    def _subjects_df(self, influence: Array) -> float:
+        """Satterthwaite's 2 (Σ s²)² / Σ s⁴, a cell being Kish's number of equal subjects."""
+        filled = self.sums > 0
+        squares = self.sums if self.squared_weights is None else self.squared_weights
+        parts, subjects = (squares * influence**2)[filled], self.sums[filled] ** 2 / squares[filled]
+        return float(2 * parts.sum() ** 2 / (parts**2 / subjects).sum()) if parts.any() else np.inf
+
     def shares_sample_with(self, other: "Sampling") -> bool:
         if self.design is None or other.design is None:
             return False
@@ -108,6 +126,5 @@ class Sampling:
     @property
     def effective_size(self) -> float | None:
         """The size of a simple random sample that would give the cells as precisely."""
-        if self.n is None or not self.design_effect:
-            return None
-        return self.n / self.design_effect
+        effect = self.design_effect or 0
+        return self.n / effect if self.n and effect > NO_VARIATION else None

@@ -23,6 +23,7 @@ from squaretab.plugins.measure import Measure, bounds_of
 PRIOR = 2.0  # subjects, shared among all cells, so that the steepest path can fill an empty one
 TIE_BREAK = 0.05  # of a cell's standard error: at an exact tie a distance has no gradient
 LEAST_DEFINED = 20  # samples that must have a value
+COARSE = 55  # subjects: with fewer, an estimate takes few values, and its tails need more samples
 LOW_QUARTILE = 0.25
 
 
@@ -49,9 +50,10 @@ def calibrated(
     return Interval(low, high, study.sign * centre + 0.0)
 
 
-def sample_count(r: int, z: float, vectorised: bool) -> int:
-    """Fewer where each is costly, and more where the tail beyond z is thinner than at 95%."""
-    usual = np.clip(4000 / r, 200, 1200 if vectorised else 500)
+def sample_count(r: int, n: float, z: float, vectorised: bool) -> int:
+    """Fewer where each is costly; more where counts are coarse, or the tail beyond z is thin."""
+    usual = min(10_000 / r, 2500) if n < COARSE else min(4000 / r, 1200)
+    usual = max(usual if vectorised else min(usual, 500), 128)
     return int(usual * np.clip(math.exp(min(z * z - 1.96**2, 9) / 2), 1, 8))
 
 
@@ -82,17 +84,19 @@ class _Study:
         if not self.floor - null.TOLERANCE <= self.value <= self.ceiling + null.TOLERANCE:
             raise NoInterval("the value is outside the measure's bounds")
         self.table = smoothed(observation)
-        slope = self.influence(self.table)
+        self.bare = self.counts + 1e-3 * (self.table - self.counts)  # all but the counts themselves
+        self.slope = slope = self.influence(self.table)
         self.steepest = shapes.steepest(self.values, self.influence, self.table, slope)
         if not self.steepest.known:
             raise NoInterval("the measure is undefined on tables near this one")
         self.home = self.steepest.known[0]
+        self.peaked, self.even = self.model_paths()
 
         # The measure's own effective size sets its variance. A distance's bias may follow that
         # size, or the cells' mean one: both are tried, each with the right variance.
         own = observation.own_size or n
         sizes = dict.fromkeys([own, n] if self.distance else [own])
-        noise, count = slope * np.sqrt(self.table), sample_count(r, z, measure.vectorised)
+        noise, count = slope * np.sqrt(self.table), sample_count(r, n, z, measure.vectorised)
         self.samples = {size: Samples(rng, count, noise, math.sqrt(size / own)) for size in sizes}
         self.unit = float(np.linalg.norm(noise)) / math.sqrt(own * self.table.sum())
 
@@ -122,65 +126,74 @@ class _Study:
 
         return Test(path, simulate, float(self.statistics(self.counts[None], n)[0]))
 
-    def tests(self, *paths: Path) -> list[Test]:
-        return [self.test(path, n) for path in paths if path.known for n in self.samples]
+    def tests(self, side: int) -> list[Test]:
+        """The likeliest to set the limit comes first, so that the others need one trial each."""
+        unseen = shapes.unseen(self.values, self.bare, self.slope, side, self.unit)
+        paths = [self.peaked if side == DOWN else None, self.steepest, self.even, unseen]
+        return [self.test(path, n) for path in paths if path and path.known for n in self.samples]
 
     def fit(self, table: Array) -> Array | None:
         fit = null.model_table(self.measure, table / table.sum())
         return None if fit is None else fit * table.sum()
 
-    def model_paths(self) -> tuple[Path, Path] | None:
+    def model_paths(self) -> tuple[Path | None, Path | None]:
         """The peaked shape and the even one, for a distance whose model can be fitted."""
-        table = self.counts + 1e-3 * (self.table - self.counts)  # all but the counts themselves
-        fit = self.fit(table) if self.distance else None
+        fit = self.fit(self.bare) if self.distance else None
         if fit is None:
-            return None
-        departure, model = shapes.Departure.of(table, fit), self.fit(spread_out(table, fit))
+            return None, None
+        departure, model = shapes.Departure.of(self.bare, fit), self.fit(spread_out(self.bare, fit))
         peaked = shapes.peaked(self.values, departure, fit if model is None else model)
-        return (peaked, shapes.even(self.values, departure)) if peaked.known else None
+        return (peaked, shapes.even(self.values, departure)) if peaked.known else (None, None)
+
+    def search(self, side: int, z: float) -> Search:
+        return Search(side, z, self.unit, (self.floor, self.ceiling))
 
     def limit(self, side: int, tests: list[Test], guess: float) -> Limit:
-        found = Search(side, self.z, self.unit).furthest(tests, guess)
+        bound = self.floor if side == DOWN else self.ceiling
+        if self.value == bound and not self.distance:  # nothing on this side can be refused
+            return Limit(bound, tests[0], tests[0].trial(self.home))
+        found = self.search(side, self.z).furthest(tests, guess + side * self.z * self.unit)
         if found is None:  # even the paths' other ends are refused
-            end = tests[-1].trial(tests[-1].path.end(-side))
-            return Limit(end.value, tests[-1], end)
-        return found
+            end = tests[0].trial(tests[0].path.end(-side))
+            found = Limit(end.value, tests[0], end)
+        # Beyond the steepest path's end nothing is refused, unless the model's table lies there.
+        open_ended = found.at_end and found.test.path is self.steepest
+        if side == DOWN and self.peaked:
+            open_ended = False
+        reached = max(side * self.value, side * found.value) >= side * bound - null.TOLERANCE
+        return replace(found, value=bound) if open_ended or reached else found
 
-    def limits(self) -> tuple[float, float, float]:
-        paths = self.model_paths()
-        lower_tests = self.tests(paths[0], self.steepest) if paths else self.tests(self.steepest)
-        upper_tests = self.tests(self.steepest, paths[1]) if paths else lower_tests
-        arm = self.z * self.unit
-        lower = self.limit(DOWN, lower_tests, self.home.value - arm)
-        on_model = paths is not None and lower.value <= self.floor + null.TOLERANCE
-        if on_model:
+    def upper_limit(self, lower: Limit) -> Limit:
+        tests = self.tests(UP)
+        if self.peaked and lower.value == self.floor:
             # Unusually small even under the model: without this the interval would vanish.
             least = lower.trial.quantile(LOW_QUARTILE)
-            upper_tests = [replace(t, observed=max(t.observed, least)) for t in upper_tests]
-        guess = lower.trial.value + upper_tests[0].observed - lower.trial.quantile(0.5)
-        guess = max(guess, self.floor) if math.isfinite(guess) else self.home.value
-        upper = self.limit(UP, upper_tests, guess + arm)
+            tests = [replace(test, observed=max(test.observed, least)) for test in tests]
+        guess = lower.trial.value + tests[0].observed - lower.trial.quantile(0.5)
+        return self.limit(
+            UP, tests, max(guess, self.floor) if np.isfinite(guess) else self.home.value
+        )
 
-        low, high, centre = lower.value, upper.value, _centre(lower, upper)
+    def limits(self) -> tuple[float, float, float]:
+        lower = self.limit(DOWN, self.tests(DOWN), self.home.value)
+        upper = self.upper_limit(lower)
+        low, centre, high = lower.value, _centre(lower, upper), upper.value
         with guarded():
             pvalue = self.measure.model_pvalue(read_only(self.counts))
-            model_stands = pvalue is not None and pvalue > math.erfc(self.z / math.sqrt(2))
-        if pvalue is not None:  # near any of the model's many forms, the samples say little
-            middle = Search(UP, 0, self.unit).limit(upper.test, guess)
+            if pvalue is not None and pvalue > math.erfc(self.z / math.sqrt(2)):
+                low = self.floor
+        if pvalue is not None:
+            # The model has many forms, and near one of them the lower limit's samples say little.
+            middle = self.search(UP, 0).limit(upper.test, upper.trial.value - self.z * self.unit)
             centre = centre if middle is None else middle.value
-        # Where the steepest path can go no further, nothing beyond it is refused.
-        if on_model or model_stands or self.value <= self.floor or (lower.at_end and not paths):
-            low = self.floor
-        if self.value >= self.ceiling or (upper.at_end and upper.test.path is self.steepest):
-            high = self.ceiling
-        low, high = max(low, self.floor), min(high, self.ceiling)
         return low, min(max(centre, low), high), high
 
 
 def _centre(lower: Limit, upper: Limit) -> float:
     """The value whose samples have the observation as their median, between the two limits."""
     medians = lower.trial.quantile(0.5), upper.trial.quantile(0.5)
-    gap, share = medians[1] - medians[0], 0.5
-    if 0 < gap < math.inf:
-        share = min(max((lower.test.observed - medians[0]) / gap, 0), 1)
+    observed, gap = lower.test.observed, medians[1] - medians[0]
+    if not 0 < gap < math.inf:
+        return observed - float(np.nan_to_num(medians[0] - lower.trial.value))
+    share = min(max((observed - medians[0]) / gap, 0), 1)
     return lower.trial.value + share * (upper.trial.value - lower.trial.value)

@@ -1,5 +1,6 @@
 """Invert a simulated test: find how far along the paths an observation stays unsurprising."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,12 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from squaretab.basics import Array
+from squaretab.inference.intervals.null import TOLERANCE
 from squaretab.inference.intervals.samples import normal_score
-from squaretab.inference.intervals.shapes import Path, Population
+from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 
 CLOSE = 0.12  # in standard errors: nearer to a limit than this, it is interpolated
-MOST_TRIALS = 10
-FURTHEST = 6  # standard errors beyond the last sample: a guide to the next trial, and no more
+MOST_TRIALS = 14
+FURTHEST = 100  # standard errors beyond the last sample: a guide to the next trial, and no more
+STRAIGHT = 4  # standard errors from a limit, within which scores are interpolated
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,7 @@ class Search:
     side: int
     z: float
     unit: float
+    bounds: tuple[float, float]
 
     def excess(self, test: Test, trial: Trial) -> float:
         """Positive if the trial's population lies too far out on this side, and is refused."""
@@ -94,6 +98,8 @@ class Search:
         return best
 
     def _may_pass(self, test: Test, value: float) -> bool:
+        if abs(value - self.bounds[0 if self.side == DOWN else 1]) <= TOLERANCE:
+            return False
         nearest = test.path.at(value, CLOSE / 2 * self.unit)
         if self.side * (test.path.end(self.side).value - value) <= 0:
             return False
@@ -105,7 +111,7 @@ class Search:
         refused: Trial | None = None
         unit, within = self.unit, CLOSE / 2 * self.unit
         for step in range(MOST_TRIALS):
-            trial = test.trial(test.path.at(guess, within))
+            trial = test.trial(test.path.at(self._short_of_bounds(test.path, guess), within))
             if trial is kept or trial is refused:  # the path has no more to offer
                 break
             excess = self.excess(test, trial)
@@ -114,15 +120,16 @@ class Search:
             else:
                 kept = trial
             if kept and refused:
-                gap = refused.value - kept.value
-                if abs(excess) < CLOSE or abs(gap) < CLOSE * unit:
+                gap = abs(refused.value - kept.value)
+                if abs(excess) < CLOSE or gap < CLOSE * min(kept.spread, refused.spread):
                     break
-                share = min(max(self._crossing(test, kept, refused), 0.15), 0.85)
-                guess, within = kept.value + share * gap, min(within, 0.1 * abs(gap))
+                guess = self._between(test, kept, refused)
+                within = 0.2 * min(abs(guess - kept.value), abs(guess - refused.value))
             else:
                 unit = max(trial.spread, unit / 3)
-                past = excess + np.copysign(CLOSE, excess)
-                guess = trial.value - self.side * past * unit * 1.5**step
+                near = min(abs(excess), STRAIGHT)  # beyond that, only the samples' spread counts
+                length = (near + CLOSE) * unit * 1.5**step + (abs(excess) - near) * trial.spread
+                guess = trial.value - self.side * math.copysign(length, excess)
                 within = CLOSE / 2 * unit
         if kept and refused:
             share = self._crossing(test, kept, refused)
@@ -130,6 +137,24 @@ class Search:
             return Limit(value, test, kept if share < 0.5 else refused)
         return None if kept is None else Limit(kept.value, test, kept, at_end=True)
 
+    def _short_of_bounds(self, path: Path, guess: float) -> float:
+        """A path that is made step by step never reaches a bound, so aim most of the way."""
+        if path.beyond:
+            for side, bound in zip((DOWN, UP), self.bounds, strict=True):
+                if side * (guess - bound) >= 0:
+                    return bound + (path.end(side).value - bound) / 4
+        return guess
+
+    def _between(self, test: Test, kept: Trial, refused: Trial) -> float:
+        """Where to try next. Far from the limit, the path's own steps are the better scale."""
+        low, high = sorted((kept.value, refused.value))
+        steps = [known.value for known in test.path.known if low < known.value < high]
+        if len(steps) > 2 and self.excess(test, refused) > STRAIGHT:
+            return steps[len(steps) // 2]
+        share = min(max(self._crossing(test, kept, refused), 0.15), 0.85)
+        return kept.value + share * (refused.value - kept.value)
+
     def _crossing(self, test: Test, kept: Trial, refused: Trial) -> float:
-        inside, outside = self.excess(test, kept), self.excess(test, refused)
+        inside = max(self.excess(test, kept), -STRAIGHT)
+        outside = min(self.excess(test, refused), STRAIGHT)
         return inside / (inside - outside)

@@ -12,6 +12,7 @@ from squaretab.errors import InputError, unknown
 from squaretab.inference import delta, evaluate, resample
 from squaretab.inference.applicability import diagonal_absent
 from squaretab.inference.intervals.calibrate import Observation, calibrated
+from squaretab.inference.intervals.effective import effective_sample
 from squaretab.inference.resample import Interval, NoInterval
 from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
@@ -21,7 +22,6 @@ from squaretab.tables.table import Table
 
 METHODS = ("wald", "loglog", "bootstrap", "calibrated")
 CLOSED_FORMS = {"wald": delta.wald, "loglog": delta.loglog}
-SAME_SIZE = 0.1  # two effective sizes that differ by less give all but the same interval
 
 # One table's calibrated intervals so far, which a measure that rescales another need not repeat.
 Simulated = dict[str, Interval]
@@ -88,29 +88,13 @@ def _resampled(
     seed: int,
     simulated: Simulated | None,
 ) -> Interval:
-    sampling, movers_only = table.sampling, diagonal_absent(table)
-    if sampling.simple:
+    if table.sampling.simple:
+        movers_only = diagonal_absent(table)
         return resampled(measure, table.counts, method, level, seed, movers_only, simulated)
     if method == "bootstrap":
         raise NoInterval("it needs a simple random sample. Use the calibrated interval")
-    n = sampling.effective_size
-    if n is None:
-        raise NoInterval("the design shows no variation in the cells")
-    # Rounded, so that the seed does not depend on the order in which weights were added up.
-    counts = np.round(table.probabilities * n, 6)
-    observation = Observation(counts, movers_only, _own_size(measure, table, n))
-    z = delta.critical(level, sampling.effective_df)
-    return _calibrated(measure, observation, z, seed, simulated)
-
-
-def _own_size(measure: Measure, table: Table, n: float) -> float | None:
-    """The size of a simple random sample that would give this measure as precisely."""
-    first = delta.linear(measure, table.probabilities[None])
-    variance = float(table.sampling.covariance(first.influence)[0, 0])
-    if np.isnan(first.sd[0]) or variance <= 0:
-        return None
-    own = min(float(first.sd[0]) ** 2 / variance, 1e4 * n)
-    return own if abs(math.log(own / n)) > SAME_SIZE or own < n else None
+    observation, df = effective_sample(measure, table)
+    return _calibrated(measure, observation, delta.critical(level, df), seed, simulated)
 
 
 def resampled(

@@ -38,7 +38,7 @@ class Samples:
         multiplied by `stretch`.
         """
         self.shape = (*direction.shape, size)
-        z = rng.standard_normal((direction.size, size))
+        z = rng.permuted(np.tile(normal_scores(size), (direction.size, 1)), axis=1)
         if length := np.linalg.norm(direction):
             unit = direction.reshape(-1, 1) / length
             z += unit * (stretch * normal_scores(size) - (unit * z).sum(axis=0))

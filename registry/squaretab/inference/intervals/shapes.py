@@ -16,6 +16,8 @@ from squaretab.basics import Array
 DOWN, UP = -1, 1
 FIRST_STEP, GROWTH = 0.8, 1.4  # of the steepest path, in standard errors
 LARGEST_TILT = 2.0  # of a cell's logarithm in one step, so that the path can turn
+LEAST_SEEN = 0.02  # a cell with a lower mean would hardly have had a count
+RARE = 5  # a count below which a cell may well be three times as common as it looks
 MOST_STEPS, MOST_RETREATS = 40, 4
 LEEWAY = 1.5  # how far the even shape strays from a cell's count, in standard errors
 MOST_SPLITS = 8  # of a stretch of a path, to find a population with a given value
@@ -31,14 +33,17 @@ class Population(NamedTuple):
 class Path:
     """Populations in the order of their values. `beyond` yields more, DOWN and UP."""
 
-    def __init__(self, values: Values, tables: Array) -> None:
+    def __init__(self, values: Values, tables: Array, side: int) -> None:
+        """The tables lead to this side. Those where the measure halts or turns are left out."""
         self.values = values
         self.beyond: dict[int, Iterator[Population]] = {}
         self.known: list[Population] = []
-        # Where the measure stands still or turns back, the later table is kept.
-        for value, table in zip(values(tables)[::-1], tables[::-1], strict=True):
-            if np.isfinite(value) and not (self.known and value >= self.known[0].value):
-                self.known.insert(0, Population(float(value), table))
+        for value, table in zip(values(tables), tables, strict=True):
+            if np.isfinite(value) and (not self.known or side * (value - self.end(side).value) > 0):
+                self._extend(side, Population(float(value), table))
+
+    def _extend(self, side: int, population: Population) -> None:
+        self.known.insert(0 if side == DOWN else len(self.known), population)
 
     def end(self, side: int) -> Population:
         """The furthest population that is known so far."""
@@ -52,7 +57,7 @@ class Path:
                 further = next(self.beyond.get(side, iter(())), None)
                 if further is None:
                     return self.end(side)
-                known.insert(0 if side == DOWN else len(known), further)
+                self._extend(side, further)
         for split in range(MOST_SPLITS):
             k = bisect_left(known, value, key=lambda population: population.value)
             below, above = known[k - 1 : k + 1]
@@ -77,6 +82,8 @@ def steepest(
     These are the changes that move the measure most for how little a sample shows of them.
     """
 
+    least = np.where(table >= 1, LEAST_SEEN, 0)
+
     def steps(here: Population, side: int) -> Iterator[Population]:
         direction, length, retreats = side * slope, FIRST_STEP, 0
         for _ in range(MOST_STEPS):
@@ -85,7 +92,7 @@ def steepest(
                 return
             tilt = np.clip(length * direction / sd, -LARGEST_TILT, LARGEST_TILT)
             cells = here.cells * np.exp(tilt)
-            cells *= table.sum() / cells.sum()
+            cells = np.maximum(cells * table.sum() / cells.sum(), least)
             value = float(values(cells[None])[0])
             if np.isfinite(value) and side * (value - here.value) > 0:
                 here = Population(value, cells)
@@ -94,9 +101,21 @@ def steepest(
             else:
                 length, retreats = length / 3, retreats + 1
 
-    path = Path(values, table[None])
+    path = Path(values, table[None], UP)
     path.beyond = {side: steps(start, side) for start in path.known for side in (DOWN, UP)}
     return path
+
+
+def unseen(values: Values, table: Array, slope: Array, side: int, unit: float) -> Path:
+    """More subjects in the rare cell that moves the measure most: a sample easily misses them.
+
+    The path is empty unless one such subject matters beside the standard error, `unit`.
+    """
+    effect = np.where((table < RARE) & (table > 0), side * slope / table.sum(), 0)
+    added = np.array([0, 1, 2, 4, 8, 16] if effect.max() > unit / 2 else [])
+    tables = np.tile(table.ravel(), (len(added), 1))
+    tables[:, effect.argmax()] += added
+    return Path(values, tables.reshape(-1, *table.shape), side)
 
 
 @dataclass(frozen=True)
@@ -124,14 +143,18 @@ def peaked(values: Values, departure: Departure, model: Array) -> Path:
     """
     z = np.abs(departure.excess) / departure.noise
     top = max(z.max(), 1e-9)
-    cuts = np.geomspace(2 * top, min(top, 1) / 20, 24)[:, None, None]
+    cuts = np.geomspace(min(top, 1) / 20, 2 * top, 24)[:, None, None]
     kept = np.clip(2 * z / cuts - 1, 0, 1)  # none below half the cut, and all above it
-    return Path(values, model * (1 + kept * departure.excess))
+    return Path(values, model * (1 + kept * departure.excess), DOWN)
 
 
 def even(values: Values, departure: Departure) -> Path:
-    """Every group as near to one common imbalance as its counts allow: noise adds least there."""
+    """Every group as near to one common imbalance as its counts allow.
+
+    Noise adds least there to a geometric mean, and most to a measure that leaps at an empty cell.
+    """
     seen, leeway = np.abs(departure.excess), LEEWAY * departure.noise
-    common = np.linspace(0, 1, 21)[:, None, None]
-    size = np.minimum(np.clip(common, seen - leeway, seen + leeway), np.maximum(seen, 1))
-    return Path(values, departure.fit * (1 + np.sign(departure.excess) * size))
+    common = np.linspace(1, 0, 21)[:, None, None]
+    most = np.maximum(seen, 1 - (1 - seen) / 4)  # a cell that was seen keeps a quarter of its count
+    size = np.minimum(np.clip(common, seen - leeway, seen + leeway), most)
+    return Path(values, departure.fit * (1 + np.sign(departure.excess) * size), DOWN)
