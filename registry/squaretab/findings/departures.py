@@ -37,9 +37,12 @@ def on_models(
     measured, drifting = _from_intervals(analysis)
     # A model with no fit or test is judged by its measures.
     alone = {place: pvalues.simes(found.values()) for place, found in measured.items()}
-    alone |= {place: each.pvalue for place, each in tested.items()}
+    for place, each in tested.items():
+        # On one df, the fit and a signed measure's interval are two forms of one test.
+        one_test = each.df == 1 and place in drifting and each.model not in nesting.gates
+        alone[place] = min(each.pvalue, alone[place]) if one_test else each.pvalue
     with_drift = alone | {
-        place: pvalues.general_or_drift(each.pvalue, _drifts(each, tested, drifting, nesting))
+        place: pvalues.general_or_drift(alone[place], _drifts(each, tested, drifting, nesting))
         for place, each in tested.items()
     }
     over_tables = _over_tables(with_drift)

@@ -66,12 +66,12 @@ def _evidence(model: Model, result: Fit | Significance) -> Evidence | None:
         method, statistic, df = RAO_SCOTT, result.rao_scott.f, result.rao_scott.df
     elif isinstance(result, Significance):
         method, statistic = result.method.replace("chi-square", "χ²"), result.statistic
-    elif _doubtful(result):
-        # Small counts raise the mean of G², and leave that of X² at its degrees of freedom.
-        method, statistic = "X²", result.x2
-        pvalue = chisquare.upper_tail(result.x2 or 0.0, result.df or 0)
     else:
         method, statistic = "G²", result.g2
+        # Expected counts of a few inflate G², and those well below 1 inflate X². None does both.
+        if _doubtful(result) and result.x2 is not None and result.x2 <= (result.g2 or 0.0):
+            method, statistic = "X²", result.x2
+            pvalue = chisquare.upper_tail(result.x2, result.df or 0)
     if pvalue is None:
         return None
     return Evidence(

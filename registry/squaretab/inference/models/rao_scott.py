@@ -2,27 +2,18 @@
 
 A χ² statistic on d degrees of freedom tests d contrasts of the cells. Under a design it is
 Σ δ χ²₁, the δ being their design effects. So X² / Σ δ is referred to F on d' = (Σ δ)² / Σ δ² and
-d' ν degrees of freedom, with ν the design's. The contrasts are found numerically, so that any
-fitter or χ² test will do.
+d' ν degrees of freedom, with ν the design's.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
 from squaretab.basics import Array, Note
+from squaretab.inference.models.contrasts import Contrasts, NoCorrection, basis_of, inverse_root
 from squaretab.inference.results import RaoScott
 from squaretab.tables.table import Table
 
-STEP = 0.003  # of each cell: the model is flat over it, and a loose fitter's error is small in it
-SLOPE_STEP = 1e-5
-SPARE = 3  # tables beyond the d that span the contrasts, so that none is barely spanned
 MOST_CATEGORIES = 40  # the contrasts' covariance costs r⁶
-MOST_EVALUATIONS = 20_000  # of a statistic whose contrasts must come from its gradients
-
-
-class NoCorrection(Exception):
-    """The reason why a statistic cannot be corrected."""
+UNEVEN = 0.02  # the weights' cv² times df over their effective number; beyond it the size crept up
 
 
 def counts_of(table: Table) -> Array:
@@ -30,54 +21,6 @@ def counts_of(table: Table) -> Array:
     if table.cells == "weights":
         return table.probabilities * (table.n or 1)
     return table.counts.astype(float)
-
-
-def _nearby(table: Array, df: int) -> Array:
-    noise = np.random.default_rng(0).standard_normal((df + SPARE, *table.shape))
-    return table * np.exp(STEP * noise)
-
-
-def _inverse_root(cells: Array) -> Array:
-    return np.divide(1, np.sqrt(cells), out=np.zeros(cells.shape), where=cells > 0)
-
-
-def _basis(tables: Array, most: int) -> Array:
-    """Orthonormal tables that span the main directions of these."""
-    _, sizes, rows = np.linalg.svd(tables.reshape(len(tables), -1), full_matrices=False)
-    return rows[sizes > 1e-7 * sizes[0]][:most].reshape(-1, *tables.shape[1:])
-
-
-def contrasts_of_fit(
-    fit: Callable[[Array], Array], counts: Array, expected: Array, df: int
-) -> Array:
-    """The residuals of tables near the fit lie in the directions that the model forbids.
-
-    The contrasts are taken on the logarithms of the observed shares, as Rao and Scott's are.
-    """
-    residuals = np.array([near - fit(near) for near in _nearby(expected, df)])
-    forbidden = _basis(residuals * _inverse_root(expected), df) * np.sqrt(expected)
-    if not len(forbidden):
-        return forbidden
-    return _basis(forbidden * _inverse_root(counts), df)
-
-
-def contrasts_of_statistic(statistic: Callable[[Array], float], counts: Array, df: int) -> Array:
-    """A sum of squared contrasts has its gradient among them, at any table."""
-    filled = list(zip(*np.nonzero(counts), strict=True))
-    if len(filled) * (df + SPARE) > MOST_EVALUATIONS:
-        raise NoCorrection("on a table this large that needs a fitter of the test's model")
-    tables = _nearby(counts, df)
-    gradients = np.zeros(tables.shape)
-    for table, gradient in zip(tables, gradients, strict=True):
-        here = statistic(table)
-        for cell in filled:
-            moved = table.copy()
-            moved[cell] *= 1 + SLOPE_STEP
-            gradient[cell] = (statistic(moved) - here) / (SLOPE_STEP * table[cell])
-        gradient -= (gradient * counts).sum() / counts.sum()
-    if not np.isfinite(gradients).all():
-        raise NoCorrection("the statistic has no value on tables near this one")
-    return _basis(gradients * np.sqrt(counts), df)
 
 
 def require_correctable(table: Table) -> None:
@@ -95,12 +38,49 @@ def _design_df(table: Table) -> int:
     return min(design.df, design.occupied - 1) if design.occupied else design.df
 
 
-def corrected(table: Table, statistic: float, df: int, contrasts: Array) -> RaoScott:
-    """`contrasts` are orthonormal in the multinomial's metric: each is √p times a gradient."""
-    if not len(contrasts):
-        raise NoCorrection("the statistic does not vary around this table")
-    gradients = contrasts * _inverse_root(table.probabilities)
-    effects = (table.n or 0) * table.sampling.covariance(gradients)
+def corrected(table: Table, statistic: float, df: int, contrasts: Contrasts) -> RaoScott:
+    """The more cautious of two estimates of the design effects.
+
+    The usual one rejects too often in sparse tables: a heavy subject raises its cell, and so
+    lowers the gradient by which its own variance is counted.
+    """
+    candidates = [
+        _f_test(statistic, df, effects, _design_df(table))
+        for effects in (_at_the_data(table, contrasts), _at_the_model(table, contrasts, df))
+    ]
+    return max(candidates, key=pvalue_of)
+
+
+def _effects(table: Table, gradients: Array) -> Array:
+    """Their eigenvalues are the δ, if a simple random sample's would be 1."""
+    return (table.n or 0) * table.sampling.covariance(gradients)
+
+
+def _at_the_data(table: Table, contrasts: Contrasts) -> Array:
+    """Of contrasts of the logarithms of the observed shares, as in R's svychisq."""
+    scale = inverse_root(table.probabilities)
+    basis = basis_of(contrasts.basis * np.sqrt(contrasts.p) * scale, len(contrasts.basis))
+    return _effects(table, basis * scale)
+
+
+def _at_the_model(table: Table, contrasts: Contrasts, df: int) -> Array:
+    """Of the model's own contrasts, against a simple random sample from the data or the fit."""
+    p, gradients = table.probabilities, contrasts.basis * inverse_root(contrasts.p)
+    if contrasts.fitted and _uneven(table, df):
+        return _effects(table, gradients)
+    basis = basis_of(gradients * np.sqrt(p), len(gradients))
+    return _effects(table, basis * inverse_root(p))
+
+
+def _uneven(table: Table, df: int) -> bool:
+    """Whether single heavy subjects can move the observed shares as much as the model could."""
+    if table.squared_weights is None or not table.n:
+        return False
+    effective = float(table.counts.sum()) ** 2 / table.squared_weights.sum()
+    return bool((table.n / effective - 1) * df / effective > UNEVEN)
+
+
+def _f_test(statistic: float, df: int, effects: Array, design_df: int) -> RaoScott:
     mean, mean_square = np.trace(effects) / len(effects), (effects**2).sum() / len(effects)
     if mean < 1e-9:
         raise NoCorrection("the design shows no variance in what is tested")
@@ -108,7 +88,7 @@ def corrected(table: Table, statistic: float, df: int, contrasts: Array) -> RaoS
     return RaoScott(
         f=float(statistic / (df * mean)),
         df=reduced,
-        df_denominator=reduced * _design_df(table),
+        df_denominator=reduced * design_df,
         design_effect=float(mean),
     )
 

@@ -11,16 +11,18 @@ from squaretab.basics import Array, Note
 from squaretab.inference import chisquare, resample
 from squaretab.inference.applicability import failure
 from squaretab.inference.estimate import for_caller
-from squaretab.inference.models import rao_scott
-from squaretab.inference.models.fit import NotConverged, contrasts_of, one_thread, solution_of
+from squaretab.inference.models import contrasts, rao_scott
+from squaretab.inference.models.contrasts import Contrasts, NoCorrection
+from squaretab.inference.models.designed import contrasts_of
 from squaretab.inference.models.obstacles import obstacle_to
-from squaretab.inference.models.rao_scott import NoCorrection
+from squaretab.inference.models.solution import NotConverged, one_thread, solution_of
 from squaretab.inference.results import Significance, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Outcome, Pair, decides_verdicts
 from squaretab.plugins.registry import Origin, Registry, default_registry
 from squaretab.tables.table import Table, as_table
 
+SMOOTHING = 0.5  # subjects in every cell
 Run = Callable[[Array], Significance]
 
 
@@ -84,15 +86,15 @@ def _under_design(
     try:
         if plain.statistic is None or plain.df is None:
             raise NoCorrection("the test has no χ² statistic")
-        contrasts = _contrasts(table, run, fitter, plain.df)
-        test = rao_scott.corrected(table, plain.statistic, plain.df, contrasts)
+        tested = _contrasts(table, run, fitter, plain.df)
+        test = rao_scott.corrected(table, plain.statistic, plain.df, tested)
     except NoCorrection as reason:
         return replace(result, notes=(*result.notes, rao_scott.withheld(reason)))
     notes = (*result.notes, rao_scott.note_of(test))
     return replace(result, pvalue=rao_scott.pvalue_of(test), rao_scott=test, notes=notes)
 
 
-def _contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Array:
+def _contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Contrasts:
     """Those of the model, if the test has all its degrees of freedom; else the statistic's own."""
     rao_scott.require_correctable(table)
     counts = rao_scott.counts_of(table)
@@ -100,15 +102,18 @@ def _contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Array:
         with suppress(NotConverged, PluginError, NoCorrection):
             found = solution_of(fitter, counts)
             if found.df == df:
-                return contrasts_of(fitter, table, found.expected, df)
+                return contrasts_of(fitter, found.expected, df)
+    start = counts + SMOOTHING  # which may fill groups that were empty, and so add df
+    try:
+        return contrasts.of_statistic(
+            lambda near: _number(run(near).statistic), start, run(start).df or df
+        )
+    except PluginError:
+        raise NoCorrection("the test failed on tables near this one") from None
 
-    def statistic(near: Array) -> float:
-        with suppress(PluginError):
-            if (value := run(near).statistic) is not None:
-                return value
-        return math.nan
 
-    return rao_scott.contrasts_of_statistic(statistic, counts, df)
+def _number(statistic: float | None) -> float:
+    return math.nan if statistic is None else statistic
 
 
 def _filled(blank: Significance, found: Outcome) -> Significance:
