@@ -1,5 +1,6 @@
 """What plugins say of themselves, copied into the results so that reports need no plugin."""
 
+import functools
 import platform
 from dataclasses import dataclass, field
 from importlib import metadata
@@ -178,6 +179,9 @@ def plugin_info(plugin: Plugin) -> PluginInfo:
     )
 
 
+_version_of = functools.cache(metadata.version)  # each call parses a package's whole description
+
+
 def versions() -> dict[str, str]:
-    found = {name: metadata.version(name) for name in ("squaretab", "numpy", "scipy")}
+    found = {name: _version_of(name) for name in ("squaretab", "numpy", "scipy")}
     return found | {"python": platform.python_version()}
