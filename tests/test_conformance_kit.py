@@ -10,6 +10,7 @@ import pytest
 import squaretab as st
 from squaretab.plugins.registry import default_registry
 from squaretab.testing import checks
+from squaretab.testing.advice import advice
 from support import NET_SHIFT, net_shift
 
 Sound = net_shift()
@@ -111,7 +112,8 @@ def test_a_sound_plugin_passes_and_every_check_has_a_wrong_one():
 
 
 def test_the_command(cli, write):
-    assert cli("check net_shift --plugin", write(NET_SHIFT, "p.py")).code == 0
+    run = cli("check net_shift --plugin", write(NET_SHIFT.replace("_symmetry", "_symetry"), "p.py"))
+    assert run.code == 0 and "one letter from the registered 'global_symmetry'" in run.err
     run = cli("check net_shift --plugin", write(NET_SHIFT.replace("-1.0", "0.0"), "p.py"))
     assert run.code == 1 and "FAILED  net_shift bounds" in run.out
     assert cli("check net_shift --plugin", write("1 / 0", "p.py")).code == 1
@@ -197,9 +199,12 @@ def test_a_test_must_use_the_generator_that_it_is_given():
     assert "determinism" in failures(altered(Sign, run=by_chance))
 
 
-@pytest.mark.parametrize(
-    "name", [*default_registry().all("model"), *default_registry().all("test")]
-)
+# These take a second each, and are checked against an optimiser and an enumeration elsewhere.
+SLOW = {"average_cumulative_symmetry", "cumulative_linear_diagonals_symmetry", "exact_symmetry"}
+METHODS = [name for kind in ("model", "test") for name in default_registry().all(kind)]
+
+
+@pytest.mark.parametrize("name", [name for name in METHODS if name not in SLOW])
 def test_built_in_fitters_and_tests_pass(name):
     assert failures(name) == {}
 
@@ -207,19 +212,17 @@ def test_built_in_fitters_and_tests_pass(name):
 @pytest.mark.parametrize(
     ("model", "warning"),
     [
-        ('"symetry"', "'symmetry'"),
-        ('"Symmetry"', "'symmetry'"),
-        ('"global-symmetry"', "'global_symmetry'"),
-        ('"global_symmerty"', "'global_symmetry'"),
-        ('"mine", implied_by=["symmetrie"]', "not registered"),
-        ('"mine", implied_by=["symmetry"]', ""),
+        (st.Model("symetry", ""), "'symmetry'"),
+        (st.Model("Symmetry", ""), "'symmetry'"),
+        (st.Model("global-symmetry", ""), "'global_symmetry'"),
+        (st.Model("global_symmerty", ""), "'global_symmetry'"),
+        (st.Model("mine", "", implied_by="symmetrie"), "not registered"),
+        (st.Model("mine", "", implied_by="symmetry"), ""),
     ],
 )
-def test_a_near_miss_of_a_models_name_is_warned_of(cli, write, model, warning):
-    run = cli(
-        "check net_shift --plugin", write(NET_SHIFT.replace('"global_symmetry"', model), "p.py")
-    )
-    assert run.code == 0 and warning in run.err and bool(warning) == bool(run.err)
+def test_a_near_miss_of_a_models_name_is_warned_of(model, warning):
+    found = " ".join(advice(altered(Sound, model=model)(), default_registry()))
+    assert warning in found and bool(warning) == bool(found)
 
 
 def test_the_command_takes_a_model_or_a_test(cli):

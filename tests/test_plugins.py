@@ -70,6 +70,7 @@ def test_a_fault_costs_nobody_else_a_result(cli, write, source, word, status):
     write(source, "bad.py"), write(A_TEXT, "a.csv"), write(A_TEXT, "b.csv")
     write(NET_SHIFT.replace("net_shift", "sound"), "good.py")
     command = "compute a.csv b.csv --format json --plugin bad.py --plugin good.py"
+    command += " --family symmetry,point_symmetry,other"
     run = cli(command)
     found = {e["measure"]: e for e in run.json["estimates"]}
     assert run.code == 0
@@ -78,7 +79,8 @@ def test_a_fault_costs_nobody_else_a_result(cli, write, source, word, status):
     assert found.get("net_shift", {}).get("status") == status
     (warning,) = run.err.splitlines()
     assert "bad.py" in warning and word in warning
-    assert cli(f"{command} --strict").code == 1
+    strict = "compute a.csv --strict --plugin bad.py --plugin good.py --family other"
+    assert cli(strict).code == 1
     assert status == "failed" or word in cli("plugins --plugin bad.py").out
 
 

@@ -26,6 +26,7 @@ class Agreement(StackMeasure):
     bound_meanings = ("nobody is on the diagonal", "everyone is on the diagonal")
     wording = st.Wording(noun="share that stayed", headline=True, percent=True, ratings=True)
     formula = r"p_o=\sum_i p_{ii}"
+    references = "Cohen (1960)."
 
     def evaluate(self, p: Array, slopes: bool) -> Evaluated:
         value = stacks.diagonal(p).sum(axis=0)

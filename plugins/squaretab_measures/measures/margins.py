@@ -46,6 +46,10 @@ class NetChange(MarginMeasure):
         slight=SLIGHT_SHARE,
     )
     formula = r"\Delta_{net}=\sum_{i<j}(p_{ij}-p_{ji})"
+    references = (
+        "Dixon and Mood (1946). The statistical sign test. Journal of the American Statistical "
+        "Association 41, 557-566."
+    )
 
     def evaluate(self, p: Array, slopes: bool) -> Evaluated:
         r = len(p)

@@ -46,7 +46,7 @@ class CohenG(GroupMeasure):
     needs_order = False
     bound_meanings = PhiS.bound_meanings
     wording = scales.of_splits("imbalance", scales.EVERY_PAIR, lambda d: d - 0.5)
-    formula = r"g=\sum_{i<j}|p_{ij}-p_{ji}|\,/\,2\sum_{i<j}(p_{ij}+p_{ji})"
+    formula = r"g=\sum_{i<j}|p_{ij}-p_{ji}|\,/\,[2\sum_{i<j}(p_{ij}+p_{ji})]"
     references = "Cohen (1988)."
 
     def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
