@@ -9,6 +9,7 @@ known by number alone. Tables of one `survey` number them alike, and covary thro
 """
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -43,14 +44,20 @@ class Design:
         found = {each.name: getattr(self, each.name) for each in fields(self)}
         return {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in found.items()}
 
+    @cached_property
+    def _terms(self) -> tuple[Array, Array, Array]:
+        """The terms' numbers and factors, and each entry's place among them."""
+        numbers, first, place = np.unique(self.term, return_index=True, return_inverse=True)
+        return numbers, self.factor[first], place
+
     def scores(self, influences: Array) -> tuple[Array, Array, Array]:
         """The terms' numbers, their factors, and T·g with shape (influences, terms)."""
-        numbers, first, place = np.unique(self.term, return_index=True, return_inverse=True)
+        numbers, factor, place = self._terms
         flat = influences.reshape(len(influences), -1)
         sums = [np.bincount(place, self.share * g[self.cell], len(numbers)) for g in flat]
-        return numbers, self.factor[first], np.array(sums)
+        return numbers, factor, np.array(sums)
 
-    @property
+    @cached_property
     def effective_units(self) -> float:
         """How many equal clusters would weigh as this table's do: Kish's (Σ t)² / Σ t²."""
         if self.method != "clusters":
@@ -90,7 +97,7 @@ class Design:
     def cell_variances(self, p: Array) -> Array:
         """The covariance's diagonal: g is a cell's indicator less its share, multiplied out."""
         _, factor, (size,) = self.scores(np.ones((1, *p.shape)))
-        place = np.unique(self.term, return_inverse=True)[1]
+        place = self._terms[2]
 
         def by_cell(entries: Array) -> Array:
             return np.bincount(self.cell, self.factor * entries, p.size).reshape(p.shape)
