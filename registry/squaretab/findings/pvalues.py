@@ -9,8 +9,8 @@ from squaretab.inference.results import Limits, Quantity
 
 Key = TypeVar("Key")
 # Of the error rate, the share that goes to a general test when a drift one way is tested beside it.
-# At 5%, a normal test that has this share loses at most 0.07 of its power.
-GENERAL_SHARE = 0.7
+# At 5%, a normal test that has this share loses at most 0.05 of its power.
+GENERAL_SHARE = 0.8
 
 
 def side_of(limits: Limits, value: float) -> int:

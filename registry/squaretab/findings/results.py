@@ -87,7 +87,7 @@ class Heterogeneity(Result):
     measure: str
     params: Params
     statistic: float | None = None
-    df: float | None = None  # not a whole number where tables share clusters
+    df: float | None = None  # Satterthwaite's, so not a whole number
     pvalue: float | None = None
 
     def _row(self) -> dict[str, Any]:

@@ -4,6 +4,7 @@ Both start from each table's bias-corrected estimate and the two arms of its cal
 so a bias that changes with n is taken for neither.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +25,10 @@ from squaretab.plugins.measure import Measure, params_of
 from squaretab.tables.table import Table
 
 SHORTEST_ARM = 0.25  # as a share of the other. An arm of 0 would give its table all the weight
-LEAST_SPREAD = 0.05  # of what independent tables would have; less is noise in the correlations
+# What may be left of the bias, in each table's errors. It is common to the tables, so it does not
+# average out; and it cancels unless their errors differ.
+BIAS_LEFT = 0.5
+MOST_CORRELATION = 0.95  # a factor on the estimated ones, which are noisy and may be singular
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def _points(tables: Sequence[Table], estimates: list[Estimate], measure: Measure
         # Only the part of an arm that is standard error is known to be correlated.
         errors = [delta.critical(e.level, e.df) * (e.se or 0.0) for e in estimates]
         share = np.minimum(np.array(errors)[usable] / ((down + up) / 2), 1)
-        correlation = correlation * np.outer(share, share)
+        correlation = correlation * np.outer(share, share) * MOST_CORRELATION
         np.fill_diagonal(correlation, 1)
     return Points(np.flatnonzero(usable), centre, down, up, correlation, tuple(notes))
 
@@ -134,8 +138,10 @@ def _trend(
     pull = weight * (x - middle) / (weight @ (x - middle) ** 2)
     slope = float(pull @ points.centre)
     # MOVER, as for a difference: each limit combines the arms that move the slope its way.
-    low = slope - _length(pull * np.where(pull > 0, points.down, points.up), points.correlation)
-    high = slope + _length(pull * np.where(pull > 0, points.up, points.down), points.correlation)
+    bias = BIAS_LEFT * pull @ (points.down + points.up) / 2
+    down = _length(pull * np.where(pull > 0, points.down, points.up), points.correlation)
+    up = _length(pull * np.where(pull > 0, points.up, points.down), points.correlation)
+    low, high = slope - math.hypot(down, bias), slope + math.hypot(up, bias)
     return replace(
         blank,
         value=slope,
@@ -147,10 +153,7 @@ def _trend(
 
 
 def _length(arms: Array, correlation: Array | None) -> float:
-    squared = arms @ arms
-    if correlation is not None:
-        squared = max(arms @ correlation @ arms, LEAST_SPREAD * squared)
-    return float(np.sqrt(squared))
+    return math.sqrt(arms @ arms if correlation is None else arms @ correlation @ arms)
 
 
 def _heterogeneity(info: MeasureInfo, points: Points, level: float) -> Heterogeneity:
@@ -160,19 +163,25 @@ def _heterogeneity(info: MeasureInfo, points: Points, level: float) -> Heterogen
         return replace(blank, status="undefined", notes=_too_few(points, "three"))
     common, arms = _common_value(points)
     q = float((((points.centre - common) / arms) ** 2).sum()) * delta.z_of(level) ** 2
-    df = len(arms) - 1.0
-    if points.correlation is not None:
-        # Q is z'Pz, with P taking out the common value. Satterthwaite matches two moments to χ².
-        unit = 1 / arms / np.linalg.norm(1 / arms)
-        spread = points.correlation - np.outer(unit, unit @ points.correlation)
-        mean, half_variance = float(np.trace(spread)), float((spread * spread.T).sum())
-        if mean > LEAST_SPREAD * df:
-            df = mean**2 / half_variance
-            q *= df / mean
-        else:
-            q /= LEAST_SPREAD
-    pvalue = chisquare.upper_tail(q, df)
-    return replace(blank, statistic=q, df=df, pvalue=pvalue, notes=points.notes)
+    # Satterthwaite: Q is taken as a multiple of χ² with the same mean and variance.
+    mean, half_variance = _moments(arms, points.correlation)
+    df = mean**2 / half_variance
+    statistic = q * df / mean
+    pvalue = chisquare.upper_tail(statistic, df)
+    return replace(blank, statistic=statistic, df=df, pvalue=pvalue, notes=points.notes)
+
+
+def _moments(arms: Array, correlation: Array | None) -> tuple[float, float]:
+    """Of Q = z'Pz, where P takes out the common value and z has a bias b: cov z = R + bb'."""
+    unit = 1 / arms / np.linalg.norm(1 / arms)
+    bias = BIAS_LEFT * (1 - unit * unit.sum())  # Pb
+    mean = half_variance = len(arms) - 1.0
+    crossed = size = bias @ bias
+    if correlation is not None:
+        spread = correlation - np.outer(unit, unit @ correlation)
+        mean, half_variance = np.trace(spread), (spread * spread.T).sum()
+        crossed = bias @ correlation @ bias
+    return float(mean + size), float(half_variance + 2 * crossed + size**2)
 
 
 def _common_value(points: Points) -> tuple[float, Array]:
