@@ -98,7 +98,7 @@ def some_measure_departs(table):
 
 def power(rng, size):
     populations = {
-        "grid(2, 1)": (tilted(2, 1), 80),
+        "2×2, 2 to 1": (np.array([[3, 2], [1, 3]]), 120),
         "grid(4, 1)": (tilted(4, 1), 120),
         "grid(8, 1)": (tilted(8, 1), 250),
         "dominant(8, 0.5)": (dominant(8, 0.5), 160),

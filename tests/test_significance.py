@@ -130,3 +130,32 @@ def test_the_deciding_pair_is_named():
 
 def test_exact_tests_need_whole_counts():
     assert st.run_test([[5, 3.5], [1, 5]], "exact_symmetry").status == "not_applicable"
+
+
+def test_conditional_bowker_against_every_table(monkeypatch):
+    counts = np.array([[0, 7, 1, 4], [1, 0, 6, 0], [2, 2, 0, 9], [1, 1, 3, 0]])
+    above, totals = counts[np.triu_indices(4, 1)], (counts + counts.T)[np.triu_indices(4, 1)]
+    splits = np.indices(totals + 1).reshape(6, -1).T
+    statistics = ((2 * splits - totals) ** 2 / totals).sum(axis=1)
+    observed = ((2 * above - totals) ** 2 / totals).sum()
+    expected = stats.binom.pmf(splits, totals, 0.5).prod(axis=1)[statistics > observed - 1e-9].sum()
+    assert st.run_test(counts, "conditional_bowker").pvalue == pytest.approx(expected)
+    monkeypatch.setattr("squaretab_measures.significance.deciding.MOST_OUTCOMES", 1)
+    assert st.run_test(counts, "conditional_bowker").pvalue == pytest.approx(expected, rel=0.1)
+
+
+def test_sign_test():
+    counts = np.array(TABLES["estrogen"])
+    above, below = np.triu(counts, 1).sum(), np.tril(counts, -1).sum()
+    expected = stats.binomtest(above, above + below).pvalue
+    assert st.run_test(counts, "sign_test").pvalue == pytest.approx(expected)
+
+
+def test_many_pairs_are_drawn_by_their_totals():
+    """With 300 pairs of two, the number that split evenly is binomial."""
+    above = np.repeat([1, 2], [138, 162])
+    counts = np.zeros((25, 25), int)
+    counts[np.triu_indices(25, 1)], counts.T[np.triu_indices(25, 1)] = above, 2 - above
+    found = st.run_test(counts, "exact_symmetry")
+    assert found.method == "Monte Carlo"
+    assert found.pvalue == pytest.approx(stats.binom.cdf(138, 300, 0.5), abs=0.012)

@@ -17,7 +17,7 @@ def log_probability(k: Array, total: Array) -> Array:
     return gammaln(half + 1) - gammaln(k + 1) + gammaln(total - half + 1) - gammaln(total - k + 1)
 
 
-def _outcomes(totals: list[int], score: Score) -> tuple[Array, Array]:
+def outcomes(totals: list[int], score: Score) -> tuple[Array, Array]:
     """Each outcome of these pairs, k and total - k as one: its sum of scores, and its mass."""
     sums, masses = np.zeros(1), np.ones(1)
     for total in totals:
@@ -38,7 +38,7 @@ def lower_tail(totals: Array, score: Score, observed: float, most: int) -> float
         sizes[side] *= total // 2 + 1
         if sizes[side] > most:
             return None
-    (sums, masses), (other_sums, other_masses) = (_outcomes(half, score) for half in halves)
+    (sums, masses), (other_sums, other_masses) = (outcomes(half, score) for half in halves)
     rank = np.argsort(other_sums)
     tail = np.concatenate([[0], np.cumsum(other_masses[rank])])
     return min(float(masses @ tail[np.searchsorted(other_sums[rank], observed - sums)]), 1.0)

@@ -11,11 +11,29 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import descriptions, exact
-from squaretab_measures.significance.enumeration import log_probability, lower_tail
+from squaretab_measures.significance.enumeration import log_probability, lower_tail, outcomes
 
 MOST_OUTCOMES = 500_000  # in each half of the pairs, whose outcomes are then matched by sorting
 DRAWS = 99_999
 MANY_PAIRS = 200  # beyond it, a tenth of the draws
+
+
+def _simulated(totals: Array, draws: int, rng: "np.random.Generator") -> Array:
+    """The log probabilities of random tables with these pairs' totals."""
+    logs = np.zeros(draws)
+    if len(totals) > MANY_PAIRS:
+        # Of many pairs with one total, it is quicker to draw how many have each outcome.
+        distinct, pairs = np.unique(totals, return_counts=True)
+        common = pairs > distinct // 2
+        for total, number in zip(distinct[common], pairs[common], strict=True):
+            each, masses = outcomes([int(total)], log_probability)
+            logs += rng.multinomial(number, masses, draws) @ each
+        totals = totals[~np.isin(totals, distinct[common])]
+    for total in totals:
+        drawn = rng.binomial(total, 0.5, draws)
+        least = drawn.min()
+        logs += log_probability(np.arange(least, drawn.max() + 1), total)[drawn - least]
+    return logs
 
 
 class ExactSymmetry(st.HypothesisTest):
@@ -38,12 +56,7 @@ class ExactSymmetry(st.HypothesisTest):
         if (pvalue := lower_tail(totals, log_probability, observed, MOST_OUTCOMES)) is not None:
             return st.Outcome(statistic=statistic, pvalue=pvalue, method="exact, enumerated")
         draws = DRAWS if len(totals) <= MANY_PAIRS else DRAWS // 10
-        logs = np.zeros(draws)
-        for total in totals:
-            drawn = rng.binomial(total, 0.5, draws)
-            logs += log_probability(np.arange(drawn.min(), drawn.max() + 1), total)[
-                drawn - drawn.min()
-            ]
+        logs = _simulated(totals, draws, rng)
         pvalue = (1 + int((logs <= observed).sum())) / (1 + draws)
         message = (
             f"The p-value is a seeded Monte Carlo estimate from {draws:,} tables, and cannot fall "

@@ -68,7 +68,10 @@ def _parameters_under_design(
     counts = rao_scott.counts_of(table)
     values = np.array([c.value for c in parameters], dtype=float)
     changes = np.zeros((len(parameters), *counts.shape))  # by the logarithm of each cell
-    for i, j in np.argwhere(counts > 0):
+    used = counts > 0
+    if not fitter.uses_diagonal:
+        np.fill_diagonal(used, False)
+    for i, j in np.argwhere(used):
         moved = counts.copy()
         moved[i, j] *= 1 + PARAMETER_STEP
         try:
