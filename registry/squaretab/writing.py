@@ -3,7 +3,7 @@
 from typing import Any
 
 from squaretab.errors import listing
-from squaretab.inference.results import Result, notes_text, params_text
+from squaretab.inference.results import notes_text, params_text
 from squaretab.plaintext import aligned, csv_text, fixed, printable, width_of
 
 __all__ = [
@@ -12,6 +12,6 @@ __all__ = [
 ]  # fmt: skip
 
 
-def row(result: Result) -> dict[str, Any]:
+def row(result: Any) -> dict[str, Any]:
     """A result as one row of a table: single values by column name, as `to_frame` has them."""
     return result._row()

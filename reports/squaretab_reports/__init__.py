@@ -30,4 +30,4 @@ def squaretab_writers() -> list[st.Writer]:
 
 @st.hookimpl
 def squaretab_figures(subject: object) -> list[tuple[str, Any]]:
-    return _later("content.pictures", "figures_of")(subject)
+    return _later("notebook", "figures_of")(subject)

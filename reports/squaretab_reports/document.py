@@ -1,6 +1,7 @@
 """A report as plain data, between what it says and how a format shows it.
 
 Text is always text: only a Span's style, never its characters, asks for formatting.
+House templates walk these classes, so no field or kind of block may go, and no new kind come.
 """
 
 import math
@@ -8,10 +9,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from squaretab.plaintext import printable, width_of
+from squaretab.writing import printable, width_of
 
 Style = Literal["", "strong", "sub", "quiet", "break"]
 PAGE_WIDTH = 122  # in digits of a table's font
+SHADES = ("ffffff", "e6eff8", "c9def1", "a6c8e6", "7fafd9", "5a96cb")  # black type shows on all
 
 
 @dataclass(frozen=True)
@@ -27,21 +29,39 @@ BREAK = Span(" ", "break")
 
 
 def text(*parts: Part) -> Text:
-    spans = (
-        span
-        for part in parts
-        for span in (
-            part if isinstance(part, tuple) else [Span(part) if isinstance(part, str) else part]
-        )
-    )
-    return tuple(replace(span, text=printable(span.text)) for span in spans if span.text)
+    spans: list[Span] = []
+    for part in parts:
+        if isinstance(part, str):
+            part = Span(part)
+        for span in part if isinstance(part, tuple) else [part]:
+            _append(spans, span)
+    return tuple(spans)
+
+
+def _append(spans: list[Span], span: Span) -> None:
+    words = span.text if span.text.isprintable() else printable(span.text)
+    if not words:
+        return
+    last = spans[-1] if spans else BREAK
+    if not (span.style or span.link or last.style or last.link):
+        spans[-1] = Span(last.text + words)  # fewer spans are quicker to set
+    else:
+        spans.append(span if words is span.text else replace(span, text=words))
+
+
+def strong(words: str) -> Span:
+    return Span(words, "strong")
+
+
+def quiet(words: str) -> Span:
+    return Span(words, "quiet")
 
 
 def plain(spans: Text) -> str:
-    return "".join("_" * (span.style == "sub") + span.text for span in spans)
+    return "".join(f"_{span.text}" if span.style == "sub" else span.text for span in spans)
 
 
-def joined(items: Iterable[Part], between: str = ", ", last: str = " and ") -> Text:
+def joined(items: Iterable[Part], between: Part = ", ", last: Part = " and ") -> Text:
     parts: list[Part] = []
     for item in items:
         parts += [between, item]
@@ -77,6 +97,7 @@ class Line:
 
     cells: Sequence[Text]
     marked: int | None = None  # the cell on a table's diagonal
+    shades: Sequence[int] = ()  # of each cell, as a place in SHADES
 
 
 @dataclass(frozen=True)
@@ -89,6 +110,9 @@ class Grid:
     stub: int = 1
     note: Text = ()
     narrow: bool = False  # as wide as its content, not as the page
+    beside: bool = False  # a narrow one that has room beside the one before it
+    reflow: int = 0  # on a phone a row is set with so many cells to a line; 0: it scrolls
+    folded: bool = False  # too long for pages: on screen it opens on demand
     kind = "grid"
 
     def with_marks_explained(self, meanings: dict[str, str], more: str = "") -> "Grid":
@@ -112,9 +136,11 @@ class Grid:
         """Each column's share of the page: numbers get what they need, and words what is left."""
         widths = self.widths()
         words, numbers = widths[: self.stub], widths[self.stub :]
-        stretch = min(max(PAGE_WIDTH - sum(numbers), 14 * self.stub) / sum(words), 1.6)
+        most_stretch = 1 if self.narrow else 1.6
+        stretch = min(max(PAGE_WIDTH - sum(numbers), 14 * self.stub) / sum(words), most_stretch)
         needs = [*(width * stretch for width in words), *numbers]
-        return [need / max(sum(needs), PAGE_WIDTH * (0.8 if self.narrow else 0)) for need in needs]
+        whole = max(sum(needs), PAGE_WIDTH) if self.narrow else sum(needs)
+        return [need / whole for need in needs]
 
     def parts(self) -> Iterator["Grid"]:
         """The grid cut between columns into even parts, none wider than the page."""
@@ -128,21 +154,21 @@ class Grid:
         size = math.ceil(len(numbers) / pieces)
         for start in range(self.stub, len(widths), size):
             kept = [*range(self.stub), *range(start, min(start + size, len(widths)))]
-            first = start == self.stub
-            lines = [
-                Line(
-                    [line.cells[k] for k in kept] if len(line.cells) > 1 else line.cells,
-                    kept.index(line.marked) if line.marked in kept else None,
-                )
-                for line in self.lines
-            ]
             yield replace(
                 self,
-                caption=self.caption if first else text(self.caption, " (continued)"),
+                caption=self.caption if start == self.stub else text(self.caption, " (continued)"),
                 head=[self.head[k] for k in kept],
-                lines=lines,
+                lines=[_columns(line, kept) for line in self.lines],
                 note=self.note if kept[-1] == len(widths) - 1 else (),
             )
+
+
+def _columns(line: Line, kept: list[int]) -> Line:
+    if len(line.cells) == 1:
+        return line
+    marked = kept.index(line.marked) if line.marked in kept else None
+    shades = [line.shades[k] for k in kept] if line.shades else []
+    return Line([line.cells[k] for k in kept], marked, shades)
 
 
 def _line_widths(cell: Text) -> list[int]:
@@ -151,7 +177,8 @@ def _line_widths(cell: Text) -> list[int]:
         if span.style == "break":
             widths.append(0)
         else:  # points, commas and spaces are half a digit wide
-            width = width_of(span.text) - sum(map(span.text.count, "., ")) / 2
+            columns = len(span.text) if span.text.isascii() else width_of(span.text)
+            width = columns - sum(map(span.text.count, "., ")) / 2
             widths[-1] += width * (0.9 if span.style == "quiet" else 1)
     return [math.ceil(width) for width in widths]
 
@@ -161,7 +188,8 @@ class Picture:
     name: str
     caption: Text
     alternative: str
-    _draw: Callable[[], Any] = field(compare=False)  # the underscore hides it from templates
+    # From a width to a Drawing. The underscore hides it from templates.
+    _draw: Callable[[float], Any] = field(compare=False)
     kind = "picture"
 
 
@@ -179,6 +207,7 @@ class Section:
     name: str
     title: str
     blocks: Sequence[Block]
+    starts_appendix: bool = False
 
 
 @dataclass(frozen=True)
@@ -188,3 +217,5 @@ class Report:
     scope: str
     paper: str
     sections: Sequence[Section]
+    author: str = ""
+    logo: str = ""  # a data: address

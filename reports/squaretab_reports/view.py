@@ -1,74 +1,53 @@
-"""An Analysis indexed for reports, with the one way to name a measure and to write a number."""
+"""An Analysis indexed for reports, with the one way to name a table or a measure in them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
 
-from squaretab import Analysis, Estimate
-from squaretab.analysis.descriptions import MeasureInfo
-from squaretab.basics import Params
-from squaretab.inference.results import Limits, Quantity
-from squaretab.plaintext import fixed
-from squaretab_reports.document import BREAK, Span, Text, text
+from squaretab import (
+    Analysis,
+    Difference,
+    Estimate,
+    Finding,
+    Heterogeneity,
+    MeasureInfo,
+    Table,
+    Trend,
+)
+from squaretab.writing import fixed, listing
+from squaretab_reports.document import BREAK, Text, quiet, strong, text
+from squaretab_reports.words import (
+    STATUS_WORDS,
+    Limits,
+    isolated,
+    parameter_text,
+    signed,
+    subscripted,
+)
 
-FEW = 8  # up to this many tables, each gets its own sentences and figures
-METHOD_NAMES = {
-    "wald": "Wald",
-    "loglog": "log-log",
-    "bootstrap": "bootstrap",
-    "calibrated": "calibrated",
-}
-STATUS_WORDS = {"undefined": "undefined", "not_applicable": "n/a", "failed": "failed"}
+FEW = 8  # up to this many tables, each gets its own sentences
+SYMMETRY = "symmetry"  # the model that page one asks about, whichever measures were chosen
+Quantity = Estimate | Difference | Trend
+R = TypeVar("R", Difference, Trend, Heterogeneity)
 
 
-def key(name: str, params: Params) -> tuple[str, str]:
+def key(name: str | None, params: Mapping[str, Any]) -> tuple[str | None, str]:
     return name, repr(params)
 
 
-def capital(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
-
-
-def count_text(count: float | None) -> str:
-    return (
-        "–"
-        if count is None
-        else f"{count:,.0f}"
-        if count == int(count)
-        else f"{count:,.6g}"
-        if count < 1e5
-        else f"{count:,.1f}"
-    )
-
-
-def p_text(pvalue: float | None) -> str:
-    return "–" if pvalue is None else "<0.001" if pvalue < 0.001 else f"{pvalue:.3f}"
-
-
-def p_phrase(pvalue: float | None) -> str:
-    return "" if pvalue is None else "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"
-
-
-def excludes(limits: Limits | None, value: float) -> bool:
-    return limits is not None and not limits[0] <= value <= limits[1]
-
-
-def subscripted(symbol: str) -> Text:
-    base, _, index = symbol.partition("_")
-    return text(base, Span(index, "sub")) if len(base) <= 2 else text(symbol)
+def results_of(results: Iterable[R], info: MeasureInfo) -> list[R]:
+    return [each for each in results if (each.measure, each.params) == (info.name, info.params)]
 
 
 class View:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.settings = analysis, analysis.settings
         self.tables, self.measures = analysis.tables, analysis.measures
-        self.names = [str(table.name) for table in self.tables]
+        self.names = _short_names(self.tables)
         self.few = len(self.tables) <= FEW
+        self.series = bool(analysis.comparisons.positions)
         self.level = f"{100 * self.settings.level:.10g}%"
+        self.alpha = 1 - self.settings.level
         self._estimates = {(e.table, key(e.measure, e.params)): e for e in analysis.estimates}
         self._infos = {key(info.name, info.params): info for info in self.measures}
         self.variants: dict[str, list[MeasureInfo]] = defaultdict(list)
@@ -79,16 +58,42 @@ class View:
             min(infos, key=lambda i: len(_changed(i))) for infos in self.variants.values()
         ]
         self.methods = {(method.kind, method.name): method for method in analysis.methods}
+        self.fits = {(fit.table, fit.model): fit for fit in analysis.fits}
+        self.evidence = {(each.table, each.model): each for each in analysis.evidence}
+        self.on_models = {(f.table, f.model): f for f in analysis.findings if f.model}
 
-    def estimate(self, table: str | None, info: MeasureInfo) -> Estimate:
-        return self._estimates[table, key(info.name, info.params)]
+    def name(self, table: Table | str | None) -> str:
+        return self.names[table.name if isinstance(table, Table) else table]
 
-    def info(self, name: str, params: Params) -> MeasureInfo:
+    def listed(self, tables: Iterable[Table], most: int = 4) -> str:
+        return listing(map(self.name, tables), most)
+
+    def estimate(self, table: Table, info: MeasureInfo) -> Estimate:
+        return self._estimates[table.name, key(info.name, info.params)]
+
+    def estimates(self, info: MeasureInfo) -> list[Estimate]:
+        return [self.estimate(table, info) for table in self.tables]
+
+    def info(self, name: str | None, params: Mapping[str, Any]) -> MeasureInfo:
         return self._infos[key(name, params)]
 
-    def departs(self, table: str | None, info: MeasureInfo) -> bool:
-        """The only verdict there is. It rests on the calibrated interval alone."""
-        return excludes(self.estimate(table, info).intervals.get("calibrated"), info.null_value)
+    def has_value(self, info: MeasureInfo) -> bool:
+        return any(estimate.value is not None for estimate in self.estimates(info))
+
+    def applies(self, info: MeasureInfo) -> bool:
+        return any(estimate.status != "not_applicable" for estimate in self.estimates(info))
+
+    def finding(self, result: object) -> Finding | None:
+        return self.analysis.finding(result)
+
+    def established(self, result: object) -> bool:
+        """No verdict is made in a report: each is the analysis's own."""
+        finding = self.finding(result)
+        return finding is not None and finding.established
+
+    def rejected(self, table: Table, model: str) -> bool:
+        finding = self.on_models.get((table.name, model))
+        return finding is not None and finding.established
 
     def setting(self, info: MeasureInfo, but: str = "") -> str:
         """The parameters that are off their default, or that differ among the variants."""
@@ -101,16 +106,19 @@ class View:
         shown = [p for p in info.parameters if p.name in (varied | _changed(info)) - {but}]
         return ", ".join(f"{p.symbol} = {parameter_text(info.params[p.name])}" for p in shown)
 
-    def symbol(self, info: MeasureInfo) -> Text:
-        setting = self.setting(info)
-        return text(subscripted(info.symbol) or info.name, f" ({setting})" * bool(setting))
+    def bare_symbol(self, info: MeasureInfo) -> Text:
+        return subscripted(info.symbol) or text(info.name)
+
+    def symbol(self, info: MeasureInfo, but: str = "") -> Text:
+        setting = self.setting(info, but)
+        return text(self.bare_symbol(info), f" ({setting})" if setting else "")
 
     def label(self, info: MeasureInfo) -> Text:
         """Never the symbol alone: γ, τ and φ have better-known namesakes."""
-        return text(self.symbol(info), " ", Span(info.title, "quiet"))
+        return text(self.symbol(info), " ", quiet(info.title))
 
     def number(self, number: float | None) -> str:
-        return fixed(number, self.settings.report.decimals).replace("-", "−")
+        return signed(fixed(number, self.settings.report.decimals))
 
     def limits(self, limits: Limits | None, between: str = ", ") -> str:
         return "–" if limits is None else between.join(map(self.number, limits))
@@ -123,29 +131,37 @@ class View:
         method = "calibrated" if "calibrated" in found else next(iter(found), "")
         return method, found.get(method)
 
-    def stacked(
-        self, result: Quantity, limits: Limits | None, verdict: bool, mark: str = ""
-    ) -> Text:
-        """A value over its interval. A verdict is bold, and starred for formats without bold."""
-        top = Span(f"{self.value(result)}*", "strong") if verdict else self.value(result)
-        return (
-            text(top, BREAK, Span(f"[{self.limits(limits)}]{mark}", "quiet"))
-            if limits
-            else text(top)
-        )
+    def starred(self, words: str, established: bool) -> Text:
+        """A verdict is bold, and starred for formats without bold."""
+        return text(strong(f"{words}*") if established else words)
+
+    def stacked(self, result: Quantity, limits: Limits | None, mark: str = "") -> Text:
+        """A value over its interval."""
+        top = self.starred(self.value(result), self.established(result))
+        if limits is None:
+            return text(top, mark)
+        return text(top, BREAK, quiet(f"[{self.limits(limits)}]{mark}"))
 
 
-def parameter_text(value: object) -> str:
-    return f"{value:.12g}".replace("-", "−") if isinstance(value, float | int) else str(value)
+def _short_names(tables: Sequence[Table]) -> dict[str | None, str]:
+    """The strata of one file go without the file's name."""
+    short = [_stratum_name(table) for table in tables]
+    one_file = len({table.source for table in tables}) == 1
+    named_by_it = all(str(table.name).endswith(table.part) for table in tables)
+    if not (one_file and named_by_it and all(short) and len(set(short)) == len(tables)):
+        short = [str(table.name) for table in tables]
+    return {table.name: isolated(name) for table, name in zip(tables, short, strict=True)}
+
+
+def _stratum_name(table: Table) -> str:
+    """A label such as 1 or No says nothing without its column. A year does."""
+    parts = []
+    for level in table.stratum:
+        small_number = level.number is not None and abs(level.number) < 1000
+        mute = small_number or level.label.lower() in ("yes", "no", "true", "false", "y", "n")
+        parts.append(f"{level.column} {level.label}".strip() if mute else level.label)
+    return ", ".join(parts)
 
 
 def _changed(info: MeasureInfo) -> set[str]:
     return {p.name for p in info.parameters if info.params[p.name] != p.default}
-
-
-def grouped(items: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
-    """The distinct values under each key, in the order of first appearance."""
-    groups: dict[Any, dict[Any, None]] = defaultdict(dict)
-    for name, value in items:
-        groups[name][value] = None
-    return {name: list(values) for name, values in groups.items()}

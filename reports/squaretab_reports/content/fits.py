@@ -1,123 +1,164 @@
 """Model fits, tests, and the mirror pairs that show where asymmetry lies."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from squaretab.inference.results import Fit, Significance
-from squaretab_reports.content.layout import ACROSS, by_table
-from squaretab_reports.document import BREAK, Block, Grid, Line, Span, Text, text
-from squaretab_reports.view import STATUS_WORDS, View, capital, p_phrase, p_text, subscripted
+from squaretab import Fit, MethodInfo, Significance, Table
+from squaretab_reports.content.layout import by_table
+from squaretab_reports.document import BREAK, Block, Grid, Line, Text, joined, quiet, strong, text
+from squaretab_reports.view import View
+from squaretab_reports.words import (
+    STATUS_WORDS,
+    capital,
+    count_text,
+    df_text,
+    p_text,
+    signed,
+    subscripted,
+)
 
 MOST_PARAMETERS = 4
+IN_FULL = 2  # tables, up to which the pages have every number of a fit
+REJECTED = "The model is rejected, allowing for the number of tables and the nesting of the models."
+NOT_G2 = "The p-value is not G²'s, but that of an exact test or of X², which keeps its size here."
+SMALL = "Some expected counts are too small to trust the χ² approximation."
+RAO_SCOTT = "Under the survey design, each p-value is that of Rao and Scott's F."
 
 
 def _statistic(number: float | None) -> str:
-    return "–" if number is None else f"{number:,.2f}".replace("-", "−")
+    return "–" if number is None else signed(f"{number:,.2f}")
 
 
-def _mark(result: Fit | Significance) -> str:
-    return "§" * any(note.code == "small_expected" for note in result.notes)
+def _under_design(results: Sequence[Fit | Significance]) -> list[str]:
+    return [RAO_SCOTT] if any(result.rao_scott for result in results) else []
 
 
-_SMALL = {"§": "Some expected counts are too small to trust the χ² approximation."}
-
-
-def _brief(result: Fit | Significance, statistic: float | None) -> Text:
-    if result.status != "ok":
-        return text(STATUS_WORDS[result.status])
-    pvalue = p_phrase(result.pvalue) + _mark(result)
-    if result.df is None:
-        return text(pvalue, BREAK, Span(getattr(result, "method", "").split(",")[0], "quiet"))
-    return text(pvalue or "–", BREAK, Span(f"{_statistic(statistic)} ({result.df})", "quiet"))
+def _pvalue(view: View, fit: Fit) -> Text:
+    evidence = view.evidence.get((fit.table, fit.model))
+    if evidence is None:
+        return text(p_text(fit.pvalue))
+    mark = "" if evidence.pvalue == fit.pvalue or fit.rao_scott else "§"
+    return text(view.starred(p_text(evidence.pvalue), view.established(fit)), mark)
 
 
 def fit_blocks(view: View) -> Iterator[Block]:
-    fits = {(fit.table, fit.model): fit for fit in view.analysis.fits}
-    models = [method for method in view.analysis.methods if method.kind == "model"]
-    if all(fit.status == "not_applicable" for fit in fits.values()):
+    fitted = {fit.model for fit in view.analysis.fits if fit.status != "not_applicable"}
+    models = [m for m in view.analysis.methods if m.kind == "model" and m.name in fitted]
+    if not models:
         return
-    if len(view.tables) > ACROSS:
-        yield by_table(
-            view,
-            text("Fit of each model: the p-value, over G² and its degrees of freedom."),
-            "Model",
-            [text(capital(model.title)) for model in models],
-            lambda table, k: _brief(fit := fits[table, models[k].name], fit.g2),
-        ).with_marks_explained(_SMALL, "The exports also have X², AIC, BIC and the parameters.")
+    marks = {"*": REJECTED, "§": NOT_G2}
+    more = [
+        "A model that is not rejected has not been shown to hold.",
+        *_under_design(view.analysis.fits),
+    ]
+    full = _in_full(view, models).with_marks_explained(marks, " ".join(more))
+    if len(view.tables) <= IN_FULL:
+        yield full
         return
+
+    def cell(table: Table, model: MethodInfo) -> Text:
+        fit = view.fits[table.name, model.name]
+        if fit.status != "ok":
+            return text(STATUS_WORDS[fit.status])
+        if not view.few:
+            return _pvalue(view, fit)
+        return text(_pvalue(view, fit), BREAK, quiet(f"{_statistic(fit.g2)} ({fit.df})"))
+
+    over = ", with G² and its degrees of freedom" if view.few else ""
+    caption = text(f"Fit of each model: the p-value{over}.")
+    grid = by_table(view, caption, "Model", models, lambda m: text(capital(m.title)), cell)
+    more.append("The HTML report and the exports also have X², AIC, BIC and the parameters.")
+    yield grid.with_marks_explained(marks, " ".join(more))
+    yield replace(full, folded=True)
+
+
+def _in_full(view: View, models: Sequence[MethodInfo]) -> Grid:
     lines = []
-    for name in view.names:
-        own = [(m, fit) for m in models if (fit := fits[name, m.name]).status != "not_applicable"]
-        lines += [Line([text(Span(name, "strong"))])] * bool(own)
-        lines += [Line([text(capital(model.title)), *_fit_cells(view, fit)]) for model, fit in own]
-    yield Grid(
-        text("Maximum-likelihood fits."),
-        list(map(text, ("Model", "G²", "X²", "df", "p", "AIC", "BIC", "Parameters (SE)"))),
-        lines,
-    ).with_marks_explained(
-        _SMALL,
-        "A small p-value rejects the model; a large one does not show that it holds. Lower AIC and "
-        "BIC are better. Any model that was not fitted is named in the notes.",
-    )
+    for table in view.tables:
+        fits = [(m, view.fits[table.name, m.name]) for m in models]
+        fits = [(model, fit) for model, fit in fits if fit.status != "not_applicable"]
+        if fits and len(view.tables) > 1:
+            lines.append(Line([text(strong(view.name(table)))]))
+        for model, fit in fits:
+            lines.append(Line([_model(view, model, fit), *_fit_cells(view, fit)]))
+    head = ("Model, and its parameters (SE)", "G²", "X²", "df", "p", "AIC", "BIC")
+    caption = "Maximum-likelihood fits. Lower AIC and BIC are better."
+    return Grid(text(caption), list(map(text, head)), lines)
+
+
+def _model(view: View, model: MethodInfo, fit: Fit) -> Text:
+    parameters = []
+    for each in fit.parameters[:MOST_PARAMETERS]:
+        value = "∞" if each.value is None else view.number(each.value)
+        error = "" if each.se is None else f"\xa0({view.number(each.se)})"
+        parameters.append(text(subscripted(each.name), f"\xa0=\xa0{value}{error}"))
+    if (more := len(fit.parameters) - MOST_PARAMETERS) > 0:
+        parameters.append(text(f"{more} more in the exports"))
+    return text(capital(model.title), ": " if parameters else "", joined(parameters, last=", "))
 
 
 def _fit_cells(view: View, fit: Fit) -> list[Text]:
     if fit.status != "ok":
-        return list(map(text, [STATUS_WORDS[fit.status], *"––––––"]))
-    parameters = [
-        text(
-            BREAK,
-            subscripted(each.name),
-            " = ∞" if each.value is None else f" = {view.number(each.value)}",
-            f" ({view.number(each.se)})" * (each.se is not None),
-        )
-        for each in fit.parameters[:MOST_PARAMETERS]
-    ]
-    if (more := len(fit.parameters) - MOST_PARAMETERS) > 0:
-        parameters.append(text(BREAK, Span(f"{more} more in the exports", "quiet")))
-    numbers = [*map(_statistic, (fit.g2, fit.x2)), str(fit.df), p_text(fit.pvalue) + _mark(fit)]
-    return [*map(text, [*numbers, *map(_statistic, (fit.aic, fit.bic))]), text(*parameters)[1:]]
+        return list(map(text, [STATUS_WORDS[fit.status], *"–––––"]))
+    before = map(text, (_statistic(fit.g2), _statistic(fit.x2), str(fit.df)))
+    return [*before, _pvalue(view, fit), text(_statistic(fit.aic)), text(_statistic(fit.bic))]
 
 
 def test_blocks(view: View) -> Iterator[Block]:
     results = {(test.table, test.test): test for test in view.analysis.tests}
-    tests = [method for method in view.analysis.methods if method.kind == "test"]
-    if all(test.status == "not_applicable" for test in results.values()):
+    run = {test.test for test in view.analysis.tests if test.status != "not_applicable"}
+    tests = [m for m in view.analysis.methods if m.kind == "test" and m.name in run]
+    if not tests:
         return
-    labels = [
-        text(t.title, " ", Span(f"({t.model.title})" * (t.model.title not in t.title), "quiet"))
-        for t in tests
+
+    def label(test: MethodInfo) -> Text:
+        if test.model.title in test.title:
+            return text(test.title)
+        return text(test.title, " ", quiet(f"({test.model.title})"))
+
+    def cell(table: Table, method: MethodInfo) -> Text:
+        test = results[table.name, method.name]
+        if test.status != "ok":
+            return text(STATUS_WORDS[test.status])
+        small = any(note.code == "small_expected" for note in test.notes)
+        pvalue = p_text(test.pvalue) + ("§" if small else "")
+        if test.df is None or not view.few:
+            return text(pvalue)
+        return text(pvalue, BREAK, quiet(_test_statistic(test)))
+
+    over = ", with the statistic and its degrees of freedom" if view.few else ""
+    grid = by_table(view, text(f"Tests: the p-value{over}."), "Test", tests, label, cell)
+    more = [
+        "No p-value here is adjusted for the number of tables.",
+        *_under_design(view.analysis.tests),
     ]
+    yield grid.with_marks_explained({"§": SMALL}, " ".join(more))
+    yield from _pairs(view)
 
-    def cell(table: str, k: int) -> Text:
-        test = results[table, tests[k].name]
-        if view.few or test.status != "ok":
-            return _brief(test, test.statistic)
-        return text(p_text(test.pvalue), _mark(test))
 
-    over = ", with the statistic and its degrees of freedom or the method" if view.few else ""
-    grid = by_table(view, text(f"Tests: the p-value{over}."), "Test", labels, cell)
-    yield grid.with_marks_explained(_SMALL)
-    most = 8 if len(view.tables) <= 2 else 3 if view.few else 1
+def _test_statistic(test: Significance) -> str:
+    if f := test.rao_scott:
+        return f"F = {_statistic(f.f)} ({df_text(f.df)}, {df_text(f.df_denominator)})"
+    return f"{_statistic(test.statistic)} ({test.df})"
+
+
+def _pairs(view: View) -> Iterator[Block]:
+    most = 6 if len(view.tables) <= IN_FULL else 3
     lines = []
-    for result in results.values():
+    for result in view.analysis.tests:
         for pair in [p for p in result.pairs if p.adjusted_pvalue is not None][:most]:
-            words = [
-                str(result.table),
-                pair.row,
-                pair.column,
-                f"{pair.count:,}",
-                f"{pair.mirror_count:,}",
-            ]
-            lines.append(
-                Line(list(map(text, [*words, p_text(pair.pvalue), p_text(pair.adjusted_pvalue)])))
-            )
+            counts = map(count_text, (pair.count, pair.mirror_count))
+            pvalues = map(p_text, (pair.pvalue, pair.adjusted_pvalue))
+            words = (view.name(result.table), pair.row, pair.column, *counts, *pvalues)
+            lines.append(Line(list(map(text, words))))
     if lines:
         yield Grid(
-            text("Where the asymmetry lies: the most significant mirror pairs of each table."),
+            text("The mirror pairs of each table that have the smallest p-values."),
             list(map(text, ("Table", "Row", "Column", "Count", "Mirror count", "p", "Adjusted p"))),
             lines,
             stub=3,
             note=text(
                 "Exact p-values, Holm-adjusted within each table. The exports have every pair."
             ),
+            folded=len(view.tables) > IN_FULL,
         )

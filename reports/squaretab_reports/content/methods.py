@@ -1,54 +1,64 @@
-"""The methods, ready to quote, and where the numbers came from."""
+"""The methods, ready to quote."""
 
 from collections.abc import Iterator
 
-from squaretab.analysis.descriptions import MeasureInfo
-from squaretab.plaintext import bounds_text
+from squaretab import MeasureInfo
+from squaretab_reports.content import sampling
 from squaretab_reports.document import (
     Block,
-    Bullets,
     Formula,
-    Grid,
     Heading,
-    Line,
     Paragraph,
     Span,
+    joined,
+    quiet,
+    strong,
     text,
 )
-from squaretab_reports.view import METHOD_NAMES, View, capital, grouped, parameter_text, subscripted
+from squaretab_reports.view import View
+from squaretab_reports.words import capital, parameter_text, signed, subscripted
 
 INTERVALS = {
-    "wald": "Wald intervals are the estimate plus or minus a normal quantile times its standard "
-    "error, unclipped, as in the papers that define the measures. They ignore the estimate's bias.",
+    "wald": "Wald intervals are the estimate plus or minus a quantile times its standard error, "
+    "unclipped, as in the papers that define the measures. They ignore the estimate's bias.",
     "loglog": "Log-log intervals are Wald intervals for ln(−ln θ), carried back.",
     "bootstrap": "Bootstrap intervals are percentiles of 9,999 multinomial resamples. They add the "
     "estimate's bias a second time.",
-    "calibrated": "Calibrated intervals invert a test by simulation: they keep each population "
-    "value at which the observed table would not be surprising. The bias-corrected estimate is the "
-    "value at which it would be typical. On a sparse table the interval can lie wholly below the "
-    "estimate, which counts noise as departure. This method is squaretab's own, and is not from "
-    "the papers.",
+    "calibrated": "Calibrated intervals invert a test by simulation. Populations are laid along a "
+    "few least favourable shapes of departure from the measure's model, and a value is kept if, on "
+    "any of them, the observed estimate would not be surprising. The bias-corrected estimate is "
+    "the value at which it would be typical. On a sparse table the interval can lie wholly below "
+    "the estimate, which counts noise as departure. This method is squaretab's own.",
 }
+UNDER_DESIGN = "For a table with weights or a design, samples are simulated at its effective size."
+REGIONS = (
+    "A calibrated joint region is an ellipse about the bias-corrected estimates, and the test that "
+    "a vector is the same in two tables compares those centres."
+)
+FITS = (
+    "Models were fitted by maximum likelihood; degrees of freedom leave out empty groups of cells. "
+    "AIC is G² − 2 df, and BIC is G² − df ln n."
+)
+RAO_SCOTT = (
+    "With weights or a design, fits and tests take Rao and Scott's second-order correction and are "
+    "referred to F; exact tests, AIC and BIC are withheld."
+)
+EVIDENCE = (
+    "The p-value given for a model is that of its exact test where there is one; else it is that "
+    "of G², or of Pearson's X² where expected counts are small."
+)
+HETEROGENEITY = (
+    "The test that a measure is the same in all the tables compares the bias-corrected estimates, "
+    "each weighted by the width of its calibrated interval."
+)
+TRENDS = "A trend is the weighted least-squares line through the bias-corrected estimates."
 
 
 def blocks(view: View) -> Iterator[Block]:
-    analysis = view.analysis
-    sentences = [
-        f"Measures were computed with squaretab {analysis.versions.get('squaretab', '')} from the "
-        "observed proportions, with no count altered. Standard errors are by the delta method "
-        "under multinomial sampling.",
-        *(INTERVALS[method] for method in view.settings.intervals),
-    ]
-    if any(table.cells == "weights" for table in view.tables):
-        sentences.append("For weighted tables, errors are linearised with subjects as independent.")
-    if analysis.differences and {*view.settings.intervals} - {"wald"}:
-        sentences.append("An interval for a difference combines the two tables' limits (MOVER).")
-    if analysis.fits:
-        sentences.append(
-            "Models were fitted by maximum likelihood; degrees of freedom leave out empty groups "
-            "of cells. AIC is G² − 2 df, and BIC is G² − df ln n."
-        )
-    yield Paragraph(text(" ".join(sentences)))
+    yield Paragraph(text(" ".join(_on_estimates(view))))
+    if sentences := list(_on_verdicts(view)):
+        yield Paragraph(text(" ".join(sentences)))
+    yield Heading(text("Measures"))
     yield Paragraph(
         text(
             "Below, p",
@@ -57,69 +67,88 @@ def blocks(view: View) -> Iterator[Block]:
             "categories, and weights sum to 1. A definition that measures share is given once.",
         )
     )
-    seen = {""}  # formulas, and help on parameters
-    for info in view.primary:
-        yield Heading(
-            text(subscripted(info.symbol), ": " * bool(info.symbol), f"{info.title} ({info.name})")
-        )
-        yield Paragraph(text(_description(view, info, seen)))
+    yield from _measures(view)
+    yield from _models(view)
+
+
+def _on_estimates(view: View) -> Iterator[str]:
+    analysis = view.analysis
+    yield (
+        f"Measures were computed with squaretab {analysis.versions.get('squaretab', '')} from the "
+        "observed proportions, with no count altered."
+    )
+    yield from sampling.methods(view.tables)
+    yield from (INTERVALS[method] for method in view.settings.intervals)
+    if "calibrated" in view.settings.intervals and sampling.complex_tables(view.tables):
+        yield UNDER_DESIGN
+    if any(region.calibrated for region in analysis.regions):
+        yield REGIONS
+    if analysis.differences and {*view.settings.intervals} - {"wald"}:
+        yield "An interval for a difference combines the two tables' limits (MOVER)."
+
+
+def _on_verdicts(view: View) -> Iterator[str]:
+    analysis = view.analysis
+    if analysis.fits:
+        yield FITS
+    if (analysis.evidence or analysis.fits) and sampling.complex_tables(view.tables):
+        yield RAO_SCOTT
+    if analysis.evidence and len(sampling.complex_tables(view.tables)) < len(view.tables):
+        yield EVIDENCE
+    if any(each.pvalue is not None for each in analysis.heterogeneity):
+        yield HETEROGENEITY
+    if analysis.trends:
+        yield TRENDS
+    if analysis.findings:
+        yield analysis.verdict_rules
+
+
+def _measures(view: View) -> Iterator[Block]:
+    seen = {""}  # formulas, and what was said of parameters
+    for info in filter(view.applies, view.primary):
+        name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
+        sources = list(info.references)
+        if info.plugin.name != "squaretab":
+            sources.append(f"Computed by {info.plugin}.")
+        words = " ".join(filter(None, _description(view, info, seen)))
+        yield Paragraph(text(name, f" {words} ", quiet(" ".join(sources))))
         yield from (Formula(tex) for tex in info.formula if tex not in seen)
         seen.update(info.formula)
-        yield Paragraph(
-            text(" ".join([*info.references, f"Computed by {info.plugin}."])), small=True
-        )
-    if models := [method.model for method in analysis.methods if method.kind == "model"]:
-        yield Heading(text("Fitted models"))
-        titles = (Span(f"{capital(m.title)}.", "strong") for m in models)
-        yield Bullets(
-            [text(t, " ", m.description) for t, m in zip(titles, models, strict=True)], "small"
-        )
 
 
-def _description(view: View, info: MeasureInfo, seen: set[str]) -> str:
-    ends = zip(("lower", "upper"), info.bound_meanings, strict=True)
-    meanings = "; ".join(f"at the {end} bound, {meaning}" for end, meaning in ends if meaning)
-    bounds = bounds_text(info.bounds).replace("-", "−")
-    sentences = [
-        info.summary,
-        f"It is {info.null_value:g} under {info.model.title}. {info.model.description}",
-        f"It lies in {bounds}: {meanings}." if meanings else f"It lies in {bounds}.",
+def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]:
+    yield info.summary
+    ends = [
+        signed(f"{sign * float('inf') if bound is None else bound:.5g}")
+        for bound, sign in zip(info.bounds, (-1, 1), strict=True)
     ]
+    low, high = (
+        f"{end} ({meaning})" if meaning else end
+        for end, meaning in zip(ends, info.bound_meanings, strict=True)
+    )
+    null = (
+        ""
+        if info.describes_only
+        else f", and is {signed(f'{info.null_value:g}')} under {info.model.title}"
+    )
+    yield f"It\xa0runs from {low} to {high}{null}."
+    if info.bounds_vary:
+        yield "Its limits depend on r."
     for parameter in info.parameters:
         values = {
             parameter_text(each.params[parameter.name]): 0 for each in view.variants[info.name]
         }
-        sentences.append(f"Here {parameter.symbol} = {', '.join(values)}.")
-        sentences += [f"{parameter.symbol}: {parameter.help}"] * (parameter.help not in seen)
+        yield f"Here {parameter.symbol} = {', '.join(values)}."
+        if parameter.help not in seen:
+            yield f"({parameter.symbol}: {parameter.help})"
         seen.add(parameter.help)
-    return " ".join(filter(None, sentences))
 
 
-def provenance(view: View) -> Iterator[Block]:
-    analysis, settings = view.analysis, view.settings
-    sources = grouped((table.source, table.name) for table in view.tables if table.source)
-    if sources:
-        lines = [
-            Line([text(source.file), text(Span(source.sha256, "quiet"))]) for source in sources
-        ]
-        yield Grid(text("Input files."), [text("File"), text("SHA-256")], lines)
-    chosen = {
-        kind: "all that are registered" if names is None else ", ".join(names) or "none"
-        for kind, names in (("Models", settings.models), ("Tests", settings.tests))
-    }
-    plugins = (
-        f"{p.name} ({p.distribution} {p.version}){', with faults' * bool(p.problems)}"
-        for p in analysis.plugins
-    )
-    intervals = ", ".join(METHOD_NAMES[method] for method in settings.intervals) or "none"
-    facts = {
-        "Intervals": f"{intervals}, at {view.level}",
-        "Seed": str(settings.seed),
-        "Measures": ", ".join(view.variants),
-        **chosen,
-        "Versions": ", ".join(f"{name} {version}" for name, version in analysis.versions.items()),
-        "Plugins": "; ".join(plugins),
-    }
-    yield Bullets(
-        [text(Span(f"{name}:", "strong"), f" {fact}.") for name, fact in facts.items()], "small"
-    )
+def _models(view: View) -> Iterator[Block]:
+    fitted = {fit.model for fit in view.analysis.fits if fit.status != "not_applicable"}
+    models = [info.model for info in view.primary if view.applies(info) and not info.describes_only]
+    models += [method.model for method in view.analysis.methods if method.name in fitted]
+    if described := dict.fromkeys((capital(m.title), m.description) for m in models):
+        yield Heading(text("Models"))
+        parts = (text(strong(f"{title}."), f" {words}") for title, words in described)
+        yield Paragraph(joined(parts, " ", " "))

@@ -1,121 +1,152 @@
-"""Every note, grouped so that each is said once; and the warnings that belong on page one."""
+"""The notes and warnings of an analysis, each said once and where it matters."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from squaretab import Note
-from squaretab.errors import listing
-from squaretab_reports.document import BREAK, Block, Bullets, Span, Text, joined, text
-from squaretab_reports.view import View, grouped
+from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Trend
+from squaretab.writing import listing
+from squaretab_reports.document import Block, Bullets, Paragraph, Text, joined, strong, text
+from squaretab_reports.view import View
+from squaretab_reports.words import grouped
 
-MOST_ALIKE = 12  # with many tables, further notes of one kind are left to the exports
+MOST_ALIKE = 3  # notes of one kind that are given singly
+# What the grids already mark, or only an author would look for.
+ROUTINE = {
+    "bias", "deciding_pair", "design", "df_reduced", "empty_group", "kink", "monte_carlo",
+    "no_interval", "not_applicable", "numerical_gradient", "parameters_omitted", "saturated",
+    "small_expected", "zero_cell",
+}  # fmt: skip
 
 
 class Remark(NamedTuple):
-    table: str
-    about: str  # empty for the table itself
+    table: str  # as reports name it; empty for a comparison of tables
+    about: Text  # empty for the table itself
     note: Note
+    subject: str = ""  # the name of the measure or the model
 
 
 def remarks(view: View) -> Iterator[Remark]:
     analysis = view.analysis
     for table in view.tables:
-        yield from (Remark(str(table.name), "", note) for note in table.notes)
-    for name, (measure, infos) in product(view.names, view.variants.items()):
-        notes = [view.estimate(name, info).notes for info in infos]
-        for info, own in zip(infos, notes, strict=True):
-            for note in own:
-                if not all(note in others for others in notes):
-                    yield Remark(name, f"{measure} at {view.setting(info)}", note)
-                elif info is infos[0]:  # one that holds all along a grid is said once
-                    yield Remark(name, measure, note)
-    subjects = [
-        *((region, region.name) for region in analysis.regions),
-        *((fit, f"{fit.model} fit") for fit in analysis.fits),
-        *((test, f"{test.test} test") for test in analysis.tests),
+        yield from (Remark(view.name(table), (), note) for note in table.notes)
+    for table, infos in product(view.tables, view.variants.values()):
+        yield from _on_measure(
+            view, view.name(table), infos, [view.estimate(table, i) for i in infos]
+        )
+    for region in analysis.regions:
+        yield from (Remark(view.name(region.table), text(region.name), n) for n in region.notes)
+    for fit in analysis.fits:
+        about = text(f"fit of {view.methods['model', fit.model].title}")
+        yield from (Remark(view.name(fit.table), about, note, fit.model) for note in fit.notes)
+    for test in analysis.tests:
+        about = text(view.methods["test", test.test].title)
+        yield from (Remark(view.name(test.table), about, note) for note in test.notes)
+    across: list[Difference | Trend | Heterogeneity] = [
+        *analysis.differences,
+        *analysis.trends,
+        *analysis.heterogeneity,
     ]
-    for result, about in subjects:
-        yield from (Remark(str(result.table), about, note) for note in result.notes)
-    for result in (*analysis.differences, *analysis.region_differences):
-        yield from (Remark("Differences", "", n) for n in result.notes if n.code != result.status)
+    for result in across:
+        own = (note for note in result.notes if note.code != result.status)
+        about = view.symbol(view.info(result.measure, result.params))
+        yield from (Remark("", about, note, result.measure) for note in own)
+    for test_of_vector in analysis.region_differences:
+        own = (note for note in test_of_vector.notes if note.code != test_of_vector.status)
+        yield from (Remark("", text(test_of_vector.name), note) for note in own)
 
 
-def _subjects(names: list[str]) -> str:
-    """The fits of a sparse table all get the same note, so many are counted and not named."""
-    fits = [name for name in names if name.endswith(" fit")]
-    if len(fits) > 4:
-        names = [f"{len(fits)} fits", *(name for name in names if name not in fits)]
-    return listing(filter(None, names), 12)
+def _on_measure(
+    view: View, table: str, infos: Sequence[MeasureInfo], estimates: Sequence[Estimate]
+) -> Iterator[Remark]:
+    for info, estimate in zip(infos, estimates, strict=True):
+        for note in estimate.notes:
+            if not all(note in other.notes for other in estimates):
+                yield Remark(table, view.symbol(info), note, info.name)
+            elif info is infos[0]:  # one that holds all along a grid is said once
+                yield Remark(table, view.bare_symbol(info), note, info.name)
 
 
-def _item(items: list[Remark], message: str, most: int = 8) -> Text:
-    """'A and B (phi, tau); C (phi): the message'."""
-    about = grouped((item.table, item.about) for item in items)
-    tables = grouped((_subjects(names), table) for table, names in about.items())
-    if len(tables) > min(most, 8):
-        tables = {"": list(about)}
-    places = (
-        text(Span(listing(names, most), "strong"), f" ({what})" * bool(what))
-        for what, names in tables.items()
-    )
-    return text(joined(places, "; ", "; "), f": {message}")
+def _serious(view: View, note: Note) -> bool:
+    """Whether it changes the reading of a calibrated interval or a verdict, where there is one."""
+    if note.code == "bias":
+        return "calibrated" not in view.settings.intervals
+    return note.warning and note.code not in ("failed", "small_expected")
 
 
-def warnings(view: View) -> Iterator[Block]:
-    items = [text(note.message) for note in view.analysis.notes if note.warning]
-    serious = (r for r in remarks(view) if r.note.warning and r.note.code != "failed")
-    for code, found in grouped((remark.note.code, remark) for remark in serious).items():
-        by_message = grouped((remark.note.message, remark) for remark in found)
-        if code == "bias":
-            tables = {remark.table: 0 for remark in found if remark.table in view.names}
-            message = (
-                "noise biases some estimates by a sizeable part of their error, so their Wald "
-                "intervals and joint regions cover less often than they claim."
-            )
-            if "calibrated" in view.settings.intervals:
-                message += " A calibrated interval allows for that, and may lie below its estimate."
-            items.append(
-                text(Span(listing(tables, 6 if view.few else 3), "strong"), f": {message}")
-            )
-        elif len(by_message) <= (3 if view.few and not found[0].about else 1):
-            items += [_item(alike, message, 4) for message, alike in by_message.items()]
-        else:
-            message, alike = next(iter(by_message.items()))
-            rest = listing({r.table: 0 for r in found if r.note.message != message}, 4)
-            items.append(_item(alike, f"{message} Likewise for {rest}; see the notes.", 4))
+def doubts(view: View, estimate: Estimate) -> bool:
+    return any(_serious(view, note) for note in estimate.notes)
+
+
+def _item(view: View, found: Sequence[Remark], message: str) -> Text:
+    """'In A and B (φ, τ): the message'."""
+    tables = [name for name in grouped((r.table, 0) for r in found) if name]
+    subjects = [about for about in grouped((r.about, 0) for r in found) if about]
+    if len(subjects) > 6:
+        subjects[5:] = [text(f"{len(subjects) - 5} more")]
+    about = joined(subjects)
+    if len(view.tables) == 1:
+        return text("For ", about, f": {message}") if about else text(message)
+    if not tables:
+        place = "Between the tables"
+    elif len(tables) == len(view.tables):
+        place = "In every table"
+    else:
+        place = f"In {listing(tables, 4)}"
+    return text(strong(place), text(" (", about, ")") if about else "", f": {message}")
+
+
+def _items(view: View, found: Iterable[Remark], most: int) -> Iterator[Text]:
+    """Of one kind of note in many wordings, the first stands for the rest."""
+    for alike in grouped((remark.note.code, remark) for remark in found).values():
+        by_message = list(grouped((remark.note.message, remark) for remark in alike).items())
+        if alike[0].note.code == "bias" and most <= MOST_ALIKE:
+            yield _item(view, alike, "Noise biases the estimate, so a Wald interval may mislead.")
+            continue
+        if len(by_message) <= most:
+            yield from (_item(view, own, message) for message, own in by_message)
+            continue
+        (message, own), *rest = by_message
+        others = [remark for _, remarks in rest for remark in remarks]
+        places = {r.table: 0 for r in others} if len(view.tables) > 1 else {}
+        likewise = f" in {listing(filter(None, places), 4)}" if any(places) else ""
+        yield _item(view, own, f"{message} There are {len(rest)} more like it{likewise}.")
+
+
+def _box(view: View, found: Iterable[Remark], general: Sequence[Note]) -> Iterator[Block]:
+    items = [text(note.message) for note in general if note.warning]
+    items += _items(view, (r for r in found if _serious(view, r.note)), MOST_ALIKE)
     if items:
         yield Bullets(items, "warnings", "Read with care")
 
 
+def warnings(view: View, infos: Sequence[MeasureInfo], models: Sequence[str]) -> Iterator[Block]:
+    """Those of the analysis and its tables, and those that bear on these measures and models."""
+    names = {*(info.name for info in infos), *models}
+    found = (r for r in remarks(view) if not r.about or r.subject in names)
+    return _box(view, found, view.analysis.notes)
+
+
+def all_warnings(view: View) -> Iterator[Block]:
+    return _box(view, remarks(view), view.analysis.notes)
+
+
+def on_comparison(view: View) -> Iterator[Block]:
+    found = [
+        r
+        for r in remarks(view)
+        if r.table and r.subject in view.variants and _serious(view, r.note)
+    ]
+    for item in _items(view, found, 1):
+        yield Paragraph(text("‡ ", item), small=True)
+
+
 def blocks(view: View) -> Iterator[Block]:
-    items, folded = [], []
-    for found in grouped((remark.note.code, remark) for remark in remarks(view)).values():
-        by_message = grouped((remark.note.message, remark) for remark in found)
-        each = [_item(alike, message) for message, alike in by_message.items()]
-        if len(by_message) <= 3:
-            items += each
-            continue
-        folded += each
-        sentences = {message: re.split(r"(?<=\.) (?=[A-Z])", message) for message in by_message}
-        shared = [
-            s
-            for s in next(iter(sentences.values()))
-            if sum(s in x for x in sentences.values()) > len(sentences) / 2
-        ]
-        own = [
-            _item(alike, " ".join(s for s in sentences[m] if s not in shared) or m)
-            for m, alike in by_message.items()
-        ]
-        if not view.few and len(own) > MOST_ALIKE:
-            others = listing({remark.table: 0 for remark in found[1:]}, 4)
-            items.append(text(each[0], f" Likewise for {others}; the exports have each note."))
-        elif shared:
-            items.append(text(" ".join(shared), *(text(BREAK, item) for item in own)))
-        else:
-            items += each
+    found = list(remarks(view))
+    told = [remark for remark in found if remark.note.code not in ROUTINE]
+    items = list(_items(view, told, MOST_ALIKE))
     if items:
         yield Bullets(list(dict.fromkeys(items)), "small")
-    if folded:
-        yield Bullets(folded, "folded", "The shortened notes in full")
+    if found:
+        yield Paragraph(text("The HTML report and the exports have every note."), small=True)
+        yield Bullets(list(_items(view, found, len(found) + MOST_ALIKE)), "folded", "Every note")

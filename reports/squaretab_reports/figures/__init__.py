@@ -1,1 +1,1 @@
-"""Figures, drawn with Matplotlib."""
+"""Figures. Each is laid out once, as a Drawing, which `svg` and `raster` then show."""

@@ -4,48 +4,69 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-from matplotlib.figure import Figure
+from squaretab_reports.figures import labels
+from squaretab_reports.figures.drawing import Dots, Drawing, Lines, Mark, Plot, reach, ticks
+from squaretab_reports.figures.forest import Point
+from squaretab_reports.figures.labels import TITLE_HEIGHT, Title
 
-from squaretab_reports.figures import canvas
-from squaretab_reports.figures.canvas import SERIES, WIDTH
-
-PANELS, HEIGHT = 9, 2.35
-MARKERS = "os^Dv<"  # with the dashes, they tell tables apart in grey
-DASHES = ["-", "--", ":", "-."]
+PANELS = 12  # to a page
+LEAST_WIDTH, MARGIN, HEIGHT, AXIS, KEY_LINE = 160, 30, 92, 24, 11
+COLOURS = ["#0b5394", "#c25400", "#1a1a1a", "#00795c", "#a8508a", "#8a6d00"]  # colour-blind safe
+CORNERS = [0, 4, 3, 0, 4, 3]  # with the dashes, they tell tables apart in grey
+DASHES = [(), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (4, 2)]
 
 
 @dataclass(frozen=True)
 class Panel:
-    name: str
-    title: str
+    title: Title
     along: str
     x: Sequence[float]
-    series: Sequence[Sequence[tuple[float | None, ...]]]  # table, point: value, low, high
+    curves: Sequence[Sequence[Point]]  # one for each table
 
 
-def draw(names: Sequence[str], panels: Sequence[Panel]) -> Figure:
-    labels, _ = canvas.short_labels(names, 26)
-    across = min(3, len(panels))
-    step, key = WIDTH / across, 0.1 + 0.17 * math.ceil(len(names) / 3)
-    words = [*labels, *(panel.name + panel.title + panel.along for panel in panels)]
-    with canvas.canvas(key + HEIGHT * math.ceil(len(panels) / across), words) as figure:
-        for k, panel in enumerate(panels):
-            left, top = 0.45 + (k % across) * step, key + (k // across) * HEIGHT
-            canvas.panel_title(figure, left, top, step - 0.5, panel.name, panel.title)
-            axes = canvas.axes_at(figure, left, top + 0.42, step - 0.6, HEIGHT - 0.85)
-            lines = []
-            for t, points in enumerate(panel.series):
-                value, low, high = np.array(points, dtype=float).T
-                axes.fill_between(panel.x, low, high, color=SERIES[t], alpha=0.15, linewidth=0)
-                lines += axes.plot(
-                    panel.x, value, color=SERIES[t], marker=MARKERS[t], ms=3, lw=1, ls=DASHES[t % 4]
-                )
-            axes.set_xlabel(canvas.shortened(panel.along, 20), labelpad=1)
-            axes.locator_params(nbins=5)
-        legend = figure.legend(
-            lines, ["-"] * len(lines), loc="upper right", ncols=3, frameon=False, borderaxespad=0
+def draw(names: Sequence[str], panels: Sequence[Panel], width: float) -> Drawing:
+    drawing = Drawing(width)
+    key = _key(drawing, names)
+    across = max(1, min(len(panels), int(width // LEAST_WIDTH)))
+    step, tall = width / across, TITLE_HEIGHT + HEIGHT + AXIS
+    drawing.height = key + tall * math.ceil(len(panels) / across)
+    for k, panel in enumerate(panels):
+        left, top, room = (
+            MARGIN + step * (k % across),
+            key + tall * (k // across),
+            step - MARGIN - 8,
         )
-        for entry, label in zip(legend.get_texts(), labels, strict=True):
-            entry.set_text(label)  # given directly, a label that starts with _ would be dropped
-    return figure
+        panel.title.write(drawing, left, top, room)
+        points = [point for curve in panel.curves for point in curve]
+        x, y = reach(panel.x), reach(v for p in points for v in (p.value, *(p.limits or ())))
+        plot = Plot(left, top + TITLE_HEIGHT, room, HEIGHT, x, y, ticks(x, 6), ticks(y, 5))
+        drawing.plots.append(plot)
+        drawing.write(
+            left + room / 2, top + tall - 6, labels.shortened(panel.along, room), "center"
+        )
+        for table, curve in enumerate(panel.curves):
+            plot.marks += _curve(list(zip(panel.x, curve, strict=True)), table)
+    return drawing
+
+
+def _curve(placed: Sequence[tuple[float, Point]], table: int) -> list[Mark]:
+    colour = COLOURS[table]
+    line = [(x, point.value) for x, point in placed if point.value is not None]
+    lows, highs = ([(x, p.limits[end]) for x, p in placed if p.limits] for end in (0, 1))
+    return [
+        Lines([lows + highs[::-1]] if lows else [], width=0, fill=colour, opacity=0.15),
+        Lines([line] if line else [], colour, 1, DASHES[table]),
+        Dots(line, colour, colour, 1.6, CORNERS[table]),
+    ]
+
+
+def _key(drawing: Drawing, names: Sequence[str]) -> float:
+    """Returns its height."""
+    short, longest = labels.fitted(names, 105)
+    across = max(1, int(drawing.width // (longest + 34)))
+    for k, name in enumerate(short):
+        x, y = (k % across) * (longest + 34), KEY_LINE * (k // across + 0.5)
+        drawing.marks.append(Lines([[(x, y), (x + 20, y)]], COLOURS[k], 1, DASHES[k]))
+        drawing.marks.append(Dots([(x + 10, y)], COLOURS[k], COLOURS[k], 1.6, CORNERS[k]))
+        drawing.write(x + 23, y, name)
+    return KEY_LINE * math.ceil(len(names) / across)

@@ -1,68 +1,89 @@
 """The joint regions of two measures for all tables, each labelled where it lies."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from squaretab import Array
-from squaretab.inference.results import Region
-from squaretab_reports.figures import canvas
-from squaretab_reports.figures.canvas import ACCENT, INK, WIDTH
+from squaretab_reports.document import Text
+from squaretab_reports.figures import labels
+from squaretab_reports.figures.drawing import ACCENT, INK, Dots, Drawing, Lines, Plot, reach, ticks
+
+FEW = 8
+LEFT, TOP, BOTTOM = 32, 16, 26
 
 
-def draw(regions: Sequence[Region], titles: Sequence[str]) -> Figure:
-    labels, _ = canvas.short_labels([str(region.table) for region in regions], 26)
-    many = len(regions) > 8
-    size = np.array([WIDTH - 0.7, 5.5 if many else 2.9])
-    turn = np.linspace(0, 2 * np.pi, 97)
-    centres = np.array([region.value for region in regions], dtype=float)
-    with canvas.canvas(size[1] + 0.5, [*labels, *titles]) as figure:
-        axes = canvas.axes_at(figure, 0.6, 0.08, *size)
-        outlines = []
-        for region, centre in zip(regions, centres, strict=True):
-            outline = centre[None]
-            if region.threshold is not None:
-                root = np.linalg.cholesky(region.covariance * region.threshold)
-                outline = centre + (root @ [np.cos(turn), np.sin(turn)]).T
-                biased = any(note.code == "bias" for note in region.notes)
-                axes.fill(*outline.T, color=ACCENT, alpha=0.02 if many else 0.07, linewidth=0)
-                colour, width = ("#7fa5c9", 0.5) if many else (ACCENT, 0.8)
-                axes.plot(*outline.T, "--" if biased else "-", color=colour, linewidth=width)
-            axes.plot(*centre, "x" if region.threshold is None else "o", color=ACCENT, ms=3)
-            outlines.append(outline)
-        points = np.vstack([*outlines, [0, 0]])
-        span = np.where(np.ptp(points, axis=0) > 0, np.ptp(points, axis=0), 1)
-        low, span = points.min(axis=0) - 0.05 * span, 1.12 * span
-        axes.set(xlim=(low[0], low[0] + span[0]), ylim=(low[1], low[1] + span[1]))
-        axes.set_xlabel(canvas.shortened(titles[0], 90))
-        axes.set_ylabel(canvas.shortened(titles[1], size[1] / canvas.DIGIT * 1.1))
-        inches = size / span
-        _label(axes, labels, (centres - low) * inches, (points - low) * inches, size)
-    return figure
+@dataclass(frozen=True)
+class Ellipse:
+    name: str
+    estimate: Array
+    centre: Array
+    shape: Array | None  # the region is (x - centre)' shape⁻¹ (x - centre) ≤ 1
+    doubtful: bool = False
+
+    def outline(self) -> Array:
+        if self.shape is None:
+            return self.estimate[None]
+        turn = np.linspace(0, 2 * np.pi, 49)
+        return self.centre + (np.linalg.cholesky(self.shape) @ [np.cos(turn), np.sin(turn)]).T
 
 
-def _label(axes: Axes, labels: Sequence[str], centres: Array, outlines: Array, size: Array) -> None:
-    """Give each label the nearest place that covers no other label and little else. In inches."""
-    angle, distance = (
-        a.ravel() for a in np.meshgrid(np.arange(24) * np.pi / 12, np.arange(0.06, 3, 0.06))
+def draw(
+    ellipses: Sequence[Ellipse],
+    titles: Sequence[Text],
+    bounds: Sequence[tuple[float | None, float | None]],
+    width: float,
+) -> Drawing:
+    many = len(ellipses) > FEW
+    height = width * 0.7 if many else 140
+    drawing = Drawing(width, TOP + height + BOTTOM)
+    low, high = np.array(bounds, dtype=float).T
+    outlines = [np.fmin(np.fmax(ellipse.outline(), low), high) for ellipse in ellipses]
+    estimates = [ellipse.estimate for ellipse in ellipses]
+    points = np.vstack([*outlines, *estimates])
+    x, y = (reach([0, *along], 0.06) for along in points.T)
+    plot = Plot(LEFT, TOP, width - LEFT - 8, height, x, y, ticks(x, int(width / 55)), ticks(y, 6))
+    drawing.plots.append(plot)
+    colour, line, opacity = ("#7fa5c9", 0.5, 0.02) if many else (ACCENT, 0.8, 0.07)
+    for ellipse, outline in zip(ellipses, outlines, strict=True):
+        dashes = (3, 2) if ellipse.doubtful else ()
+        plot.marks.append(Lines([outline], colour, line, dashes, ACCENT, opacity))
+    plot.marks.append(Dots([e.estimate for e in ellipses if e.shape is not None], INK, INK, 1.3))
+    plot.marks.append(
+        Dots([e.estimate for e in ellipses if e.shape is None], INK, radius=2.2, corners=3)
     )
+    drawing.write(LEFT, drawing.height - 6, titles[0])
+    drawing.write(0, 5, titles[1])
+    if len(ellipses) > 1:
+        names, _ = labels.fitted([ellipse.name for ellipse in ellipses], width / 4.5)
+        _label(drawing, plot, names, plot.place(estimates), plot.place(points))
+    return drawing
+
+
+def _label(
+    drawing: Drawing, plot: Plot, names: Sequence[str], centres: Array, outlines: Array
+) -> None:
+    """Give each name the nearest place that covers no other name and little else."""
+    angles, distances = np.arange(16) * np.pi / 8, 4 * 1.25 ** np.arange(18)
+    angle, distance = (each.ravel() for each in np.meshgrid(angles, distances))
     heading = np.stack([np.cos(angle), np.sin(angle)], axis=1)
-    outlines = outlines[:: max(1, len(outlines) // 1500)]
-    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
-    boxes = [(centre, np.array([0.03, 0.03])) for centre in centres]  # middles and half sizes
-    for label, centre in zip(labels, centres, strict=True):
-        half = np.array([canvas.short_labels([label], 99)[1] / 2 * 0.9 + 0.02, 0.065])
+    outlines = outlines[:: max(1, len(outlines) // 800)]
+    corner = np.array([plot.left, plot.top])
+    far_corner = corner + np.array([plot.width, plot.height])
+    boxes = [(centre, np.array([2, 2])) for centre in centres]  # middles and half sizes
+    leaders = []
+    for name, centre in zip(names, centres, strict=True):
+        half = np.array([labels.length(name) / 2 + 1.5, 4.5])
         anchors = centre + heading * distance[:, None]
         middles = anchors + np.clip(2 * heading, -1, 1) * half
         taken, halves = map(np.array, zip(*boxes, strict=True))
         clashes = (abs(middles[:, None] - taken) < half + halves).all(axis=2).sum(axis=1)
-        crossed = (abs(middles[:, None] - outlines) < half).all(axis=2).any(axis=1)
-        outside = ((middles < half) | (middles > size - half)).any(axis=1)
-        best = int(np.argmin(distance + 1.5 * crossed + 10 * clashes + 100 * outside))
+        crossed = (abs(middles[:, None] - outlines) < half + 2).all(axis=2).any(axis=1)
+        outside = ((middles - half < corner) | (middles + half > far_corner)).any(axis=1)
+        # In points of distance: what a name may move to be rid of each fault.
+        best = int(np.argmin(distance + 60 * crossed + 700 * clashes + 7000 * outside))
         boxes.append((middles[best], half))
-        leader = np.array([centre, anchors[best]]) / size
-        axes.plot(*leader.T, transform=axes.transAxes, color=INK, linewidth=0.4)
-        x, y = middles[best] / size
-        axes.text(x, y, label, transform=axes.transAxes, ha="center", va="center", bbox=backing)
+        leaders.append([centre, anchors[best]])
+        drawing.write(middles[best, 0], middles[best, 1], name, "center")
+    drawing.marks.append(Lines(leaders, INK, 0.4))

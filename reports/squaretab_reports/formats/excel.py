@@ -1,6 +1,7 @@
 """Every result at full precision. Numbers are numbers, and text is never a formula."""
 
 import io
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from itertools import product
@@ -8,13 +9,14 @@ from typing import Any
 
 import xlsxwriter
 
-from squaretab import Analysis, OutputError
-from squaretab.inference.results import params_text
-from squaretab.plaintext import printable, width_of
-from squaretab_reports.content import methods, notes, summary
-from squaretab_reports.document import Block, Bullets, Grid, Paragraph, plain
+from squaretab import Analysis, OutputError, Region, RegionDifference
+from squaretab.writing import params_text, printable, row, width_of
+from squaretab_reports.content import notes, provenance
+from squaretab_reports.content.page_one import page
+from squaretab_reports.document import Block, Bullets, Paragraph, plain
 from squaretab_reports.view import View
 
+PROSE = ("Summary", "Provenance")
 Rows = Iterable[Sequence[Any]]
 
 
@@ -29,9 +31,9 @@ def _prose(blocks: Iterable[Block]) -> Iterator[list[str]]:
         if isinstance(block, Paragraph):
             yield [plain(block.text)]
         elif isinstance(block, Bullets):
-            yield from [[block.title]] * bool(block.title) + [[plain(item)] for item in block.items]
-        elif isinstance(block, Grid):
-            yield from ([plain(cell) for cell in line.cells] for line in block.lines)
+            if block.title:
+                yield [block.title]
+            yield from ([plain(item)] for item in block.items)
 
 
 def _counts(analysis: Analysis) -> Iterator[list[Any]]:
@@ -42,54 +44,75 @@ def _counts(analysis: Analysis) -> Iterator[list[Any]]:
             *table.categories,
         ]
         yield from (
-            [label, *row]
-            for label, row in zip(table.categories, table.counts.tolist(), strict=True)
+            [label, *cells]
+            for label, cells in zip(table.categories, table.counts.tolist(), strict=True)
         )
         yield []
 
 
-def _regions(analysis: Analysis) -> Iterator[dict[str, Any]]:
+def _regions(regions: Iterable[Region]) -> Iterator[dict[str, Any]]:
     """A row for each entry of a covariance matrix."""
-    for region in analysis.regions:
+    for region in regions:
         for a, b in product(range(len(region.measures)), repeat=2):
-            yield {
-                "table": region.table,
-                "region": region.name,
-                "measure": region.measures[a],
-                "params": params_text(region.params[a]),
-                "value": region.value[a],
-                "with": region.measures[b],
-                "covariance": None if region.covariance is None else region.covariance[a, b],
-            } | region._row()
+            yield (
+                {
+                    "table": region.table,
+                    "region": region.name,
+                    "measure": region.measures[a],
+                    "params": params_text(region.params[a]),
+                    "value": region.value[a],
+                    "with": region.measures[b],
+                    "covariance": None if region.covariance is None else region.covariance[a, b],
+                }
+                | row(region)
+                | {"centre": region.centre[a]}
+            )
 
 
 def _sheets(analysis: Analysis) -> dict[str, Rows]:
     view, fits, tests = View(analysis), analysis.fits, analysis.tests
-    remarks = ({"table": r.table, "about": r.about, **asdict(r.note)} for r in notes.remarks(view))
+    whole_names = {short: name for name, short in view.names.items()}
+    remarks = (
+        {"table": whole_names.get(r.table, "Differences"), "about": r.subject or plain(r.about)}
+        | asdict(r.note)
+        for r in notes.remarks(view)
+    )
+    vector_tests = analysis.region_differences
     multiplicity = [[note.message] for note in analysis.notes if not note.warning]
     return {
-        "Summary": [[analysis.settings.report.title], *_prose(summary.blocks(view)), *multiplicity],
+        "Summary": [[analysis.settings.report.title], *_prose(page.blocks(view)), *multiplicity],
         "Estimates": _tidy(
-            e._row() | {"title": view.info(e.measure, e.params).title} for e in analysis.estimates
+            row(e) | {"title": view.info(e.measure, e.params).title} for e in analysis.estimates
         ),
         "Counts": _counts(analysis),
-        "Regions": _tidy(_regions(analysis)),
-        "Differences": _tidy(d._row() for d in analysis.differences),
-        "Region tests": _tidy(
-            d._row() | {"params": "; ".join(map(params_text, d.params))}
-            for d in analysis.region_differences
-        ),
-        "Fits": _tidy(fit._row() for fit in fits),
+        "Regions": _tidy(_regions(analysis.regions)),
+        "Differences": _tidy(map(row, analysis.differences)),
+        "Region tests": _tidy(map(_vector_test, vector_tests)),
+        "Fits": _tidy(map(row, fits)),
         "Parameters": _tidy(
             {"table": f.table, "model": f.model, **asdict(c)} for f in fits for c in f.parameters
         ),
-        "Tests": _tidy(test._row() for test in tests),
+        "Tests": _tidy(map(row, tests)),
         "Pairs": _tidy(
             {"table": t.table, "test": t.test, **asdict(p)} for t in tests for p in t.pairs
         ),
         "Notes": _tidy(remarks),
-        "Provenance": [["Provenance"], *_prose(methods.provenance(view))],
+        "Provenance": [["Provenance"], *_prose(provenance.blocks(view))],
+        "Findings": _tidy(map(row, analysis.findings)),
+        "Evidence": _tidy(map(row, analysis.evidence)),
+        "Trends": _tidy(row(t) | {"intercept": t.intercept} for t in analysis.trends),
+        "Heterogeneity": _tidy(map(row, analysis.heterogeneity)),
+        "Calibrated regions": _tidy(
+            _regions(r.calibrated for r in analysis.regions if r.calibrated)
+        ),
+        "Calibrated region tests": _tidy(
+            _vector_test(d.calibrated) for d in vector_tests if d.calibrated
+        ),
     }
+
+
+def _vector_test(test: RegionDifference) -> dict[str, Any]:
+    return row(test) | {"params": "; ".join(map(params_text, test.params))}
 
 
 def render(analysis: Analysis) -> bytes:
@@ -98,36 +121,37 @@ def render(analysis: Analysis) -> bytes:
         bold = book.add_format({"bold": True})
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
         for name, rows in _sheets(analysis).items():
-            if rows == []:
-                continue
-            sheet = book.add_worksheet(name)
-            widths: dict[int, int] = {}
-            prose = name in ("Summary", "Provenance")
-            for i, row in enumerate(rows):
-                for j, cell in enumerate(row):
-                    style = (
-                        bold
-                        if i == 0 or (name == "Counts" and len(row) == 1)
-                        else wrapped
-                        if prose
-                        else None
-                    )
-                    if isinstance(cell, str):
-                        widths[j] = max(
-                            widths.get(j, 11), min(width_of(cell) + 2, 110 if prose else 45)
-                        )
-                        refused = cell and sheet.write_string(i, j, _literal(cell), style) == -1
-                    else:
-                        refused = cell is not None and sheet.write(i, j, cell) == -1
-                    if refused:
-                        raise OutputError(
-                            f"The sheet {name} has more rows than Excel allows. Use .json."
-                        )
-            for j, width in widths.items():
-                sheet.set_column(j, j, width)
-            if not prose and name != "Counts":
-                sheet.freeze_panes(1, 0)
+            if rows != []:
+                _fill(book.add_worksheet(name), rows, bold, wrapped if name in PROSE else None)
     return out.getvalue()
+
+
+def _fill(sheet: Any, rows: Rows, bold: Any, usual: Any) -> None:
+    widths: dict[int, int] = {}
+    widest = 110 if sheet.name in PROSE else 45
+    for i, cells in enumerate(rows):
+        heading = i == 0 or (sheet.name == "Counts" and len(cells) == 1)
+        for j, cell in enumerate(cells):
+            if isinstance(cell, str):
+                widths[j] = max(widths.get(j, 11), min(width_of(cell) + 2, widest))
+            if _write(sheet, i, j, cell, bold if heading else usual) == -1:
+                raise OutputError(
+                    f"The sheet {sheet.name} has more rows than Excel allows. Use .json."
+                )
+    for j, width in widths.items():
+        sheet.set_column(j, j, width)
+    if sheet.name not in (*PROSE, "Counts"):
+        sheet.freeze_panes(1, 0)
+
+
+def _write(sheet: Any, i: int, j: int, cell: Any, style: Any) -> int:
+    if cell is None or cell == "":
+        return 0
+    if isinstance(cell, float) and math.isinf(cell):  # Excel has no such number
+        cell = "Infinity" if cell > 0 else "-Infinity"
+    if isinstance(cell, str):
+        return sheet.write_string(i, j, _literal(cell), style)
+    return sheet.write(i, j, cell)
 
 
 def _literal(words: str) -> str:

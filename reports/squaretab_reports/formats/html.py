@@ -1,29 +1,45 @@
 """One self-contained page. The PDF is made from the same templates."""
 
-import itertools
+import functools
 import json
+import re
 import warnings
+from collections.abc import Iterator, Mapping
 
 from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined
 from jinja2.sandbox import ImmutableSandboxedEnvironment
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from squaretab import Analysis, OutputError, SquaretabWarning
-from squaretab.errors import listing
+from squaretab.writing import listing
 from squaretab_reports.content.build import report_of
-from squaretab_reports.document import Formula, Picture
-from squaretab_reports.figures import canvas
+from squaretab_reports.document import SHADES, Formula, Picture
+from squaretab_reports.figures import labels, svg
+from squaretab_reports.figures.drawing import PAGE, PHONE
+from squaretab_reports.figures.formulas import typeset
+
+REPLACEABLE = ("blocks.html", "report.html", "style.css")
+RUNNING_HEAD = 320  # points
 
 
-def page(analysis: Analysis, medium: str) -> str:
-    style = analysis.settings.report
+def _image(block: Picture | Formula, medium: str) -> Markup:
+    if isinstance(block, Formula):
+        formula = typeset(block.tex)
+        if formula is None:
+            return Markup("<code>{}</code>").format(block.tex)
+        tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt">')
+        return tag.format(svg.address("png", formula.png), block.tex, formula.width)
+    if medium == "print":
+        return Markup(svg.for_print(block._draw(PAGE), block.alternative))
+    wide, narrow = (svg.for_screen(block._draw(w), block.alternative) for w in (PAGE, PHONE))
+    return Markup(f'<div class="wide">{wide}</div><div class="phone">{narrow}</div>')
+
+
+@functools.lru_cache(maxsize=4)
+def _environment(house: tuple[tuple[str, str], ...], medium: str) -> ImmutableSandboxedEnvironment:
+    """A house template gets only plain data, and can load no file but these."""
     built_in = PackageLoader("squaretab_reports")
-    known = built_in.list_templates()
-    if style.templates and not set(style.templates) & set(known):
-        message = f"The templates are not used: name one of them {listing(known)}."
-        warnings.warn(message, SquaretabWarning, stacklevel=2)
-    # A house template gets only plain data, and can load no file but these.
-    loaders = [DictLoader(style.templates), PrefixLoader({"squaretab": built_in}), built_in]
+    loaders = [DictLoader(dict(house)), PrefixLoader({"squaretab": built_in}), built_in]
     environment = ImmutableSandboxedEnvironment(
         loader=ChoiceLoader(loaders),
         autoescape=True,
@@ -31,25 +47,22 @@ def page(analysis: Analysis, medium: str) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    numbers = itertools.count(1)
+    environment.globals["image"] = lambda block: _image(block, medium)
+    return environment
 
-    def image(block: Picture | Formula) -> Markup:
-        figure = block._draw() if isinstance(block, Picture) else canvas.formula(block.tex)
-        words = block.alternative if isinstance(block, Picture) else block.tex
-        if figure is None:
-            return Markup("<code>{}</code>").format(words)
-        markup = canvas.svg(figure, f"f{next(numbers)}")
-        return Markup(markup.replace("<svg", f'<svg role="img" aria-label="{escape(words)}"', 1))
 
-    environment.globals["image"] = image
+def page(analysis: Analysis, medium: str) -> str:
+    style = analysis.settings.report
     report = report_of(analysis)
+    template = _environment(tuple(style.templates.items()), medium).get_template
     try:
-        css = environment.get_template("style.css").render(report=report) + style.stylesheet
-        return environment.get_template("report.html").render(
+        sheets = ("squaretab/parts.css", "style.css")
+        css = "".join(template(name).render(report=report, shades=SHADES) for name in sheets)
+        whole = template("report.html").render(
             report=report,
             medium=medium,
-            running_head=canvas.shortened(report.title, 80),
-            css=Markup(css.replace("</", "<\\/")),
+            running_head=labels.shortened(report.title, RUNNING_HEAD),
+            css=Markup((css + style.stylesheet).replace("</", "<\\/")),
             results=json.loads(analysis.to_json()) if style.templates else None,
         )
     except Exception as error:
@@ -58,6 +71,34 @@ def page(analysis: Analysis, medium: str) -> str:
         raise OutputError(
             f"The templates ({listing(style.templates)}) failed: {type(error).__name__}: {error}."
         ) from None
+    if style.templates or style.stylesheet:
+        for message in _faults(whole, style.templates):
+            warnings.warn(message, SquaretabWarning, stacklevel=2)
+    return whole
+
+
+def _faults(whole: str, templates: Mapping[str, str]) -> Iterator[str]:
+    if templates and not set(templates) & set(REPLACEABLE):
+        yield f"The templates are not used: name one of them {listing(REPLACEABLE)}."
+    if outside := dict.fromkeys(a for a in _addresses(whole) if not a.startswith(("data:", "#"))):
+        yield (
+            f"The house style asks for {listing(outside)}, but a report loads no other file. "
+            "Embed each as a data: address, or give a logo with the key logo."
+        )
+
+
+def _addresses(whole: str) -> Iterator[str]:
+    """Of pictures, fonts and stylesheets. The user's text has no bare <, so it cannot match."""
+    whole = re.sub(r"<!--.*?-->", "", whole, flags=re.S)
+    tags = re.findall(r"<(?:img|image|link|object|embed|source)\s[^>]*>", whole, re.I)
+    for tag in tags:
+        tag = re.sub(r'\salt="[^"]*"', "", tag)
+        if not tag.lower().startswith("<link") or "stylesheet" in tag.lower():
+            yield from re.findall(r"""[\s:](?:src|href|data)=["']?([^"'>\s]+)""", tag, re.I)
+    rules = re.findall(r"<style[^>]*>(.*?)</style>", whole, re.S | re.I)
+    rules += re.findall(r'<\w[^>]*\sstyle="([^"]*)"', whole)
+    css = re.sub(r"/\*.*?\*/", "", "".join(rules), flags=re.S)
+    yield from re.findall(r"""(?:url\(\s*["']?|@import\s+["'])([^"')\s]+)""", css, re.I)
 
 
 def render(analysis: Analysis) -> bytes:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from squaretab import Analysis
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import Block, Bullets, Formula, Grid, Heading, Paragraph, Text, text
-from squaretab_reports.figures import canvas
+from squaretab_reports.figures.formulas import typeset
 
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -15,6 +15,9 @@ _GREEK = (
 )
 _MATHS = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", _GREEK.split(), strict=True))
 _MATHS |= {"φ": "varphi", "∞": "infty", "≤": "leq", "≥": "geq", "×": "times", "·": "cdot"}
+_MATHS |= {"•": "bullet", "→": "rightarrow"}
+# Beyond Latin-1, what pdfLaTeX has in the T1 encoding: Latin Extended-A but for a few, and these.
+_LATIN = set(map(chr, range(0x100, 0x180))) - set("ĦħĸĿŀŉŦŧſ") | set("ȘșȚț–—‘’‚“”„†‡…€")
 _ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "#$%&_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # after \\ or \item they are syntax
@@ -30,6 +33,9 @@ _ESCAPES = str.maketrans(
         "`": r"\textasciigrave{}",
         "−": "$-$",
         "²": "$^2$",
+        "\N{FIGURE SPACE}": r"\hphantom{0}",
+        "\N{EM SPACE}": r"\quad{}",
+        "\N{LEFT-TO-RIGHT MARK}": "",
     }
 )
 _WRAPPERS = {
@@ -61,12 +67,13 @@ _PREAMBLE = r"""\documentclass[10pt]{article}
 
 def _escaped(words: str) -> str:
     def known(c: str) -> str:
-        latin = ord(c) < 0x100 or c in "–—‘’“”†‡…€ŒœŠšŽžŁłČčŘřĚěŐőŰű"
-        return c if latin else f"\\other{{{ord(c):04X}}}{{{c}}}"
+        return c if ord(c) < 0x100 or c in _LATIN else f"\\other{{{ord(c):04X}}}{{{c}}}"
 
     # TeX cannot break a long name or checksum by itself. Text holds no NUL, so that marks places.
+    words = unicodedata.normalize("NFC", words)
     words = re.sub(r"\S{24,}", lambda run: re.sub(r"(.{6})", "\\1\0", run[0]), words)
-    words = unicodedata.normalize("NFC", words).translate(_ESCAPES).replace("--", "-{}-")
+    # Or TeX would join them into a dash or a quotation mark.
+    words = re.sub(r"([-',])(?=\1)", r"\1{}", words.translate(_ESCAPES))
     return "".join(map(known, words)).replace("\0", r"\allowbreak{}")
 
 
@@ -106,15 +113,16 @@ def _block(block: Block) -> Iterator[str]:
         case Heading():
             yield rf"\subsection{{{_inline(block.text)}}}"
         case Bullets() if block.role != "folded" and block.items:
-            yield from [rf"\textbf{{{block.title}}}"] * bool(block.title)
+            if block.title:
+                yield rf"\textbf{{{block.title}}}"
             yield from [
                 r"\begin{itemize}",
                 *(rf"\item {_inline(i)}" for i in block.items),
                 r"\end{itemize}",
             ]
         case Formula():  # what Matplotlib can typeset is mathematics, and holds no other command
-            typeset = block.tex.isascii() and canvas.formula(block.tex)
-            yield rf"\[ {block.tex} \]" if typeset else f"{_inline(text(block.tex))}\n"
+            sound = block.tex.isascii() and typeset(block.tex)
+            yield rf"\[ {block.tex} \]" if sound else f"{_inline(text(block.tex))}\n"
         case Grid():
             yield from _grid(block)
 

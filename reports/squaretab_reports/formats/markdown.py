@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from squaretab import Analysis
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import Block, Bullets, Formula, Grid, Heading, Paragraph, Text, text
-from squaretab_reports.figures import canvas
+from squaretab_reports.figures.formulas import typeset
 
 _ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
 _WRAPPERS = {"strong": "<b>{}</b>", "sub": "<sub>{}</sub>", "break": "<br>"}
@@ -33,10 +33,11 @@ def _block(block: Block) -> Iterator[str]:
         case Heading():
             yield f"### {_inline(block.text)}"
         case Bullets() if block.role != "folded":
-            yield from [f"**{block.title}**"] * bool(block.title)
+            if block.title:
+                yield f"**{block.title}**"
             yield "\n".join(f"- {_inline(item)}" for item in block.items)
         case Formula():
-            yield f"$$\n{block.tex}\n$$" if canvas.formula(block.tex) else _inline(text(block.tex))
+            yield f"$$\n{block.tex}\n$$" if typeset(block.tex) else _inline(text(block.tex))
         case Grid():
             size = len(block.head)
             rules = [":--" if k < block.stub else "--:" for k in range(size)]

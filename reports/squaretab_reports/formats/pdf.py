@@ -1,15 +1,20 @@
 """PDF, by WeasyPrint."""
 
+import gc
 import logging
 import re
 import sys
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from squaretab import Analysis, OutputError, SquaretabWarning
-from squaretab.errors import listing
-from squaretab.plugins.guard import captured_prints
+from squaretab.writing import listing
+from squaretab_reports.figures import fonts
 
+_ONE_AT_A_TIME = threading.Lock()  # WeasyPrint's log and Pango's fonts serve all threads
 APT_LINE = (
     "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation"
 )
@@ -17,8 +22,7 @@ APT_LINE = (
 
 def engine() -> Any:
     try:
-        with captured_prints():  # without Pango it prints advice to standard output
-            import weasyprint
+        import weasyprint
     except ImportError:
         raise OutputError("PDF needs WeasyPrint. Run: pip install weasyprint") from None
     except OSError:
@@ -31,34 +35,62 @@ def engine() -> Any:
     return weasyprint
 
 
-class _MissingGlyphs(logging.Handler):
-    """WeasyPrint only logs these."""
+class _Faults(logging.Handler):
+    """What WeasyPrint leaves out of a document, and only logs."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.found: dict[str, None] = {}
+        self.thread = threading.get_ident()
+        self.glyphs: dict[str, None] = {}
+        self.parts: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
-        if ".notdef" in (message := record.getMessage()):
-            self.found |= dict.fromkeys(re.findall(r"U\+[0-9A-F]+", message) or ["a character"])
+        if threading.get_ident() != self.thread:
+            return
+        message = record.getMessage()
+        if ".notdef" in message:
+            self.glyphs |= dict.fromkeys(re.findall(r"U\+[0-9A-F]+", message) or ["a character"])
+        elif font := re.fullmatch(r"Font-face (.*) cannot be loaded", message):
+            self.parts[f"the font {font[1]}"] = None
+        elif re.match(r"Failed to (load image at .data:|render SVG|load inline SVG)", message):
+            self.parts["an embedded picture"] = None  # the page has warned of any other address
+
+    def messages(self) -> Iterator[str]:
+        if self.glyphs:
+            yield (
+                f"No installed font has the glyph for {listing(self.glyphs)}, "
+                f"so the PDF shows a box. {fonts.CURE}"
+            )
+        if self.parts:
+            yield (
+                f"The PDF lacks {listing(self.parts)}, which could not be loaded. "
+                "Embed an undamaged copy in the house style, as a data: address."
+            )
+
+
+@contextmanager
+def _laying_out(faults: _Faults) -> Iterator[None]:
+    """Layout makes millions of objects and drops few: collecting garbage would double its time."""
+    logger = logging.getLogger("weasyprint")
+    with _ONE_AT_A_TIME:
+        collecting = gc.isenabled()
+        gc.disable()
+        logger.addHandler(faults)
+        try:
+            yield
+        finally:
+            logger.removeHandler(faults)
+            if collecting:
+                gc.enable()
 
 
 def render(analysis: Analysis) -> bytes:
-    from squaretab_reports.figures.canvas import FONT_CURE
     from squaretab_reports.formats.html import page
 
-    weasyprint = engine()
+    weasyprint, markup, faults = engine(), page(analysis, "print"), _Faults()
     fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"})  # no file, and no network
-    logger, missing = logging.getLogger("weasyprint"), _MissingGlyphs()
-    logger.addHandler(missing)
-    try:
-        pdf = weasyprint.HTML(string=page(analysis, "print"), url_fetcher=fetcher).write_pdf()
-    finally:
-        logger.removeHandler(missing)
-    if missing.found:
-        message = (
-            f"No installed font has the glyph for {listing(missing.found)}, "
-            f"so the PDF shows a box. {FONT_CURE}"
-        )
+    with _laying_out(faults):
+        pdf = weasyprint.HTML(string=markup, url_fetcher=fetcher).write_pdf()
+    for message in faults.messages():
         warnings.warn(message, SquaretabWarning, stacklevel=2)
     return pdf

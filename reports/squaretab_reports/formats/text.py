@@ -5,10 +5,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from squaretab import Analysis, Table
-from squaretab.errors import listing
-from squaretab.inference.results import Quantity, notes_text, params_text
-from squaretab.plaintext import aligned, csv_text, fixed, printable
-from squaretab_reports.view import STATUS_WORDS, View, count_text, grouped, p_text
+from squaretab.writing import (
+    aligned,
+    csv_text,
+    fixed,
+    listing,
+    notes_text,
+    params_text,
+    printable,
+    row,
+)
+from squaretab_reports.content import sampling
+from squaretab_reports.view import Quantity, View
+from squaretab_reports.words import STATUS_WORDS, count_text, df_text, grouped, p_text
+
+MOST_SHOWN = 8  # categories, up to which the counts are printed
 
 
 def render_csv(analysis: Analysis) -> bytes:
@@ -16,7 +27,7 @@ def render_csv(analysis: Analysis) -> bytes:
     notes = {table.name: notes_text(table.notes) for table in analysis.tables}
     sizes = {table.name: table.n for table in analysis.tables}
     rows = [
-        e._row() | {"n": sizes[e.table], "table_notes": notes[e.table]} for e in analysis.estimates
+        row(e) | {"n": sizes[e.table], "table_notes": notes[e.table]} for e in analysis.estimates
     ]
     return csv_text(rows).encode()
 
@@ -27,22 +38,61 @@ def render(analysis: Analysis) -> bytes:
     pairs = grouped(((d.table, d.other), k) for k, d in enumerate(analysis.differences))
     if len(pairs) == 1:  # more would bury the estimates; they are in the other formats
         ((first, second),) = pairs
-        parts += [
-            f"{printable(first)} less {printable(second)}, as independent samples\n",
-            _quantities(view, analysis.differences),
-        ]
+        one, other = (table.sampling for table in view.tables)
+        how = "in one sample" if one.shares_sample_with(other) else "as independent samples"
+        parts.append(f"{printable(first)} less {printable(second)}, {how}\n")
+        parts.append(_quantities(view, analysis.differences))
         parts.append(_notes([(d.measure, d) for d in analysis.differences], []))
+    parts += _across(view)
+    parts.append(_notes([], [note for note in analysis.notes if note.code == "name_taken"]))
     return "\n".join(filter(None, parts)).encode()
 
 
+def _across(view: View) -> Iterator[str]:
+    """Trends, and the tests that a measure is the same in all the tables."""
+    analysis = view.analysis
+
+    def verdict(result: Any) -> str:
+        finding = view.finding(result)
+        if finding is None:
+            return STATUS_WORDS.get(result.status, "")
+        return "established" if finding.established else "not established"
+
+    if analysis.trends:
+        rows = [["measure", "", "slope", f"{view.level} calibrated", ""]]
+        for trend in analysis.trends:
+            limits = ", ".join(f"{x:.3g}" for x in view.best_interval(trend)[1] or ()) or "–"
+            slope = "–" if trend.value is None else f"{trend.value:.3g}"
+            rows.append([trend.measure, params_text(trend.params), slope, limits, verdict(trend)])
+        yield printable(f"Trend per {analysis.comparisons.unit or 'step'}") + "\n"
+        yield aligned(rows, left=(0, 1, 4))
+    if any(test.pvalue is not None for test in analysis.heterogeneity):
+        rows = [["measure", "", "statistic", "df", "p", ""]]
+        for test in analysis.heterogeneity:
+            numbers = fixed(test.statistic, 3), df_text(test.df), p_text(test.pvalue)
+            rows.append([test.measure, params_text(test.params), *numbers, verdict(test)])
+        yield "Heterogeneity over the tables\n"
+        yield aligned(rows, left=(0, 1, 5))
+
+
+def _counts(table: Table) -> str:
+    labelled = zip(table.categories, table.counts.tolist(), strict=True)
+    rows = [[label, *map(count_text, cells)] for label, cells in labelled]
+    return aligned([["", *table.categories], *rows])
+
+
 def _table(view: View, table: Table) -> Iterator[str]:
-    estimates = [view.estimate(table.name, info) for info in view.measures]
+    estimates = [view.estimate(table, info) for info in view.measures]
     fits = [fit for fit in view.analysis.fits if fit.table == table.name]
     tests = [test for test in view.analysis.tests if test.table == table.name]
     size = "shares" if table.n is None else f"n = {count_text(table.n)}"
     named = table.rows or table.columns
     variables = f"{table.rows or 'rows'} by {table.columns or 'columns'}; " if named else ""
     yield printable(f"{table.name} ({size}): {variables}{listing(table.categories, 12)}") + "\n"
+    if design := sampling.in_brief([table]):
+        yield textwrap.fill(design, 100) + "\n"
+    if len(table.counts) <= MOST_SHOWN:
+        yield _counts(table)
     yield _quantities(view, estimates)
     if fits:
         yield aligned([["model", "G2", "df", "p"], *(_judged(f.model, f.g2, f) for f in fits)])
@@ -66,32 +116,17 @@ def _judged(name: str, statistic: float | None, result: Any) -> list[str]:
 def _quantities(view: View, results: Sequence[Quantity]) -> str:
     decimals, methods = max(view.settings.report.decimals, 4), view.settings.intervals
     corrected = "calibrated" in methods
-    head = [
-        "measure",
-        "",
-        "value",
-        "se",
-        *(f"{view.level} {m}" for m in methods),
-        *["bias-corrected"] * corrected,
-        "",
-    ]
+    head = ["measure", "", "value", "se", *(f"{view.level} {method}" for method in methods)]
+    head += ["bias-corrected", ""] if corrected else [""]
     rows = [head]
     for result in results:
-        limits = (
-            ", ".join(fixed(x, decimals) for x in each) if each else "–"
-            for each in result.intervals.values()
-        )
-        rows.append(
-            [
-                result.measure,
-                params_text(result.params),
-                STATUS_WORDS.get(result.status) or fixed(result.value, decimals),
-                fixed(result.se, decimals),
-                *limits,
-                *[fixed(result.bias_corrected, decimals)] * corrected,
-                view.info(result.measure, result.params).title,
-            ]
-        )
+        value = STATUS_WORDS.get(result.status) or fixed(result.value, decimals)
+        cells = [result.measure, params_text(result.params), value, fixed(result.se, decimals)]
+        for limits in result.intervals.values():
+            cells.append(", ".join(fixed(x, decimals) for x in limits) if limits else "–")
+        if corrected:
+            cells.append(fixed(result.bias_corrected, decimals))
+        rows.append([*cells, view.info(result.measure, result.params).title])
     return aligned(rows, left=(0, 1, len(head) - 1))
 
 

@@ -1,30 +1,39 @@
 """A Word document with real tables, figures and text."""
 
+import base64
 import io
+import warnings
+from datetime import UTC, datetime
 from typing import Any
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.image.exceptions import UnrecognizedImageError
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
-from squaretab import Analysis
-from squaretab.plaintext import printable
+from squaretab import Analysis, SquaretabWarning
+from squaretab.writing import printable
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import (
+    SHADES,
     Block,
     Bullets,
     Formula,
     Grid,
     Heading,
+    Line,
     Paragraph,
     Picture,
+    Report,
     Text,
     text,
 )
-from squaretab_reports.figures import canvas
+from squaretab_reports.figures import raster
+from squaretab_reports.figures.drawing import PAGE
+from squaretab_reports.figures.formulas import typeset
 
 PAPERS = {"A4": (Mm(210), Mm(297)), "Letter": (Inches(8.5), Inches(11))}
 
@@ -65,50 +74,58 @@ def _styles(document: Any) -> None:
 
 
 def _grid(document: Any, grid: Grid) -> None:
-    _write(
-        document.add_paragraph(style="Caption"), grid.caption
-    ).paragraph_format.keep_with_next = True
+    caption = _write(document.add_paragraph(style="Caption"), grid.caption)
+    caption.paragraph_format.keep_with_next = True
     table = document.add_table(0, len(grid.head))
     table.autofit = False
-    borders = OxmlElement("w:tblBorders")
-    table._tbl.tblPr.find(qn("w:tblLayout")).addprevious(borders)  # the schema fixes the order
+    layout = table._tbl.tblPr.find(qn("w:tblLayout"))  # the schema fixes what goes around it
+    layout.addprevious(borders := OxmlElement("w:tblBorders"))
     for side in ("top", "bottom"):
         _element(borders, side, val="single", sz="8")
-    margins = OxmlElement("w:tblCellMar")
-    table._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins)
+    layout.addnext(margins := OxmlElement("w:tblCellMar"))
     for side in ("left", "right"):
         _element(margins, side, w="40", type="dxa")
     for column, share in zip(table.columns, grid.shares(), strict=True):
-        column.width = Inches(canvas.WIDTH * share)
-    for number, contents in enumerate([grid.head, *(line.cells for line in grid.lines)]):
-        row = table.add_row()
-        _element(row._tr.get_or_add_trPr(), "cantSplit")
-        cells = row.cells
-        if len(contents) == 1:
-            cells = [cells[0].merge(cells[-1])]
-        for k, (cell, content) in enumerate(zip(cells, contents, strict=True)):
-            paragraph = _write(cell.paragraphs[0], content)
-            paragraph._p.style = "Cell" if k < grid.stub else "Number"  # by id: a lookup is slow
-            if number == 0 or len(contents) == 1:
-                paragraph.paragraph_format.keep_with_next = True
-            if number == 0:
-                _element(
-                    _element(cell._tc.get_or_add_tcPr(), "tcBorders"),
-                    "bottom",
-                    val="single",
-                    sz="4",
-                )
-        if number == 0:
-            _element(row._tr.get_or_add_trPr(), "tblHeader")
+        column.width = Pt(PAGE * share)
+    head = _row(table, Line(grid.head), grid.stub)
+    _element(head._tr.get_or_add_trPr(), "tblHeader")
+    for cell in head.cells:
+        cell.paragraphs[0].paragraph_format.keep_with_next = True
+        _element(_element(cell._tc.get_or_add_tcPr(), "tcBorders"), "bottom", val="single", sz="4")
+    for line in grid.lines:
+        _row(table, line, grid.stub)
     _write(document.add_paragraph(style="Small"), grid.note)
 
 
-def _picture(document: Any, figure: Any, alternative: str) -> Any:
+def _row(table: Any, line: Line, stub: int) -> Any:
+    row = table.add_row()
+    _element(row._tr.get_or_add_trPr(), "cantSplit")
+    cells = row.cells
+    if len(line.cells) == 1:
+        cells = [cells[0].merge(cells[-1])]
+        cells[0].paragraphs[0].paragraph_format.keep_with_next = True
+    for k, (cell, content) in enumerate(zip(cells, line.cells, strict=True)):
+        paragraph = _write(cell.paragraphs[0], content)
+        paragraph._p.style = "Cell" if k < stub else "Number"  # by id: a lookup is slow
+        if k == line.marked or (line.shades and line.shades[k]):
+            fill = "ececec" if k == line.marked else SHADES[line.shades[k]]
+            _element(cell._tc.get_or_add_tcPr(), "shd", val="clear", fill=fill)
+    return row
+
+
+def _picture(document: Any, data: bytes, alternative: str, **size: Any) -> Any:
     paragraph = document.add_paragraph()
-    width = Inches(min(figure.get_figwidth(), canvas.WIDTH))
-    shape = paragraph.add_run().add_picture(io.BytesIO(canvas.png(figure)), width)
+    shape = paragraph.add_run().add_picture(io.BytesIO(data), **size)
     shape._inline.docPr.set("descr", printable(alternative))
     return paragraph
+
+
+def _logo(document: Any, address: str) -> None:
+    try:
+        _picture(document, base64.b64decode(address.partition(",")[2]), "Logo", height=Mm(12))
+    except (UnrecognizedImageError, ValueError):
+        message = "The Word file has no logo. Give it as PNG or JPEG."
+        warnings.warn(message, SquaretabWarning, stacklevel=2)
 
 
 def _block(document: Any, block: Block) -> None:
@@ -123,17 +140,25 @@ def _block(document: Any, block: Block) -> None:
             for item in block.items:
                 _write(document.add_paragraph(style="List Bullet"), item)
         case Formula():
-            if figure := canvas.formula(block.tex):
-                _picture(document, figure, block.tex)
+            if formula := typeset(block.tex):
+                _picture(document, formula.png, block.tex, width=Pt(min(formula.width, PAGE)))
             else:
                 _write(document.add_paragraph(), text(block.tex))
         case Picture():
-            _picture(
-                document, block._draw(), block.alternative
-            ).paragraph_format.keep_with_next = True
+            data = raster.png(block._draw(PAGE))
+            paragraph = _picture(document, data, block.alternative, width=Pt(PAGE))
+            paragraph.paragraph_format.keep_with_next = True
             _write(document.add_paragraph(style="Caption"), block.caption)
-        case Grid():
+        case Grid() if not block.folded:
             _grid(document, block)
+
+
+def _describe(document: Any, report: Report) -> None:
+    """The properties are otherwise those of python-docx's template. It takes 255 characters."""
+    properties = document.core_properties
+    properties.title, properties.comments = report.title[:255], ""
+    properties.author = properties.last_modified_by = report.author[:255]
+    properties.created = properties.modified = datetime.now(UTC)
 
 
 def render(analysis: Analysis) -> bytes:
@@ -145,14 +170,15 @@ def render(analysis: Analysis) -> bytes:
     footer = page.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     _element(_element(footer._p, "fldSimple", instr="PAGE"), "r")
-    properties = document.core_properties
-    properties.title, properties.comments = report.title[:255], ""
-    properties.author = printable(analysis.settings.report.author)[:255]
+    _describe(document, report)
+    if report.logo:
+        _logo(document, report.logo)
     document.add_heading(report.title, level=0)
     for words in filter(None, (report.byline, report.scope)):
         document.add_paragraph(words)
     for section in report.sections:
-        document.add_heading(section.title, level=1)
+        heading = document.add_heading(section.title, level=1)
+        heading.paragraph_format.page_break_before = section.starts_appendix
         for block in section.blocks:
             _block(document, block)
     document.save(out := io.BytesIO())

@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=analysis.schema.json
+# A study of two raters: their agreement first, then how they differ. The data are invented.
+format: 1
+title: Agreement between two readers (invented data)
+tables:
+  - {file: invented/raters.csv, name: Images}
+families: [agreement, margins]
+brief: true
+outputs: [../out/raters.pdf, ../out/raters.html]

@@ -1,0 +1,12 @@
+# yaml-language-server: $schema=analysis.schema.json
+# A trial in two arms, with every registered measure. The data are invented.
+format: 1
+title: Symptoms before and after treatment (invented data)
+tables:
+  - file: invented/trial.csv
+    rows: Before
+    columns: After
+    count: Patients
+    by: Arm
+    order: [None, Mild, Moderate, Severe]
+outputs: [../out/trial.pdf, ../out/trial.html]

@@ -1,0 +1,123 @@
+"""What kind of imbalance it is: which wider model accounts for it, and which pairs carry it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from squaretab import Decomposition, Table
+from squaretab.writing import listing
+from squaretab_reports.content.page_one.happened import so_many
+from squaretab_reports.content.page_one.imbalance import grounds
+from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, category
+from squaretab_reports.document import Block
+from squaretab_reports.figures.heat import excess
+from squaretab_reports.view import SYMMETRY, View
+from squaretab_reports.words import grouped, percent, span_of
+
+
+def blocks(story: Story) -> Iterator[Block]:
+    real = [table for table in story.tables if story.view.rejected(table, SYMMETRY)]
+    if causes := list(_causes(story, real)):
+        yield from answer("What kind is it?", *causes, _pairs(story, real))
+    else:
+        yield from answer("Where does it lie?", _pairs(story, real))
+
+
+def decompositions(view: View) -> Sequence[Decomposition]:
+    models = [info.model for info in view.measures]
+    models += [method.model for method in view.analysis.methods]
+    return next((m.decompositions for m in models if m.name == SYMMETRY and m.decompositions), ())
+
+
+def _tested(view: View, table: Table, kind: Decomposition) -> bool:
+    place = table.name, kind.allowing
+    return place in view.evidence and place in view.on_models
+
+
+def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
+    view, kinds = story.view, decompositions(story.view)
+
+    def fits(table: Table, kind: Decomposition) -> bool:
+        """Of few tables, one that stands only by the adjustment for their number is told apart."""
+        if not _tested(view, table, kind) or view.rejected(table, kind.allowing):
+            return False
+        return (
+            len(tables) > MOST_TOLD or view.evidence[table.name, kind.allowing].pvalue > view.alpha
+        )
+
+    last: list[Table] = []
+    for kind in kinds:
+        own = [table for table in tables if fits(table, kind)]
+        if not own:
+            continue
+        if last:
+            claim = f"So is {kind.cause}{'' if own == last else story.where(own)}"
+        else:
+            claim = story.opening(own, f"{kind.cause} is enough to account for it")
+        title, last = view.evidence[own[0].name, kind.allowing].title, own
+        yield f"{claim}: {title} is not rejected ({grounds(view, own, kind.allowing)})."
+    rest = []
+    for k, table in enumerate(tables):
+        tested = [kind for kind in kinds if _tested(view, table, kind)]
+        if tested and not any(fits(table, kind) for kind in tested):
+            best = max(tested, key=lambda kind: _explained(view, table, kind) or 0)
+            rest.append(((best, view.rejected(table, best.allowing)), k))
+    for (kind, rejected), places in grouped(rest).items():
+        own = [tables[k] for k in places]
+        yield story.opening(own, _in_part(view, own, kind, rejected))
+
+
+def _explained(view: View, table: Table, kind: Decomposition) -> float | None:
+    whole, rest = (view.fits.get((table.name, model)) for model in (SYMMETRY, kind.allowing))
+    if whole is None or rest is None or not whole.g2 or rest.g2 is None:
+        return None
+    return max(1 - rest.g2 / whole.g2, 0.0)
+
+
+def _in_part(view: View, tables: list[Table], kind: Decomposition, rejected: bool) -> str:
+    title, why = (
+        view.evidence[tables[0].name, kind.allowing].title,
+        grounds(view, tables, kind.allowing),
+    )
+    shares = [share for table in tables if (share := _explained(view, table, kind)) is not None]
+    if len(shares) == len(tables):
+        start = (
+            f"{kind.cause} accounts for {span_of(shares, percent)} of the departure (by G²), and"
+        )
+    else:
+        start = f"beyond {kind.cause},"
+    if rejected:
+        return f"{start} the rest is significant: {title} is rejected ({why})."
+    return f"{start} the rest is not established: {title} is not rejected ({why})."
+
+
+def largest_pairs(table: Table, most: int) -> list[tuple[int, int]]:
+    """The cells that exceed their mirror images most."""
+    surplus = excess(table)
+    order = np.argsort(-surplus, axis=None, kind="stable")[:most]
+    return [divmod(int(k), len(surplus)) for k in order if surplus.flat[k] > 0]
+
+
+def _pairs(story: Story, tables: list[Table]) -> str:
+    tables = [table for table in tables if len(table.counts) > 2]
+    if len(tables) > MOST_TOLD:
+        return ""
+    most = 2 if len(story.tables) == 1 else 1
+    clauses = [
+        _pair(story, table, *cell) for table in tables for cell in largest_pairs(table, most)
+    ]
+    if not clauses:
+        return ""
+    start = "The largest excesses are" if len(clauses) > 1 else "The largest excess is"
+    return f"{start} {'' if story.ratings else 'of moves '}{listing(clauses)}."
+
+
+def _pair(story: Story, table: Table, row: int, column: int) -> str:
+    first, second, terms = category(table, row), category(table, column), story.terms(table)
+    if story.ratings:
+        which = f"where {terms['rows']} has {first} and {terms['columns']} {second}"
+    else:
+        which = f"from {first} to {second}"
+    more, fewer = table.counts[row, column], table.counts[column, row]
+    counts = f"{so_many(table, more, False)}, against {so_many(table, fewer, False)} the other way"
+    return f"{which}{story.where([table])} ({counts})"

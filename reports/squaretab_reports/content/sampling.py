@@ -1,0 +1,93 @@
+"""How the tables were sampled, in words."""
+
+from collections.abc import Iterator, Sequence
+
+from squaretab import Table
+from squaretab.writing import listing
+from squaretab_reports.words import count_text, plural, span_of
+
+_REPLICATES = {
+    "jk1": "jackknife",
+    "jk2": "paired jackknife",
+    "brr": "balanced half-sample",
+    "fay": "Fay",
+    "sdr": "successive-difference",
+    "bootstrap": "bootstrap",
+}
+
+
+def complex_tables(tables: Sequence[Table]) -> list[Table]:
+    """Those that have weights or a design."""
+    return [table for table in tables if table.n is not None and not table.sampling.simple]
+
+
+def design_of(table: Table) -> str:
+    """'weights, and 15 clusters in 3 strata'."""
+    design = table.sampling.design
+    parts = ["weights"] if table.cells == "weights" else []
+    if design is None:
+        return listing(parts) or "a simple random sample"
+    if design.method == "replicates":
+        kind = _REPLICATES.get(design.replicate_method, "")
+        return f"{design.replicates} {kind} replicate weights".replace("  ", " ")
+    strata = f"{design.strata:,} strata" if design.strata > 1 else ""
+    if design.method == "clusters":
+        parts.append(" in ".join(filter(None, [plural(design.clusters, "cluster"), strata])))
+    else:
+        parts.append(strata or "one stratum")
+    return listing(parts)
+
+
+def in_brief(tables: Sequence[Table]) -> str:
+    """For page one."""
+    own = complex_tables(tables)
+    if not own:
+        return ""
+    designs = {(design_of(table), table.sampling.df) for table in own}
+    if len(designs) == 1 and len(own) == len(tables):
+        ((design, df),) = designs
+        degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
+        start = f"The sample has {design}{degrees}, which the intervals and tests allow for."
+    else:
+        start = "The intervals and tests allow for the weights and design of each sample."
+    effects = [table.sampling.design_effect for table in own if table.sampling.effective_size]
+    sizes = [
+        round(table.sampling.effective_size or 0) for table in own if table.sampling.effective_size
+    ]
+    if not sizes:
+        return start
+    effect = span_of([each or 0.0 for each in effects], "{:.1f}".format)
+    size = span_of(sizes, count_text)
+    return f"{start} The design effect is {effect}, and the effective size {size}."
+
+
+def methods(tables: Sequence[Table]) -> Iterator[str]:
+    own = complex_tables(tables)
+    kinds = {table.sampling.design.method if table.sampling.design else "" for table in own}
+    if len(own) < len(tables):
+        rest = "of tables with no weights or design " if own else ""
+        yield f"Standard errors {rest}are by the delta method under multinomial sampling."
+    if "" in kinds:
+        yield "For weighted tables, errors are linearised with the subjects as independent."
+    if kinds & {"clusters", "strata"}:
+        yield (
+            "Under the survey design, errors are by Taylor linearisation, with the primary "
+            "sampling units taken as drawn with replacement within strata, and no "
+            "finite-population correction. The degrees of freedom are the number of those units "
+            "less that of strata."
+        )
+    if "replicates" in kinds:
+        yield (
+            "With replicate weights, the covariance of the cells is that of the replicates about "
+            "the full-sample shares, on one degree of freedom fewer than there are replicates."
+        )
+    if kinds - {""}:
+        yield (
+            "Intervals use t on these degrees of freedom. Tables from one survey are domains of "
+            "its design, and their differences allow for the sample that they share."
+        )
+    if own:
+        yield (
+            "The design effect is the mean over the cells of their variance against that of a "
+            "simple random sample, and the effective size is n divided by it."
+        )

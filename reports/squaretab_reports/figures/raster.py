@@ -1,0 +1,143 @@
+"""A Drawing as a Matplotlib figure, for notebooks and for Word.
+
+Every property is given outright, so that the caller's settings need no change.
+"""
+
+import io
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Polygon
+from matplotlib.text import Annotation
+from matplotlib.transforms import Affine2D
+
+from squaretab import SquaretabWarning
+from squaretab_reports.figures import fonts
+from squaretab_reports.figures.drawing import GREY, INK, SIZE, Dots, Drawing, Label, Lines, Plot
+
+NARROWER = 0.88  # Matplotlib's own font, DejaVu Sans, is wider than the page's
+
+
+class _Figure(Figure):
+    def _repr_png_(self) -> bytes:
+        return _png(self, 120)
+
+
+def figure_of(drawing: Drawing) -> Figure:
+    words = "".join(span.text for label in drawing.labels for span in label.text)
+    words += "".join(tick for plot in drawing.plots for _, tick in (*plot.x_ticks, *plot.y_ticks))
+    with fonts.MATPLOTLIB:
+        families, lacking = fonts.covering(words)
+        if lacking:
+            message = f"A figure has a character that no font has. {fonts.CURE}"
+            warnings.warn(message, SquaretabWarning, stacklevel=2)
+        return _Painter(drawing, families, lacking).figure
+
+
+def png(drawing: Drawing) -> bytes:
+    return _png(figure_of(drawing), 220)
+
+
+def _png(figure: Figure, dpi: int) -> bytes:
+    out, before = io.BytesIO(), figure.dpi
+    with fonts.MATPLOTLIB:
+        figure.dpi = dpi
+        FigureCanvasAgg(figure).print_png(out)  # type: ignore[no-untyped-call]
+        figure.dpi = before
+    return out.getvalue()
+
+
+class _Painter:
+    def __init__(self, drawing: Drawing, families: list[str], lacking: set[int]) -> None:
+        self.size = np.array([drawing.width, drawing.height])
+        self.figure = _Figure(figsize=tuple(self.size / 72), facecolor="white")
+        self.figure.set_layout_engine("none")
+        flipped = Affine2D().scale(*([1, -1] / self.size)).translate(0, 1)
+        self.points = flipped + self.figure.transFigure
+        self.unknown = dict.fromkeys(lacking, "\N{REPLACEMENT CHARACTER}")
+        # With parse_math, a label such as $10k-$20k would be read as mathematics.
+        self.font: dict[str, Any] = {"family": families, "parse_math": False, "usetex": False}
+        for plot in drawing.plots:
+            self.plot(plot)
+        for mark in drawing.marks:
+            for artist in _artists(mark):
+                self.figure.add_artist(artist).set_transform(self.points)
+        for label in drawing.labels:
+            self.label(label)
+
+    def plot(self, plot: Plot) -> None:
+        left, top, width, height = np.divide(
+            [plot.left, plot.top, plot.width, plot.height], np.tile(self.size, 2)
+        )
+        axes = self.figure.add_axes((left, 1 - top - height, width, height), facecolor="none")
+        low, high = np.sort([plot.x, plot.y], axis=1).T
+        for mark in plot.marks:
+            if isinstance(mark, Lines):
+                mark = replace(mark, lines=[np.clip(line, low, high) for line in mark.lines])
+            elif isinstance(mark, Dots):
+                mark = replace(mark, points=[np.clip(point, low, high) for point in mark.points])
+            else:
+                look: dict[str, Any] = {"interpolation": "none", "aspect": "auto"}
+                axes.imshow(mark.pixels(), extent=(*plot.x, *plot.y), origin="upper", **look)
+                continue
+            for artist in _artists(mark):
+                axes.add_artist(artist)
+        axes.grid(False)
+        axes.spines[:].set(visible=False, color=GREY, linewidth=0.5)
+        self.axis(axes, axes.xaxis, "bottom", plot.x_ticks)
+        self.axis(axes, axes.yaxis, "left", plot.y_ticks)
+        axes.set(xlim=plot.x, ylim=plot.y)
+
+    def axis(self, axes: Axes, axis: Any, side: str, ticks: Sequence[tuple[float, str]]) -> None:
+        axes.spines[side].set_visible(bool(ticks))
+        axis.set_tick_params(length=2, width=0.5, pad=2, color=GREY, direction="out")
+        names = [words.translate(self.unknown) for _, words in ticks]
+        look = {"size": NARROWER * SIZE, "color": INK, **self.font}
+        axis.set_ticks([value for value, _ in ticks], names, **look)
+
+    def label(self, label: Label) -> None:
+        """Only a label that is flush left has a subscript, so each span starts at the last."""
+        last: Any = None
+        for span in label.text:
+            size = NARROWER * label.size * (0.72 if span.style == "sub" else 1)
+            look = {"size": size, "color": label.colour, **self.font}
+            look["weight"] = "bold" if label.bold and span.text.isascii() else "normal"
+            words, y = span.text.translate(self.unknown), label.y + 0.35 * label.size
+            if span.style == "sub":
+                y += 0.2 * label.size
+            if last is None:
+                last = self.figure.text(
+                    label.x, y, words, ha=label.align, transform=self.points, **look
+                )
+            else:
+                after = Annotation(words, (1, y), xycoords=(last, self.points), **look)
+                last = self.figure.add_artist(after)
+
+
+def _artists(mark: Lines | Dots) -> list[Any]:
+    if isinstance(mark, Dots):
+        x, y = np.reshape(mark.points, (-1, 2)).T
+        marker: Any = (mark.corners, 0, 0) if mark.corners else "o"
+        look = {"ms": 2 * mark.radius, "mec": mark.colour, "mew": mark.radius / 2.5}
+        return [Line2D(x, y, ls="", marker=marker, mfc=mark.fill, zorder=3, **look)]  # type: ignore[arg-type]
+    dashes: Any = (0, np.divide(mark.dashes, mark.width).tolist()) if mark.dashes else "-"
+    fill: Any = (mark.fill, mark.opacity) if mark.fill else "none"
+    return [
+        Polygon(
+            line,
+            closed=bool(mark.fill),
+            facecolor=fill,
+            edgecolor=mark.colour,
+            linewidth=mark.width,
+            linestyle=dashes,
+            clip_on=False,
+        )
+        for line in mark.lines
+    ]
