@@ -385,7 +385,7 @@ def test_counts_have_totals_row_shares_and_one_scale_of_shades():
     report = report_of(st.analyse([A, nearly_even], "phi_s", sections=["tables"], **QUICK))
     _, skewed, even = (block for block in report.sections[-1].blocks if isinstance(block, Grid))
     rows = [[plain(cell).split() for cell in line.cells] for line in skewed.lines]
-    assert rows[0] == [["1"], ["20", "57%"], ["10", "29%"], ["5", "14%"], ["35"]]
+    assert rows[0] == [["1"], ["20", "(57%)"], ["10", "(29%)"], ["5", "(14%)"], ["35"]]
     assert rows[-1] == [["Total"], ["23"], ["45"], ["60"], ["128"]]
     darkest = [max(max(line.shades, default=0) for line in g.lines) for g in (skewed, even)]
     assert darkest[0] == len(SHADES) - 1 and darkest[1] <= 1

@@ -74,6 +74,7 @@ def joined(items: Iterable[Part], between: Part = ", ", last: Part = " and ") ->
 class Paragraph:
     text: Text
     small: bool = False
+    on_colours: bool = False  # it explains colours, which not every format has
     kind = "paragraph"
 
 

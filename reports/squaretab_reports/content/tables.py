@@ -30,6 +30,7 @@ MOST_TABLES = 60  # with more, no counts are printed
 MOST_WITH_SHARES = 10  # categories
 MOST_CELLS = 1500  # on paper
 GUTTER = 0.026  # between narrow grids, as a share of the page
+DIGIT = "\N{FIGURE SPACE}"
 _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
 
 
@@ -52,7 +53,7 @@ def blocks(view: View) -> Iterator[Block]:
     scale = Scale.of(view.tables)
     small = [table for table in view.tables if len(table.counts) <= MOST_PRINTED]
     if small:
-        yield Paragraph(text(_key(view, small, scale)))
+        yield from _key(view, small, scale)
     yield from _on_paper([_cells(view, table, scale) for table in view.tables])
     if len(small) < len(view.tables):
         words = f"Counts are printed up to {MOST_PRINTED} categories. The exports have them all."
@@ -109,12 +110,14 @@ def _with_shares(view: View, table: Table) -> bool:
     return view.few and len(table.counts) <= MOST_WITH_SHARES
 
 
-def _key(view: View, tables: list[Table], scale: Scale) -> str:
+def _key(view: View, tables: list[Table], scale: Scale) -> Iterator[Paragraph]:
     shared = ", on one scale for all the tables" if len(view.tables) > 1 else ""
-    sentences = [
+    shades = (
         f"Blue shows by how much a cell exceeds its mirror image{shared}: the darkest shade is "
         f"for an excess of {percent(scale.excess)} of the table. The diagonal is grey."
-    ]
+    )
+    yield Paragraph(text(shades), on_colours=True)
+    sentences = []
     if any(_with_shares(view, table) for table in tables):
         sentences.append("Percentages are of the row.")
     if any(pictures.marked(view, table) for table in tables):
@@ -122,7 +125,8 @@ def _key(view: View, tables: list[Table], scale: Scale) -> str:
             "Where symmetry is rejected, a dot marks the larger cell of a pair that differs by "
             "the exact test, Holm-adjusted."
         )
-    return " ".join(sentences)
+    if sentences:
+        yield Paragraph(text(" ".join(sentences)))
 
 
 def _labels(table: Table, compact: bool) -> tuple[list[str], list[str]]:
@@ -144,23 +148,22 @@ def _counts(view: View, table: Table, scale: Scale) -> Grid:
     stubs, heads = _labels(table, compact)
     marked, depths = set(pictures.marked(view, table)), scale.depths(table)[1]
 
-    def cell(i: int, j: int, total: float) -> Text:
-        count = table.counts[i, j]
-        number = strong(f"• {count_text(count)}") if (i, j) in marked else count_text(count)
-        if with_shares and total:
-            return text(number, " ", quiet(f"{count / total:.0%}".rjust(4, "\N{FIGURE SPACE}")))
-        return text(number)
+    def cell(count: float, total: float = 0, dotted: bool = False) -> Text:
+        number = strong(f"• {count_text(count)}") if dotted else count_text(count)
+        if not with_shares:
+            return text(number)
+        # Spaces as wide as digits keep the counts of a column in line.
+        share = f"({count / total:.0%})".rjust(5, DIGIT) if total else DIGIT * 5
+        return text(number, " ", quiet(share))
 
     lines = []
     for i, total in enumerate(table.counts.sum(axis=1)):
-        cells = [cell(i, j, total) for j in range(len(heads))]
+        cells = [cell(count, total, (i, j) in marked) for j, count in enumerate(table.counts[i])]
         shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in depths[i]]
         lines.append(
             Line([text(stubs[i]), *cells, text(count_text(total))], i + 1, [0, *shades, 0])
         )
-    # Each total stands under the counts, clear of the percentages.
-    pad = text(" ", quiet("\N{FIGURE SPACE}" * 3 + "\N{EM SPACE}")) if with_shares else ()
-    totals = [text(count_text(total), pad) for total in table.counts.sum(axis=0)]
+    totals = map(cell, table.counts.sum(axis=0))
     lines.append(Line([text("Total"), *totals, text(count_text(table.counts.sum()))]))
     what = {"counts": "", "shares": ", shares", "weights": ", sums of weights"}[table.cells]
     across = f"; {table.columns} across" if table.columns and not compact else ""

@@ -63,8 +63,9 @@ def draw(table: Table, marked: Cells, scale: Scale, width: float) -> Drawing:
     if names != across:
         names = [f"{k}. {name}" for k, name in zip(across, names, strict=True)]
     names, margin = labels.fitted(names, width / 4)
-    side = min((width - margin - 24) / 2, max(90, 16 * r))
-    drawing = Drawing(width, side + 50)
+    margin = max(margin, min(labels.length(table.rows), width / 4)) + 3
+    side = min((width - margin - 24) / 2, max(130, 16 * r))
+    drawing = Drawing(margin + 2 * side + 24, side + 50)
     drawing.write(margin, 16, labels.shortened(table.rows, width / 4), "right", colour=GREY)
     maps = [("Cells", INK, scale.cell), ("Excess over mirror", ACCENT, scale.excess)]
     for k, ((title, colour, most), depths) in enumerate(

@@ -61,6 +61,7 @@ class _Painter:
         self.figure.set_layout_engine("none")
         flipped = Affine2D().scale(*([1, -1] / self.size)).translate(0, 1)
         self.points = flipped + self.figure.transFigure
+        self.has_bold = len(families) == 1  # a fallback font may not
         self.unknown = dict.fromkeys(lacking, "\N{REPLACEMENT CHARACTER}")
         # With parse_math, a label such as $10k-$20k would be read as mathematics.
         self.font: dict[str, Any] = {"family": families, "parse_math": False, "usetex": False}
@@ -108,7 +109,7 @@ class _Painter:
         for span in label.text:
             size = NARROWER * label.size * (0.72 if span.style == "sub" else 1)
             look = {"size": size, "color": label.colour, **self.font}
-            look["weight"] = "bold" if label.bold and span.text.isascii() else "normal"
+            look["weight"] = "bold" if label.bold and self.has_bold else "normal"
             words, y = span.text.translate(self.unknown), label.y + 0.35 * label.size
             if span.style == "sub":
                 y += 0.2 * label.size

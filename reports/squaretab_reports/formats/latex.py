@@ -34,7 +34,6 @@ _ESCAPES = str.maketrans(
         "−": "$-$",
         "²": "$^2$",
         "\N{FIGURE SPACE}": r"\hphantom{0}",
-        "\N{EM SPACE}": r"\quad{}",
         "\N{LEFT-TO-RIGHT MARK}": "",
     }
 )
@@ -88,11 +87,11 @@ def _grid(grid: Grid) -> Iterator[str]:
     shares = grid.shares()
     columns = "".join(
         rf">{{\{'raggedright' if k < grid.stub else 'raggedleft'}\arraybackslash}}"
-        rf"p{{\dimexpr {share:.3f}\linewidth-2\tabcolsep}}"
+        rf"p{{\dimexpr {share:.5f}\linewidth-2\tabcolsep}}"
         for k, share in enumerate(shares)
     )
     whole = (
-        rf"\multicolumn{{{len(shares)}}}{{p{{\dimexpr {sum(shares):.3f}\linewidth-2\tabcolsep}}}}"
+        rf"\multicolumn{{{len(shares)}}}{{p{{\dimexpr {sum(shares):.5f}\linewidth-2\tabcolsep}}}}"
     )
     head = rf"\toprule {' & '.join(map(_inline, grid.head))} \\ \midrule"
     yield rf"{{\footnotesize\begin{{longtable}}[l]{{{columns}}}"
@@ -108,7 +107,7 @@ def _grid(grid: Grid) -> Iterator[str]:
 
 def _block(block: Block) -> Iterator[str]:
     match block:
-        case Paragraph():
+        case Paragraph() if not block.on_colours:
             yield f"{_inline(block.text)}\n"
         case Heading():
             yield rf"\subsection{{{_inline(block.text)}}}"

@@ -28,7 +28,7 @@ def _row(cells: list[str]) -> str:
 
 def _block(block: Block) -> Iterator[str]:
     match block:
-        case Paragraph():
+        case Paragraph() if not block.on_colours:
             yield _inline(block.text)
         case Heading():
             yield f"### {_inline(block.text)}"

@@ -145,8 +145,9 @@ def _block(document: Any, block: Block) -> None:
             else:
                 _write(document.add_paragraph(), text(block.tex))
         case Picture():
-            data = raster.png(block._draw(PAGE))
-            paragraph = _picture(document, data, block.alternative, width=Pt(PAGE))
+            drawing = block._draw(PAGE)
+            data = raster.png(drawing)
+            paragraph = _picture(document, data, block.alternative, width=Pt(drawing.width))
             paragraph.paragraph_format.keep_with_next = True
             _write(document.add_paragraph(style="Caption"), block.caption)
         case Grid() if not block.folded:
