@@ -313,7 +313,28 @@ def test_fallback_fonts_need_no_fontconfig(monkeypatch):
     assert len(families) == 2 and not lacking
 
 
-def test_saving_from_several_threads(pango, tmp_path):
+@pytest.fixture
+def no_cache(monkeypatch, tmp_path):
+    """A file stands where the cache's folder would."""
+    (tmp_path / "cache").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+def test_the_cache_of_formulas_changes_no_result(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    typeset = formulas.typeset.__wrapped__
+    with mpl.rc_context({"mathtext.default": "bf"}):
+        bold = typeset("a+b")
+    assert not list(tmp_path.rglob("*.png"))
+    first = typeset("a+b")
+    (kept,) = tmp_path.rglob("*.png")
+    assert typeset("a+b") == first != bold
+    kept.write_bytes(first.png[:-30])
+    assert typeset("a+b") == first and kept.read_bytes() == first.png
+
+
+@pytest.mark.usefixtures("pango", "no_cache")
+def test_saving_from_several_threads(tmp_path):
     small = st.analyse(A, ["phi", "phi_s"], sections=["summary", "methods"], **QUICK)
     small.save(tmp_path / "alone.html")
     formulas.typeset.cache_clear()

@@ -45,7 +45,9 @@ def blocks(view: View) -> Iterator[Block]:
         "Above it",
     )
     lines = [_overview(view, table) for table in view.tables]
-    yield Grid(text("The tables."), list(map(text, head)), lines, stub=2)
+    # Page one has said as much of a few tables.
+    told = view.few and "summary" in view.settings.report.sections
+    yield Grid(text("The tables."), list(map(text, head)), lines, stub=2, folded=told)
     yield from _designs(view)
     if len(view.tables) > MOST_TABLES:
         yield Paragraph(text("The Excel and JSON exports have the counts of so many tables."))

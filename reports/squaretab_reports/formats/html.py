@@ -6,7 +6,16 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 
-from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined
+from jinja2 import (
+    ChoiceLoader,
+    DictLoader,
+    Environment,
+    PackageLoader,
+    PrefixLoader,
+    StrictUndefined,
+    pass_context,
+)
+from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
@@ -22,39 +31,41 @@ REPLACEABLE = ("blocks.html", "report.html", "style.css")
 RUNNING_HEAD = 320  # points
 
 
-def _image(block: Picture | Formula, medium: str) -> Markup:
+@pass_context
+def _image(context: Context, block: Picture | Formula) -> Markup:
     if isinstance(block, Formula):
         formula = typeset(block.tex)
         if formula is None:
             return Markup("<code>{}</code>").format(block.tex)
         tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt">')
         return tag.format(svg.address("png", formula.png), block.tex, formula.width)
-    if medium == "print":
+    if context.get("medium") == "print":
         return Markup(svg.for_print(block._draw(PAGE), block.alternative))
     wide, narrow = (svg.for_screen(block._draw(w), block.alternative) for w in (PAGE, PHONE))
     return Markup(f'<div class="wide">{wide}</div><div class="phone">{narrow}</div>')
 
 
 @functools.lru_cache(maxsize=4)
-def _environment(house: tuple[tuple[str, str], ...], medium: str) -> ImmutableSandboxedEnvironment:
+def _environment(house: tuple[tuple[str, str], ...]) -> Environment:
     """A house template gets only plain data, and can load no file but these."""
     built_in = PackageLoader("squaretab_reports")
     loaders = [DictLoader(dict(house)), PrefixLoader({"squaretab": built_in}), built_in]
-    environment = ImmutableSandboxedEnvironment(
+    kind = ImmutableSandboxedEnvironment if house else Environment  # which is quicker
+    environment = kind(
         loader=ChoiceLoader(loaders),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["image"] = lambda block: _image(block, medium)
+    environment.globals["image"] = _image
     return environment
 
 
 def page(analysis: Analysis, medium: str) -> str:
     style = analysis.settings.report
     report = report_of(analysis)
-    template = _environment(tuple(style.templates.items()), medium).get_template
+    template = _environment(tuple(style.templates.items())).get_template
     try:
         sheets = ("squaretab/parts.css", "style.css")
         css = "".join(template(name).render(report=report, shades=SHADES) for name in sheets)
