@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import evaluate
+from squaretab.inference import delta, evaluate
 from squaretab.inference.intervals import null, shapes
 from squaretab.inference.intervals.inversion import Limit, Search, Test, Trial
-from squaretab.inference.intervals.samples import Samples
+from squaretab.inference.intervals.samples import Samples, normal_score
 from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 from squaretab.inference.intervals.sparsity import spread_out
 from squaretab.inference.resample import Interval, NoInterval
@@ -25,6 +25,8 @@ TIE_BREAK = 0.05  # of a cell's standard error: at an exact tie a distance has n
 LEAST_DEFINED = 20  # samples that must have a value
 COARSE = 55  # subjects: with fewer, an estimate takes few values, and its tails need more samples
 LOW_QUARTILE = 0.25
+MODEL_TAIL = 0.7  # of the error rate, in place of half: on the model only the lower limit can miss
+INDISTINCT = 0.1  # of a standard error: a population this near the model stands or falls with it
 
 
 @dataclass(frozen=True)
@@ -146,7 +148,10 @@ class _Study:
         return (peaked, shapes.even(self.values, departure)) if peaked.known else (None, None)
 
     def search(self, side: int, z: float) -> Search:
-        return Search(side, z, self.unit, (self.floor, self.ceiling))
+        relief = 0.0
+        if side == DOWN and self.peaked:
+            relief = max(z + normal_score(MODEL_TAIL * math.erfc(z / math.sqrt(2))), 0)
+        return Search(side, z, self.unit, (self.floor, self.ceiling), min(relief, z / 10))
 
     def limit(self, side: int, tests: list[Test], guess: float) -> Limit:
         bound = self.floor if side == DOWN else self.ceiling
@@ -163,6 +168,13 @@ class _Study:
         reached = max(side * self.value, side * found.value) >= side * bound - null.TOLERANCE
         return replace(found, value=bound) if open_ended or reached else found
 
+    def lower_limit(self) -> Limit:
+        lower = self.limit(DOWN, self.tests(DOWN), self.home.value)
+        least = self.floor + INDISTINCT * lower.trial.spread
+        if self.peaked and self.floor < lower.value < least:
+            return replace(lower, value=least)
+        return lower
+
     def upper_limit(self, lower: Limit) -> Limit:
         tests = self.tests(UP)
         if self.peaked and lower.value == self.floor:
@@ -175,7 +187,7 @@ class _Study:
         )
 
     def limits(self) -> tuple[float, float, float]:
-        lower = self.limit(DOWN, self.tests(DOWN), self.home.value)
+        lower = self.lower_limit()
         upper = self.upper_limit(lower)
         low, centre, high = lower.value, _centre(lower, upper), upper.value
         with guarded():
@@ -186,7 +198,7 @@ class _Study:
             # The model has many forms, and near one of them the lower limit's samples say little.
             middle = self.search(UP, 0).limit(upper.test, upper.trial.value - self.z * self.unit)
             centre = centre if middle is None else middle.value
-        return low, min(max(centre, low), high), high
+        return low, low if centre <= low + delta.ROUNDING else min(centre, high), high
 
 
 def _centre(lower: Limit, upper: Limit) -> float:

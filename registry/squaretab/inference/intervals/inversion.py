@@ -15,6 +15,7 @@ from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 CLOSE = 0.12  # in standard errors: nearer to a limit than this, it is interpolated
 MOST_TRIALS = 14
 FURTHEST = 100  # standard errors beyond the last sample: a guide to the next trial, and no more
+NEAR = 2  # standard errors from a model, within which an upper limit hardly ever falls
 STRAIGHT = 4  # standard errors from a limit, within which scores are interpolated
 
 
@@ -81,10 +82,14 @@ class Search:
     z: float
     unit: float
     bounds: tuple[float, float]
+    relief: float = 0  # z is less by this at the lower bound, and by nothing from NEAR above it
 
     def excess(self, test: Test, trial: Trial) -> float:
         """Positive if the trial's population lies too far out on this side, and is refused."""
-        return -self.side * trial.score(test.observed) - self.z
+        z, above = self.z, trial.value - self.bounds[0]
+        if self.relief and above < NEAR * trial.spread:
+            z -= self.relief * (1 - above / (NEAR * trial.spread))
+        return -self.side * trial.score(test.observed) - z
 
     def furthest(self, tests: Sequence[Test], guess: float) -> Limit | None:
         """The furthest value that any test keeps. A later one starts at the limit so far."""
