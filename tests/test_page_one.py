@@ -57,6 +57,9 @@ def test_a_trial(trial):
     assert "21 stayed and 4 moved towards Severe. No net shift is established" in words
     assert "net shift towards None is larger in Drug than in Placebo, by 69 points" in words
     assert "share that stayed is larger in Placebo than in Drug, by 56 points" in words
+    assert "in the imbalance (Φ_S), which ignores how many moved" in words
+    assert "from Mild to None (5, against 0 the other way) and from Moderate to None (5," in words
+    assert "The estimate of 0.249 in Placebo" in words
     assert "point symmetry" not in words and "trial" not in words
     questions = [line.partition("?")[0] for line in lines(trial) if "?" in line]
     assert questions == [

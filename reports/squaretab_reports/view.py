@@ -145,16 +145,20 @@ class View:
 
 def _short_names(tables: Sequence[Table]) -> dict[str | None, str]:
     """The strata of one file go without the file's name."""
+    whole = [str(table.name) for table in tables]
     short = [_stratum_name(table) for table in tables]
     one_file = len({table.source for table in tables}) == 1
-    named_by_it = all(str(table.name).endswith(table.part) for table in tables)
+    named_by_it = all(name.endswith(table.part) for name, table in zip(whole, tables, strict=True))
     if not (one_file and named_by_it and all(short) and len(set(short)) == len(tables)):
-        short = [str(table.name) for table in tables]
+        short = whole
     return {table.name: isolated(name) for table, name in zip(tables, short, strict=True)}
 
 
 def _stratum_name(table: Table) -> str:
     """A label such as 1 or No says nothing without its column. A year does."""
+    if not table.stratum and table.source:  # results of the first release hold no strata
+        file, _, rest = str(table.name).partition(": ")
+        return rest if table.source.file.startswith(f"{file}.") else ""
     parts = []
     for level in table.stratum:
         small_number = level.number is not None and abs(level.number) < 1000

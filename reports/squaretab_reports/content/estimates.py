@@ -82,6 +82,8 @@ def _details(view: View, names: Sequence[str], caption: str) -> Grid:
     for infos in (view.variants[name] for name in names):
         lines.append(Line([_heading(view, infos)]))
         for table, info in product(view.tables, infos):
+            if view.estimate(table, info).status == "not_applicable":
+                continue
             stub = (
                 view.name(table) if len(infos) == 1 else f"{view.name(table)}, {view.setting(info)}"
             )
@@ -93,7 +95,7 @@ def _details(view: View, names: Sequence[str], caption: str) -> Grid:
     more = ""
     if tested:
         head.append(text("p of its model"))
-        more = "Each p-value is of a test that keeps its size on that table, before any adjustment."
+        more = "Each p-value is the one on which verdicts rest, before any adjustment."
     return Grid(text(caption), head, lines).with_marks_explained({"*": DEPARTS, "‡": BIASED}, more)
 
 

@@ -20,7 +20,7 @@ from squaretab_reports.words import (
 MOST_PARAMETERS = 4
 IN_FULL = 2  # tables, up to which the pages have every number of a fit
 REJECTED = "The model is rejected, allowing for the number of tables and the nesting of the models."
-NOT_G2 = "The p-value is not G²'s, but that of an exact test or of X², which keeps its size here."
+NOT_G2 = "The p-value is that of the model's own test or of X², and not that of G²."
 SMALL = "Some expected counts are too small to trust the χ² approximation."
 RAO_SCOTT = "Under the survey design, each p-value is that of Rao and Scott's F."
 

@@ -44,12 +44,13 @@ RAO_SCOTT = (
     "referred to F; exact tests, AIC and BIC are withheld."
 )
 EVIDENCE = (
-    "The p-value given for a model is that of its exact test where there is one; else it is that "
-    "of G², or of Pearson's X² where expected counts are small."
+    "The p-value given for a model is that of its own test, conditional on the totals of the "
+    "mirror pairs, where it has one. Otherwise it is that of G², or where expected counts are "
+    "small the larger of those of G² and Pearson's X²."
 )
 HETEROGENEITY = (
-    "The test that a measure is the same in all the tables compares the bias-corrected estimates, "
-    "each weighted by the width of its calibrated interval."
+    "The test that a measure is the same in all the tables is Cochran's Q on the bias-corrected "
+    "estimates, with errors from their calibrated intervals and Satterthwaite's degrees of freedom."
 )
 TRENDS = "A trend is the weighted least-squares line through the bias-corrected estimates."
 

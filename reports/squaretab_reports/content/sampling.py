@@ -49,7 +49,7 @@ def in_brief(tables: Sequence[Table]) -> str:
         degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
         start = f"The sample has {design}{degrees}, which the intervals and tests allow for."
     else:
-        start = "The intervals and tests allow for the weights and design of each sample."
+        return "The intervals and tests allow for the weights and design of each sample."
     effects = [table.sampling.design_effect for table in own if table.sampling.effective_size]
     sizes = [
         round(table.sampling.effective_size or 0) for table in own if table.sampling.effective_size

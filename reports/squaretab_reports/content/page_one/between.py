@@ -57,11 +57,16 @@ def _elsewhere(story: Story, claims: Sequence[str], what: str) -> Text:
     others = [info for info in infos if info not in story.comparable]
     if not others:
         return ()
-    # They are named only where page one has no such finding of its own to tell.
-    if len(others) <= MOST_NAMED and len(others) in (1, len(infos)):
-        return text(f"{what} is established in ", joined(map(story.noun, others)), ".")
-    among = "measures" if len(view.measures) == len(view.primary) else "measures and settings"
-    return text(f"{what} is established in {spelt(len(others))} of the other {among}.")
+    if len(others) <= MOST_CLAUSES:
+        which = joined(map(story.noun, others))
+    else:
+        which = text(f"{spelt(len(others))} of the other measures")
+        if len(view.measures) > len(view.primary):
+            which = text(which, " and settings")
+    style = view.settings.report
+    pointer = "; see Differences" if "differences" in style.sections and not style.brief else ""
+    also = "also " if len(others) < len(infos) else ""
+    return text(f"{what} is {also}established in ", which, f"{pointer}.")
 
 
 def _trends(story: Story) -> Iterator[Part]:
@@ -118,7 +123,8 @@ def _compared(story: Story) -> str:
     if comparisons.reference is None:
         which = f"All {spelt(comparisons.count)} pairs were compared"
     else:
-        which = f"Each was compared with {view.name(comparisons.reference)}"
+        first = "the first, " if view.settings.reference is None and not view.series else ""
+        which = f"Each was compared with {first}{view.name(comparisons.reference)}"
     tests = (t for info in story.comparable for t in results_of(view.analysis.heterogeneity, info))
     if any(map(view.established, tests)):
         return f"{which}, and a p-value here tests that all are equal."
@@ -129,23 +135,29 @@ def _differences(story: Story) -> Iterator[Part]:
     view = story.view
     if len(story.tables) > 2:
         yield _compared(story)
-    same, judged = [], False
+    same, judged = [], 0
     for info in story.comparable:
         own = [d for d in results_of(view.analysis.differences, info) if view.finding(d)]
         unequal = next(map(view.finding, results_of(view.analysis.heterogeneity, info)), None)
         found = [difference for difference in own if view.established(difference)]
-        judged = judged or bool(own)
+        judged = max(judged, len(own))
         if len(story.tables) == 2 and found:
             yield _two(story, info, found[0])
         elif found or (unequal and unequal.established):
             yield _several(story, info, found, unequal)
         elif own:
-            same.append(story.noun(info))
+            same.append(info)
+    ignored = _ignored(story)
     if same:
-        yield text("No difference is established in ", joined(same, last=" or "), ".")
-    if not judged:
-        yield "No verdict is given, for lack of calibrated intervals."
-    yield _ignored(story)
+        end = "."
+        if not ignored and not any(info.uses_diagonal for info in same):
+            end = f", which {'ignores' if len(same) == 1 else 'ignore'} how many moved."
+        yield text(
+            "No difference is established in ", joined(map(story.noun, same), last=" or "), end
+        )
+    if judged < view.analysis.comparisons.count:
+        yield f"No verdict is given{' on some pairs' if judged else ''}, for lack of calibrated intervals."
+    yield ignored
     yield _elsewhere(story, ["difference", "heterogeneity"], "A difference")
 
 

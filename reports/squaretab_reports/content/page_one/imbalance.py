@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from squaretab import MeasureInfo, Table
 from squaretab.writing import listing
 from squaretab_reports.content.page_one.happened import Moves
-from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer
+from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, bracketed
 from squaretab_reports.document import Block, Part, Text, text
 from squaretab_reports.view import SYMMETRY, View
 from squaretab_reports.words import LEAST_P, p_phrase, p_text
@@ -21,7 +21,8 @@ def blocks(story: Story) -> Iterator[Block]:
         question = "Do they differ systematically?" if story.ratings else "Is the imbalance real?"
         yield from answer(question, *_verdicts(story, real, unsure), _no_verdict(story, unjudged))
     if story.size and (real or unjudged):
-        yield from answer("How large is it?", *_sizes(story, story.size, [*real, *unjudged]))
+        sizes = _sizes(story, story.size, [*real, *unjudged])
+        yield from answer("How large is it?", *sizes, _maybe_noise(story, story.size, unsure))
     elif story.size:
         yield from answer("How large could it be?", _at_most(story, story.size))
 
@@ -107,6 +108,19 @@ def _sizes(story: Story, info: MeasureInfo, tables: list[Table]) -> Iterator[Par
     if vague := [table for table in judged if not view.established(view.estimate(table, info))]:
         start = story.opening(vague, "the size is uncertain: ")
         yield text(start, view.symbol(info), " alone does not establish a departure.")
+
+
+def _maybe_noise(story: Story, info: MeasureInfo, tables: list[Table]) -> str:
+    estimates = [(table, story.view.estimate(table, info)) for table in tables]
+    clauses = [
+        f"{story.number(estimate.value, info)}{story.where([table])}"
+        f"{bracketed(story.interval(estimate, info, named=False))}"
+        for table, estimate in estimates
+        if estimate.value is not None
+    ]
+    if not 0 < len(clauses) <= MOST_TOLD:
+        return ""
+    return f"The {'estimates' if len(clauses) > 1 else 'estimate'} of {listing(clauses)} may be noise alone."
 
 
 def _at_most(story: Story, info: MeasureInfo) -> Text:

@@ -12,7 +12,7 @@ from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, c
 from squaretab_reports.document import Block
 from squaretab_reports.figures.heat import excess
 from squaretab_reports.view import SYMMETRY, View
-from squaretab_reports.words import grouped, percent, span_of
+from squaretab_reports.words import capital, grouped, percent, span_of
 
 
 def blocks(story: Story) -> Iterator[Block]:
@@ -51,7 +51,9 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
         if not own:
             continue
         if last:
-            claim = f"So is {kind.cause}{'' if own == last else story.where(own)}"
+            claim = (
+                f"{capital(kind.cause)} is enough as well{'' if own == last else story.where(own)}"
+            )
         else:
             claim = story.opening(own, f"{kind.cause} is enough to account for it")
         title, last = view.evidence[own[0].name, kind.allowing].title, own
@@ -98,21 +100,33 @@ def largest_pairs(table: Table, most: int) -> list[tuple[int, int]]:
     return [divmod(int(k), len(surplus)) for k in order if surplus.flat[k] > 0]
 
 
+def _foremost(table: Table, most: int) -> list[tuple[int, int]]:
+    """With those that tie with the last. Where many tie, none of them stands out."""
+    surplus, cells = excess(table), largest_pairs(table, MOST_TOLD + 1)
+    if len(cells) <= most:
+        return cells
+    tied = [cell for cell in cells if np.isclose(surplus[cell], surplus[cells[most - 1]], atol=0)]
+    if len(cells) > MOST_TOLD and cells[-1] in tied:
+        return cells[: cells.index(tied[0])]
+    return cells[: cells.index(tied[-1]) + 1]
+
+
 def _pairs(story: Story, tables: list[Table]) -> str:
     tables = [table for table in tables if len(table.counts) > 2]
     if len(tables) > MOST_TOLD:
         return ""
     most = 2 if len(story.tables) == 1 else 1
-    clauses = [
-        _pair(story, table, *cell) for table in tables for cell in largest_pairs(table, most)
-    ]
-    if not clauses:
+    cells = [(table, cell) for table in tables for cell in _foremost(table, most)]
+    if not cells:
         return ""
-    start = "The largest excesses are" if len(clauses) > 1 else "The largest excess is"
-    return f"{start} {'' if story.ratings else 'of moves '}{listing(clauses)}."
+    placed = len({table.name for table, _ in cells}) > 1
+    clauses = listing(_pair(story, table, *cell, placed) for table, cell in cells)
+    start = "the largest excesses are" if len(cells) > 1 else "the largest excess is"
+    words = f"{start} {'' if story.ratings else 'of moves '}{clauses}."
+    return capital(words) if placed else story.opening([cells[0][0]], words)
 
 
-def _pair(story: Story, table: Table, row: int, column: int) -> str:
+def _pair(story: Story, table: Table, row: int, column: int, placed: bool) -> str:
     first, second, terms = category(table, row), category(table, column), story.terms(table)
     if story.ratings:
         which = f"where {terms['rows']} has {first} and {terms['columns']} {second}"
@@ -120,4 +134,4 @@ def _pair(story: Story, table: Table, row: int, column: int) -> str:
         which = f"from {first} to {second}"
     more, fewer = table.counts[row, column], table.counts[column, row]
     counts = f"{so_many(table, more, False)}, against {so_many(table, fewer, False)} the other way"
-    return f"{which}{story.where([table])} ({counts})"
+    return f"{which}{story.where([table]) if placed else ''} ({counts})"

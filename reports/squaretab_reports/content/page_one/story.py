@@ -196,7 +196,9 @@ class Story:
     def _amount(self, table: Table, info: MeasureInfo, place: str, first: bool) -> str:
         """'0.36 in S (95% interval …): as if …'. After the first, it is said more shortly."""
         estimate = self.view.estimate(table, info)
-        value, interval = self.told(estimate), self.interval(estimate, info, named=first)
+        methods = {self.view.best_interval(each)[0] for each in self.view.estimates(info)}
+        mixed = len(methods - {""}) > 1
+        value, interval = self.told(estimate), self.interval(estimate, info, named=first or mixed)
         bias = "" if info.wording.percent else self.on_bias(estimate)
         start = f"{self.number(value, info)}{place}{bracketed(interval, bias)}"
         scale = self.in_words(value, info, table)
