@@ -103,7 +103,6 @@ BAD_LINES = {
 }
 
 
-@pytest.mark.xfail(reason="read_each does not yet refuse a stratum by itself")
 @pytest.mark.parametrize("bad", BAD_LINES.values(), ids=BAD_LINES)
 def test_a_bad_value_fails_alone(nightly, write, bad):
     old = write("last night", "out/Bad.csv")

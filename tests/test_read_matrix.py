@@ -90,7 +90,7 @@ SAME_AS_A = {
     "alike labels": (",AA,Aa,aa\nAA,20,10,5\nAa,3,30,15\naa,0,5,40\n", "labels_alike"),
     "1.1 and 1.10": (",1.1,1.2,1.10\n1.1,20,10,5\n1.2,3,30,15\n1.10,0,5,40\n", "labels_alike"),
     "nothing in common": (",x,y,z\n" + BODY, "paired_by_position"),
-    "alphabetical": (",a,b,c\na,20,10,5\nb,3,30,15\nc,0,5,40\n", "alphabetical_order"),
+    "alphabetical": (",ab,b,c\nab,20,10,5\nb,3,30,15\nc,0,5,40\n", "alphabetical_order"),
     "words like null": (",None,null,No\nNone,20,10,5\nnull,3,30,15\nNo,0,5,40\n", None),
     "All as a category": (
         ",None,Some,All\nNone,20,10,5\nSome,3,30,15\nAll,0,5,40\n",
@@ -197,8 +197,8 @@ def test_thousands_and_decimals(write, text, first):
 
 
 REFUSED = {
-    "doubtful mark": ("1.414,2000\n3,30\n", ["'1.414'", "--decimal"]),
-    "all marked": ("1.414,2.000\n3.100,4.000\n", ["'1.414'", "--decimal"]),
+    "doubtful mark": ("1.414,2000\n3,30\n", ["'1.414'", "decimal="]),
+    "all marked": ("1.414,2.000\n3.100,4.000\n", ["'1.414'", "decimal="]),
     "blank": ("20,10,5\n3,30,\n0,5,40\n", ["t.csv, line 2, column 3", "blank"]),
     "one blank on the diagonal": (LABELLED.replace("30", ""), ["line 3, column 3"]),
     "blank first cell": (A_TEXT.replace("20", ""), ["line 1, column 1"]),
@@ -217,7 +217,7 @@ REFUSED = {
     "short bare row": ("20,10,5\n3,30\n0,5,40\n", ["line 2", "2 cells"]),
     "long row": (A_TEXT.replace("15", "15,7"), ["line 2", "4 cells"]),
     "repeated label": (LABELLED.replace("\nhigh", "\nlow"), ["line 4", "'low' is repeated"]),
-    "misspelt label": (LABELLED.replace("\nmiddle", "\nmidle"), ["'midle'", "--order"]),
+    "misspelt label": (LABELLED.replace("\nmiddle", "\nmidle"), ["'midle'", "order="]),
     "wide": ("1,2,3\n4,5,6\n", ["not square", "2 rows", "3 columns"]),
     "counting up": ("1,2,3\n4,5,6\n7,8,9\n10,11,12\n", ["not square"]),
     "tall": ("1,2\n3,4\n5,6\n", ["not square"]),
@@ -254,8 +254,8 @@ def test_options_overrule_guesses(write):
 
 
 def test_warnings_name_their_option(write):
-    assert "--labels" in message(st.read(write("0,1,2,3\n" + NUMBERED))[0], "labels_guessed")
-    assert "--totals" in message(st.read(write(A_TEXT + "23,45,60\n"))[0], "totals_guessed")
+    assert "labels=" in message(st.read(write("0,1,2,3\n" + NUMBERED))[0], "labels_guessed")
+    assert "totals=" in message(st.read(write(A_TEXT + "23,45,60\n"))[0], "totals_guessed")
     assert "49 (the cells give 48)" in str(st.read(write(SAME_AS_A["wrong totals"][0]))[0].notes)
 
 
@@ -270,7 +270,7 @@ def test_an_unused_level(write):
     assert "level_gap" in codes(st.read(path)[0])
     (table,) = st.read(path, order=[1, 2, 3, 4])
     assert st.estimate(table, "phi").value == pytest.approx(-0.728954, abs=1e-6)
-    with pytest.raises(st.InputError, match="'4', which --order lacks"):
+    with pytest.raises(st.InputError, match="'4', which `order=` lacks"):
         st.read(path, order=[1, 2, 3])
 
 
@@ -299,7 +299,7 @@ def test_what_the_numbers_are(write):
     assert "row_percentages" in codes(st.read(write("0.6,0.4\n0.25,0.75\n"))[0])
     (fractional,) = st.read(write("20.5,10\n3,30\n"))
     assert (fractional.n, codes(fractional)) == (63.5, {"fractional_counts"})
-    with pytest.raises(st.InputError, match="--total is for shares"):
+    with pytest.raises(st.InputError, match="`total=` is for shares"):
         st.read(write(A_TEXT), total=500)
 
 

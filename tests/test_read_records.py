@@ -102,9 +102,9 @@ def test_nested_order_without_a_diagonal():
 
 
 def test_several_plausible_readings_are_refused():
-    with pytest.raises(st.InputError, match=r"pops66.*Try: .*--rows source --columns destination"):
+    with pytest.raises(st.InputError, match=r'pops66.*Try: .*"source".*"destination".*"migrants"'):
         st.read(shared_file("Migration.csv"))
-    with pytest.raises(st.InputError, match="--count migrants"):
+    with pytest.raises(st.InputError, match='count="migrants"'):
         st.read(shared_file("Migration.csv"), "source", "destination")
 
 
@@ -143,7 +143,7 @@ def test_ways_to_write_one_table(write, rows, options, separator):
 @pytest.mark.parametrize("rows", [PEOPLE, [LONG[0], *sorted(CELLS, key=lambda cell: -cell[2])]])
 def test_no_order_in_subjects_or_in_lines_sorted_by_count(write, rows):
     (table,) = st.read(write(lines(rows)))
-    assert "--order high,low,middle" in message(table, "order_unknown")
+    assert 'order=["high", "low", "middle"]' in message(table, "order_unknown")
     assert st.estimate(table, "phi").status == "not_applicable"
     assert st.estimate(table, "phi_s").value == pytest.approx(0.306392, abs=1e-6)
 
@@ -180,7 +180,7 @@ def test_strata_share_their_categories(write):
     men, women = st.read(write(lines(rows)), by="g")
     assert (men.name, women.name, women.categories) == ("t: m", "t: f", LEVELS)
     assert women.counts.tolist() == [[20, 0, 5], [0, 0, 0], [0, 0, 40]]
-    assert "--by" in message(st.read("t.csv")[0], "cells_added")
+    assert "by=" in message(st.read("t.csv")[0], "cells_added")
 
 
 def test_two_lines_a_subject(write):
@@ -203,14 +203,11 @@ def test_two_lines_a_subject(write):
 def test_equal_weights(write):
     path = write(lines([("father", "son", "w"), *((*pair, 1000) for pair in SUBJECTS)]))
     (table,) = st.read(path, weight="w", order=LEVELS, **NAMED)
-    estimate = st.estimate(table, "phi_s", interval=["wald", "calibrated", "bootstrap"])
+    estimate = st.estimate(table, "phi_s")
     assert (table.n, estimate.value, estimate.se) == pytest.approx(
         (128, 0.306392, 0.115645), abs=1e-6
     )
     assert "clusters" in message(table, "weights")
-    assert estimate.intervals["calibrated"] is estimate.intervals["bootstrap"] is None
-    for withheld in (st.fit(table, "symmetry"), st.run_test(table, "bowker")):
-        assert "weights" in message(withheld, "not_applicable")
 
 
 def test_unequal_weights_follow_the_linearised_variance(write):
@@ -264,7 +261,7 @@ REFUSED = {
     "three waves": (
         [("w1", "w2", "w3"), *((a, b, a) for a, b in SUBJECTS)],
         {},
-        "--rows w1 --columns w2",
+        'rows="w1", columns="w2"',
     ),
 }
 

@@ -41,6 +41,7 @@ from squaretab.plugins.kinds import (
 from squaretab.plugins.measure import Decomposition, Measure, Model, Rescaling
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
+from squaretab.tables.crosstab import crosstab
 from squaretab.tables.read import read
 from squaretab.tables.table import Table
 
@@ -83,6 +84,7 @@ __all__ = [
     "Writer",
     "analyse",
     "compare",
+    "crosstab",
     "estimate",
     "estimate_many",
     "fit",

@@ -41,7 +41,7 @@ from squaretab.inference.results import (
 )
 from squaretab.plugins.registry import Registry, load_registry, warn
 from squaretab.tables.read import distinctly_named, read
-from squaretab.tables.table import Table, as_table
+from squaretab.tables.table import Table, as_table, refuse_groups
 
 File = str | os.PathLike[str]
 Pairs = list[tuple[int, int]]
@@ -108,6 +108,7 @@ def _name(measure: Any) -> str:
 
 
 def tables_of(given: Any) -> list[Table]:
+    refuse_groups(given)
     if isinstance(given, Mapping):
         return [as_table(table)._replace(name=str(name)) for name, table in given.items()]
     if isinstance(given, str | os.PathLike):

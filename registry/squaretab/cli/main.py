@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from squaretab.cli import analyses, catalogue, console, scaffold, simulate
+from squaretab.cli import analyses, catalogue, console, scaffold, show, simulate
 from squaretab.errors import InputError, SquaretabError
 from squaretab.spelling import speaking
 
@@ -19,6 +19,7 @@ def cli() -> None:
 
 
 for command in (
+    show.show,
     analyses.compute,
     analyses.report,
     analyses.run,

@@ -11,7 +11,7 @@ from squaretab.analysis.parallel import Workers
 from squaretab.analysis.settings import Grid, Presentation, Settings, requests_of
 from squaretab.errors import InputError
 from squaretab.inference.intervals.methods import METHODS
-from squaretab.tables.options import Labels, ReadOptions, choices_of, split_order
+from squaretab.tables.options import Groups, Labels, ReadOptions, choices_of, split_order
 from squaretab.tables.read import read_tables
 from squaretab.tables.table import Table
 
@@ -31,12 +31,14 @@ def stacked(*decorators: Decorator) -> Decorator:
 def _read_option(option: Any) -> Decorator:
     kinds: dict[Any, dict[str, Any]] = {
         bool: {"is_flag": True},
-        Labels: {"multiple": True, "metavar": "A,B,C" if option.name == "order" else "TEXT"},
-        float | None: {"type": float, "metavar": "N"},
+        Labels: {"multiple": True},
+        Groups: {"multiple": True},
+        float | None: {"type": float},
     }
     choices = choices_of(option.type)
     kind = {"type": click.Choice(choices)} if choices else kinds.get(option.type, {})
-    return click.option(f"--{option.name}", help=option.metadata["description"], **kind)
+    flag, about = "--" + option.name.replace("_", "-"), option.metadata
+    return click.option(flag, help=about["description"], metavar=about["metavar"], **kind)
 
 
 def _repeatable(*names: str, metavar: str = "NAME", **more: Any) -> Decorator:

@@ -1,21 +1,30 @@
 """Labelled counts as a layout yields them, and the last stage: from these to a Table."""
 
 import math
-import shlex
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing
-from squaretab.tables import labels, numbers
-from squaretab.tables.account import Level
+from squaretab.sampling.design import Design
+from squaretab.sampling.sampling import Sampling
+from squaretab.spelling import option
+from squaretab.tables import categories as checks
+from squaretab.tables import labels, merging, missing, ordering, shares
+from squaretab.tables.account import Level, Use
 from squaretab.tables.options import ReadOptions
-from squaretab.tables.table import SHARES_NOTE, Table, fractional_note
+from squaretab.tables.table import Table
 
-Order = Literal["declared", "found", "none"]
+# Who ordered the categories: the user or an ordered categorical; codes with value labels; the
+# lines or the numbers; or nobody.
+Order = Literal["declared", "coded", "found", "none"]
+# Given r, the place in the final table of each of the draft's cells, and the source's checksum.
+DesignMaker = Callable[[int, Array, str], Design]
+
+FEW_CLUSTERS, FEW_DF = 30, 8  # below these, coverage in simulations falls short
 
 
 @dataclass
@@ -24,14 +33,24 @@ class Draft:
     values: Array
     categories: list[str]
     order: Order
-    part: str = ""  # its sheet, title or stratum
+    stratum: tuple[Level, ...] = ()
     rows: str = ""
     columns: str = ""
     notes: list[Note] = field(default_factory=list)
-    typed_numbers: bool = True  # False if the cells were got by counting lines
+    account: list[Use] = field(default_factory=list)
+    codes: dict[str, str] = field(default_factory=dict)  # by category
+    axes: tuple[list[str], list[str]] = ([], [])  # the categories that each variable has
+    spellings: list[str] = field(default_factory=list)  # other labels and codes in the data
+    matrix: bool = False
+    undropped: Array | None = None  # a matrix's cells before any category was left out
+    subjects: float | None = None  # None if the cells were typed, and so may be shares
     squared_weights: Array | None = None
-    subjects: float | None = None
-    stratum: tuple[Level, ...] = ()
+    design: DesignMaker | None = None
+    fault: InputError | None = None  # why there is no table, where strata fail alone
+
+    @property
+    def part(self) -> str:
+        return ", ".join(level.label for level in self.stratum)
 
 
 DIAGONAL_NOTE = Note(
@@ -40,142 +59,200 @@ DIAGONAL_NOTE = Note(
 )
 
 
-def finished(draft: Draft, options: ReadOptions) -> Table:
-    categories, notes = _ordered(draft, options)
-    own = draft.categories
+def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
+    if draft.fault:
+        raise draft.fault
+    new = merging.renaming(options.merge, draft.categories, draft.codes)
+    codes = _merged_codes(draft, new)
+    known = [*draft.categories, *draft.codes.values(), *draft.spellings]
+    notes = [
+        *draft.notes,
+        *merging.merge_notes(options.merge, new, known),
+        *merging.absent_notes("drop", options.drop, known),
+    ]
+    categories = list(dict.fromkeys(new.values()))
+    ordered = draft.order != "none"
     if options.order:
-        pairs = labels.match(categories, own)
-        own = [pairs[label] for label in own]
+        categories, spelt, more = _in_stated_order(categories, codes, options, draft.where)
+        new = {old: spelt[label] for old, label in new.items()}
+        codes = {spelt[label]: code for label, code in codes.items()}
+        ordered, notes = True, notes + more
+    elif not ordered and (numeric := labels.numeric_order(categories)):
+        categories, ordered = numeric, True  # they were renamed as numbers
+    notes += _category_notes(draft, new, categories, codes, options)
+    if not options.order and options.scale != "nominal":
+        notes += _order_notes(draft, new, codes, options) if ordered else [_no_order(categories)]
+    position = {label: k for k, label in enumerate(categories)}
+    places = np.array([position[new[label]] for label in draft.categories])
+    table, more = _sampled_table(draft, categories, places, options, checksum)
+    return table._replace(
+        scale="nominal" if options.scale == "nominal" else "ordinal" if ordered else "unknown",
+        notes=tuple(dict.fromkeys(notes + more)),
+        account=tuple(dict.fromkeys(draft.account)),
+        codes=tuple(codes.get(label, "") for label in categories) if codes else (),
+        stratum=draft.stratum,
+    )
+
+
+def _merged_codes(draft: Draft, new: dict[str, str]) -> dict[str, str]:
+    members: dict[str, list[str]] = {}
+    for old, label in new.items():
+        if old in draft.codes:
+            members.setdefault(label, []).append(draft.codes[old])
+    return {label: "+".join(codes) for label, codes in members.items()}
+
+
+def _in_stated_order(
+    found: list[str], codes: dict[str, str], options: ReadOptions, where: str
+) -> tuple[list[str], dict[str, str], list[Note]]:
+    """The categories, and which of them each of those found is."""
+    named = merging.named(options.order, found, codes)
+    # A label is shown as the user spells it, but a code does not replace its label.
+    respelt = labels.match(found, options.order)
+    spelt = {label: word if word in respelt else label for word, label in named.items()}
+    if lacking := [repr(label) for label in found if label not in spelt]:
+        raise InputError(
+            f"{where} has the label {listing(lacking)}, which {option('order')} lacks. "
+            f"Add it there, or leave it out with {option('missing')} or {option('drop')}."
+        )
+    notes = []
+    if unused := [repr(word) for word in options.order if word not in named]:
+        message = f"{listing(unused)} of {option('order')} is not in the data"
+        notes.append(Note("unused_category", f"{message}, and stays as an empty category."))
+    return [spelt[named[word]] if word in named else word for word in options.order], spelt, notes
+
+
+def _category_notes(
+    draft: Draft,
+    new: dict[str, str],
+    categories: list[str],
+    codes: dict[str, str],
+    options: ReadOptions,
+) -> list[Note]:
+    rows, columns = ([new[label] for label in axis] for axis in draft.axes)
+    notes = checks.alike_notes(rows, columns)
+    if options.order:  # the user has seen every label
+        return notes
+    used = {*rows, *columns}
+    suspects = [label for label in missing.suspects(categories, codes) if label in used]
+    notes += missing.suspect_notes(suspects)
+    if options.totals != "no":
+        notes += checks.total_notes(categories)
+    plain = [label for label in categories if label not in suspects]
+    return notes + checks.lone_notes(rows, columns, plain, draft.matrix)
+
+
+def _order_notes(
+    draft: Draft, new: dict[str, str], codes: dict[str, str], options: ReadOptions
+) -> list[Note]:
+    if draft.order == "none":
+        return []
+    if apart := merging.scattered(new):
+        cause = f"{listing(map(repr, apart))} merges categories that were not neighbours"
+        return [ordering.doubt(f"{cause}; it stands where the first did", "order_doubtful")]
+    if draft.order == "declared":
+        return []
+    categories = list(dict.fromkeys(new.values()))
+    notes = ordering.order_notes(categories)
+    if all(codes.get(label, label) != label for label in categories):  # every level is declared
+        return notes
+    suspects = missing.suspects(draft.categories, draft.codes)
+    levels = [draft.codes.get(x, x) for x in draft.categories if x not in suspects]
+    return notes + ordering.gap_notes(levels, [*options.missing, *options.drop])
+
+
+def _no_order(categories: list[str]) -> Note:
+    message = (
+        "Nothing in the data orders the categories, so measures that need the order are left "
+        f"out. Add {option('order', categories[:30])} with the labels put in their order."
+    )
+    return Note("order_unknown", message, warning=True)
+
+
+def _sampled_table(
+    draft: Draft, categories: list[str], places: Array, options: ReadOptions, checksum: str
+) -> tuple[Table, list[Note]]:
+    """`places` holds the position among `categories` of each of the draft's."""
+    r = len(categories)
+    moved = np.add.outer(places * r, places)
+    rows, columns = draft.rows, draft.columns
+    if options.transpose:
+        moved, rows, columns = moved.T, columns, rows
 
     def arranged(values: Array) -> Array:
-        square = labels.placed(values, own, own, categories)
-        return square.T.copy() if options.transpose else square
+        return np.bincount(moved.ravel(), values.ravel(), r * r).reshape(r, r)
 
-    values = arranged(draft.values)
-    shares, more = _shares(draft, options)
-    notes = [*draft.notes, *notes, *more]
-    if shares and options.total and values.any():
-        values = values * options.total / values.sum()
-        if np.allclose(values, np.rint(values), rtol=0, atol=1e-6):  # floating-point dust
-            values = np.rint(values)
-    rows, columns = (
-        (draft.columns, draft.rows) if options.transpose else (draft.rows, draft.columns)
-    )
+    values, n, notes = _sized(draft, arranged(draft.values), options)
     try:
         table = Table(values, categories, rows=rows, columns=columns)
     except InputError as error:
         raise InputError(f"{draft.where}: {error}") from None
-    if draft.squared_weights is not None:
-        message = (
-            "Sampling weights are used. The errors take subjects as drawn independently: clusters "
-            "and strata of the survey design are ignored."
-        )
-        notes.append(Note("weights", message, warning=True))
-        weights = arranged(draft.squared_weights)
-        table = table._sampled(_plain(draft.subjects), weights)
-    elif shares and options.total:
-        notes.append(Note("shares_scaled", f"The shares are scaled to n = {options.total:,.10g}."))
-        table = table._sampled(_plain(options.total))
-    elif shares:
-        notes.append(SHARES_NOTE)
-        table = table._sampled(None)
-    elif table.counts.dtype.kind == "f":
-        notes.append(fractional_note(values.sum()))
-        table = table._sampled(float(values.sum()))
-    unknown = draft.order == "none" and not options.order
-    scale = "nominal" if options.scale == "nominal" else "unknown" if unknown else "ordinal"
-    return table._replace(scale=scale, stratum=draft.stratum, notes=tuple(dict.fromkeys(notes)))
+    squares = None if draft.squared_weights is None else arranged(draft.squared_weights)
+    design = draft.design and draft.design(r, moved.ravel(), checksum)
+    size = int(n) if n is not None and float(n).is_integer() else n
+    table = table._sampled(size, squares, design)
+    return table, notes + _few_clusters_notes(table.sampling)
 
 
-def _plain(number: float | None) -> float | None:
-    return int(number) if number is not None and float(number).is_integer() else number
-
-
-def _ordered(draft: Draft, options: ReadOptions) -> tuple[list[str], list[Note]]:
-    found = draft.categories
-    if options.order:
-        pairs = labels.match(options.order, found)
-        if lacking := [repr(label) for label in found if label not in pairs]:
-            raise InputError(
-                f"{draft.where} has the label {listing(lacking)}, which --order lacks. "
-                "Add it there, or drop it with --missing."
-            )
-        unused = [repr(label) for label in options.order if label not in pairs.values()]
-        message = (
-            f"{listing(unused)} of --order is not in the data, and stays as an empty category."
-        )
-        return list(options.order), [Note("unused_category", message)] if unused else []
-    if options.scale == "nominal" or draft.order == "declared":
-        return found, []
-    if draft.order == "none":
-        quoted = ",".join(f'"{label}"' if "," in label else label for label in found[:30])
-        message = (
-            "Nothing in the data orders the categories, so measures that need the order are left "
-            f"out. Add --order {shlex.quote(quoted)} with the labels put in their order."
-        )
-        return found, [Note("order_unknown", message, warning=True)]
-    return found, labels.alphabetical_notes(found) + _gap_notes(found)
-
-
-def _gap_notes(categories: list[str]) -> list[Note]:
-    levels = [labels.label_number(label) for label in categories]
-    if not all(level is not None and level.is_integer() for level in levels):
+def _few_clusters_notes(sampling: Sampling) -> list[Note]:
+    design = sampling.design
+    if design is None or sampling.obstacle:
         return []
-    steps = list(pairwise(sorted(int(level or 0) for level in levels)))
-    least = min((b - a for a, b in steps), default=0)
-    gaps = [f"{a} and {b}" for a, b in steps if b - a > least]
-    message = (
-        f"The levels have a gap between {'; '.join(gaps[:5])}, and are taken as neighbours. If the "
-        "scale has levels that nobody took, list them all with --order."
-    )
-    return [Note("level_gap", message, warning=True)] if gaps else []
+    clusters = design.replicates if design.replicate_method == "jk1" else design.occupied
+    if 0 < clusters < FEW_CLUSTERS:
+        cause = f"The table rests on {clusters} {'cluster' if clusters == 1 else 'clusters'}"
+    elif (sampling.effective_df or 0) < FEW_DF:
+        cause = f"The design leaves this table about {sampling.effective_df:.0f} degrees of freedom"
+    else:
+        return []
+    message = f"{cause}. With so few, intervals and tests may miss more often than they say."
+    return [Note("few_clusters", message, warning=True)]
 
 
-def _shares(draft: Draft, options: ReadOptions) -> tuple[bool, list[Note]]:
-    """Whether the cells are shares and not counts."""
-    values = draft.values
-    if not draft.typed_numbers:
+def _sized(
+    draft: Draft, values: Array, options: ReadOptions
+) -> tuple[Array, float | None, list[Note]]:
+    """The cells, scaled if they are shares of a given total; and the sample's size."""
+    if draft.subjects is not None:
         if options.total or options.cells == "shares":
             raise InputError(
-                f"{draft.where} holds subjects, not shares: leave out --total and --cells."
+                f"{draft.where} holds subjects, not shares: leave out {option('total')} and "
+                f"{option('cells')}."
             )
-        return False, []
-    whole = bool((values == np.rint(values)).all())
-    half_unit = 0.5 if whole else numbers.rounding(np.unique(values)[:10_000])
-
-    def add_to_whole(sums: Array, cells: int) -> bool:
-        slack = cells * half_unit + 1e-9
-        return any((abs(sums - one) <= min(slack, 0.05 * one)).all() for one in (1, 100)[whole:])
-
-    notes = []
-    for axis, name in ((1, "row"), (0, "column")):
-        sums = values.sum(axis=axis)
-        if (
-            options.cells != "counts"
-            and (sums > 0).sum() > 1
-            and add_to_whole(sums[sums > 0], len(values) // (1 + whole))
-        ):
-            message = (
-                f"Each {name} adds up to {1 if sums.max() < 2 else 100}. If these are {name} "
-                "percentages they do not give the joint table, and no result here describes it: "
-                "use the counts. If they are counts, say so with --cells counts."
-            )
-            notes.append(Note("row_percentages", message, warning=True))
-            break
-    total = values.sum()
-    shares = options.cells == "shares"
-    if options.cells is None:
-        adds_up = add_to_whole(total, values.size)
-        shares = (adds_up and bool(options.total)) if whole else adds_up or bool(notes)
-        shares |= any(note.code == "percent_signs" for note in draft.notes)
-        if whole and total == 100 and not shares:
-            message = (
-                "The counts add up to 100. If they are percentages, use --cells shares and --total."
-            )
-            notes.append(Note("sums_to_100", message, warning=True))
-    if options.total and not shares and not math.isclose(total, options.total):
-        raise InputError(
-            f"{draft.where}: --total is for shares, but these cells add up to {total:,.10g}. "
-            "Leave it out, or add --cells shares."
+        return values, draft.subjects, []
+    whole, are_shares, notes = _judged(draft, options)
+    total = float(values.sum())
+    if are_shares and options.total and total:
+        n = options.total * (total / whole)
+        values = values * options.total / whole
+        if np.allclose(values, np.rint(values), rtol=0, atol=1e-6):  # floating-point dust
+            values = np.rint(values)
+        n = round(n, 6)
+        return (
+            values,
+            n,
+            [*notes, Note("shares_scaled", f"The shares are scaled to n = {n:,.10g}.")],
         )
-    return shares, notes
+    if are_shares:
+        return values, None, [*notes, shares.shares_note()]
+    if options.total and not math.isclose(total, options.total):
+        raise InputError(
+            f"{draft.where}: {option('total')} is for shares, but these cells add up to "
+            f"{total:,.10g}. Leave it out, or add {option('cells', 'shares')}."
+        )
+    if (values != np.rint(values)).any():
+        notes.append(shares.fractional_note(total))
+    return values, total, notes
+
+
+def _judged(draft: Draft, options: ReadOptions) -> tuple[float, bool, list[Note]]:
+    """What the cells are shares of, if they are. Leaving out a category must not hide that."""
+    signs = any(note.code == "percent_signs" for note in draft.notes)
+    cells = options.cells or ("shares" if signs else None)
+    are_shares, notes = shares.judged(draft.values, cells, bool(options.total))
+    if draft.undropped is not None and not are_shares and not notes:
+        are_shares, notes = shares.judged(draft.undropped, cells, bool(options.total))
+        if are_shares:
+            return float(draft.undropped.sum()), True, notes
+        notes = [note for note in notes if note.code == "row_percentages"]
+    return float(draft.values.sum()), are_shares, notes

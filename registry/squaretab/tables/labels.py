@@ -3,18 +3,19 @@
 import math
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
 
-from squaretab.basics import Array, Note
-from squaretab.errors import InputError, listing
+from squaretab.basics import Array
+from squaretab.errors import InputError
 from squaretab.tables.account import Level
 
 MAX_CATEGORIES = 5000
+_TRUTHS = {"false": 0.0, "true": 1.0}
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -43,10 +44,15 @@ def _as_r_name(label: str) -> Hashable:
     return re.sub(r"\W", ".", re.sub(r"^[Xx](?=[\d.])", "", label)).casefold()
 
 
+def _as_truth(label: str) -> Hashable:
+    """The same for a Boolean and the number that it stands for."""
+    return _TRUTHS.get(label.casefold(), loose(label))
+
+
 def match(wanted: Sequence[str], given: Sequence[str]) -> dict[str, str]:
     """Each of `given` that is one of `wanted`, exactly or else loosely and one to one."""
     pairs = {label: label for label in set(wanted) & set(given)}
-    keys: list[Callable[[str], Hashable]] = [loose, _as_r_name]
+    keys: list[Callable[[str], Hashable]] = [loose, _as_r_name, _as_truth]
     for key in keys:
         if len(pairs) == min(len(wanted), len(given)):
             break
@@ -58,28 +64,9 @@ def match(wanted: Sequence[str], given: Sequence[str]) -> dict[str, str]:
             if label in pairs or k not in free or left[k] != 1 or right[k] != 1:
                 continue
             # Punctuation may only be matched by R's dots: '<5' is not '>5'.
-            if key is loose or any(re.fullmatch(r"[\w.]+", x) for x in (label, free[k])):
+            if key is not _as_r_name or any(re.fullmatch(r"[\w.]+", x) for x in (label, free[k])):
                 pairs[label] = free[k]
     return pairs
-
-
-def matching_notes(pairs: dict[str, str], *axes: Iterable[str]) -> list[Note]:
-    notes = []
-    if respelt := sorted(f"{a!r} as {b!r}" for a, b in pairs.items() if a != b):
-        notes.append(Note("labels_matched", f"Among the columns, took {listing(respelt)}."))
-    alike: dict[str, None] = {}
-    for axis in axes:
-        groups = defaultdict(list)
-        for label in axis:
-            groups[loose(label)].append(label)
-        alike |= dict.fromkeys(sorted(x for g in groups.values() if len(g) > 1 for x in g))
-    if alike:
-        message = (
-            f"The labels {listing(map(repr, alike))} differ only in case or spelling, and are kept "
-            "as separate categories. If they are not, make them the same in the data."
-        )
-        notes.append(Note("labels_alike", message, warning=True))
-    return notes
 
 
 def merged_order(chains: Iterable[Sequence[str]]) -> tuple[list[str], bool] | None:
@@ -104,7 +91,7 @@ def merged_order(chains: Iterable[Sequence[str]]) -> tuple[list[str], bool] | No
 
 
 def numeric_order(labels: Iterable[str]) -> list[str] | None:
-    numbers = {label: label_number(label) for label in labels}
+    numbers = {label: _TRUTHS.get(label.casefold(), label_number(label)) for label in labels}
     if None in numbers.values():
         return None
     return sorted(numbers, key=lambda label: (numbers[label], label))
@@ -134,41 +121,6 @@ def require_few(size: int, where: str) -> None:
         )
 
 
-def squared(
-    values: Array, rows: Sequence[str], columns: Sequence[str], where: str
-) -> tuple[Array, list[str], bool, list[Note]]:
-    """A labelled matrix on one list of categories: counts, list, whether it is an order, notes."""
-    require_distinct(rows, where)
-    require_distinct(columns, where)
-    pairs = match(rows, columns)
-    notes = matching_notes(pairs, rows, columns)
-    if not pairs:
-        both = f"the rows ({listing(rows)}) and the columns ({listing(columns)}) share no label"
-        if len(rows) != len(columns):
-            raise InputError(
-                f"{where}: {len(rows)} rows by {len(columns)} columns is not square, and {both}. "
-                "Give both the same categories."
-            )
-        message = f"As {both}, they are paired by position. Check that this is right."
-        return values, list(rows), True, [*notes, Note("paired_by_position", message, True)]
-    columns = [pairs.get(label, label) for label in columns]
-    categories, ordered = list(rows), True
-    if extra := [label for label in columns if label not in pairs.values()]:
-        categories += extra
-        if (numeric := numeric_order(categories)) and numeric_order(rows) == list(rows):
-            categories = numeric
-        else:
-            categories, ordered = merged_order([rows, columns]) or (categories, False)
-    if lone := sorted(set(rows) ^ set(columns)):
-        message = (
-            f"Only one axis has {listing(map(repr, lone))}; the other is taken to have no counts "
-            "there. Check that no label is misspelt and no line is missing."
-        )
-        notes.append(Note("labels_united", message, warning=True))
-    require_few(len(categories), where)
-    return placed(values, rows, columns, categories), categories, ordered, notes
-
-
 def placed(
     values: Array, rows: Sequence[str], columns: Sequence[str], categories: Sequence[str]
 ) -> Array:
@@ -177,18 +129,3 @@ def placed(
     square = np.zeros((len(categories), len(categories)))
     square[np.ix_([position[x] for x in rows], [position[x] for x in columns])] = values
     return square
-
-
-def alphabetical_notes(categories: Sequence[str]) -> list[Note]:
-    """A warning if an order that nobody declared is what sorting text would give."""
-    labels = list(categories)
-    sorts = (sorted(labels), sorted(labels, key=str.casefold))
-    starts = [found[0] for label in labels if (found := _NUMBER.match(label))]  # as in 10-19
-    if labels not in sorts or (len(starts) == len(labels) and starts == numeric_order(starts)):
-        return []
-    message = (
-        f"The categories are in alphabetical order ({listing(labels)}), which may be an accident "
-        "of sorting, and most measures depend on the order. State it with --order, or use "
-        "--scale nominal."
-    )
-    return [Note("alphabetical_order", message, warning=True)]

@@ -6,16 +6,21 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from squaretab.basics import Note
+import numpy as np
+
+from squaretab.basics import Array, Note
 from squaretab.errors import InputError
+from squaretab.spelling import option
 
 Cell = str | float  # text as typed, without outer spaces; or a number that the file stores as one
 Place = Callable[[], str]
+UNCOMPUTED = "#FORMULA!"  # stands for a formula whose value the workbook does not hold
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
-_NUMERIC = re.compile(
-    rf"[+−-]?([0-9]+({_GAP}[0-9]{{3}})*([.,][0-9]+)*\.?|[.,][0-9]+)([eE][+-]?[0-9]+)?\s?%?"
-)
+_FIGURE = rf"[+−-]?(?:[0-9]+(?:{_GAP}[0-9]{{3}})*(?:[.,][0-9]+)*\.?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
+BRACKETED = r"\s*[(\[]\s*(<?\s?[0-9][0-9.,]*\s?%?)\s*[)\]]"  # the share in '20 (15.4%)'
+_NUMERIC = re.compile(rf"({_FIGURE}\s?%?)(?:{BRACKETED})?")
+_DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _GAPPED = re.compile(rf"(?<=\d){_GAP}(?=\d{{3}})")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _NARROW = str.maketrans("０１２３４５６７８９", "0123456789")  # float() reads both
@@ -26,18 +31,46 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _NUMERIC.fullmatch(cell.translate(_NARROW)) is not None
 
 
+def _figure(cell: str) -> str:
+    """The count in a cell that may also hold its share, before it or after."""
+    found = _NUMERIC.fullmatch(cell) if cell.endswith((")", "]")) else None
+    if found is None:
+        return cell
+    return found[2] if found[1].endswith("%") and "%" not in found[2] else found[1].strip()
+
+
+def is_fraction(cell: Cell) -> bool:
+    """Whether it is plainly no count: a percentage, or a number with decimals."""
+    if not isinstance(cell, str):
+        return not cell.is_integer()
+    figure = _figure(cell)
+    mark = _decimal_shown(figure) if is_number(cell) else None
+    decimals = figure.partition(mark)[2] if mark else ""
+    return is_number(cell) and (figure.endswith("%") or bool(decimals.strip("0")))
+
+
+def uncomputed(place: str) -> InputError:
+    return InputError(
+        f"{place}: the cell holds a formula with no stored value. Open the workbook in a "
+        "spreadsheet program and save it again, which stores the values."
+    )
+
+
 @dataclass(frozen=True)
 class Style:
     """How one file writes its numbers. `decimal` is None while no cell has shown it."""
 
     decimal: str | None = None
     notes: tuple[Note, ...] = ()
+    signed: bool = False  # whether a number may be negative
 
     def parse(self, cell: Cell, place: Place, what: str = "count") -> float:
         if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 16:
             return float(cell)
+        if cell == UNCOMPUTED:
+            raise uncomputed(place())
         number = self._text(cell, place) if isinstance(cell, str) else cell
-        if number is None or not 0 <= number < math.inf:
+        if number is None or not math.isfinite(number) or (number < 0 and not self.signed):
             fault = "negative" if number and number < 0 else "not a finite number"
             fault = "is blank" if cell == "" else f"{cell!r} is {fault}"
             raise InputError(
@@ -46,8 +79,11 @@ class Style:
         return number
 
     def _text(self, cell: str, place: Place) -> float | None:
+        if self.decimal == "." and _DECIMAL.fullmatch(cell):
+            return float(cell)
         if not is_number(cell):
             return None
+        cell = _figure(cell)
         text = _GAPPED.sub("", cell).replace("−", "-").rstrip("%").strip()
         decimal = self.decimal or _decimal_shown(cell)
         if decimal is None and ("." in text or "," in text):
@@ -62,7 +98,7 @@ class Style:
         except ValueError:
             raise InputError(
                 f"{place()}: {cell!r} is not a number when the decimal mark is {decimal!r}. "
-                "Correct it, or give the mark with --decimal."
+                f"Correct it, or give the mark with {option('decimal')}."
             ) from None
 
 
@@ -80,14 +116,15 @@ def _doubt(cell: str, place: Place) -> InputError:
     mark = "." if "." in cell else ","
     return InputError(
         f"{place()}: {cell!r} could hold a decimal mark or a thousands mark. Say which with "
-        f"--decimal: '{mark}' for a fraction, '{_OTHER[mark]}' for thousands."
+        f"{option('decimal')}: '{mark}' for a fraction, '{_OTHER[mark]}' for thousands."
     )
 
 
 def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) -> Style:
     """The one reading that suits all the cells. Where none does, `parse` refuses the cell."""
     distinct = dict.fromkeys(cells)
-    typed = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
+    written = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
+    typed = list(map(_figure, written))
     marked = [cell for cell in typed if "." in cell or "," in cell]
     decimal = decimal or next(filter(None, map(_decimal_shown, marked)), None)
     if decimal is None and marked:
@@ -101,14 +138,19 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
     grouped = [c for c in typed if _GAPPED.search(c) or (decimal and _OTHER[decimal] in c)]
     notes = []
     if grouped:
-        message = f"The mark in {grouped[0]!r} is read as thousands. If it is not, use --decimal."
+        message = f"The mark in {grouped[0]!r} is read as thousands. "
+        message += f"If it is not, use {option('decimal')}."
         notes.append(Note("thousands", message, warning=decimal == "," and "." in grouped[0]))
     if any(cell.endswith("%") for cell in typed):
         notes.append(Note("percent_signs", "The cells have per cent signs."))
+    if double := next((cell for cell in written if cell != _figure(cell)), None):
+        message = f"In cells such as {double!r} the count is taken to be {_figure(double)}."
+        notes.append(Note("shares_skipped", message))
     return Style(decimal, tuple(notes))
 
 
-def rounding(values: Iterable[float]) -> float:
-    """Half a unit of the finest decimal place in use: how far rounding can have moved a cell."""
-    places = (-int(Decimal(repr(float(value))).as_tuple().exponent) for value in values)
-    return 0.5 * 10.0 ** -min(max(places, default=1), 7)  # single precision keeps seven
+def rounding(values: Array) -> float:
+    """How far rounding can have moved a cell: half the finest decimal place, or 0 if none."""
+    fractions = np.unique(values[values != np.rint(values)])[:10_000]
+    places = [-int(Decimal(repr(float(x))).as_tuple().exponent) for x in fractions]
+    return 0.5 * 10.0 ** -min(max(places), 7) if places else 0  # single precision keeps seven

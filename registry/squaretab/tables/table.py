@@ -16,6 +16,8 @@ from squaretab.sampling.design import Design
 from squaretab.sampling.sampling import Cells, Sampling
 from squaretab.tables import labels
 from squaretab.tables.account import Level, Use
+from squaretab.tables.labelled import from_crosstab
+from squaretab.tables.shares import fractional_note, percentage_notes, shares_note
 
 Scale = Literal["ordinal", "nominal", "unknown"]
 MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
@@ -68,12 +70,14 @@ class Table(Displayed):
         if isinstance(categories, str):
             raise InputError(f"{where}: give the categories as a list, not as one text.")
         given = None if categories is None else [labels.label_text(c) for c in categories]
+        refuse_groups(counts)
         values = checked_counts(counts, where)
         notes: list[Note] = []
         if hasattr(counts, "index") and hasattr(counts, "columns"):
             rows, columns = rows or counts.index.name, columns or counts.columns.name
-            values, given, ordered, notes = _from_crosstab(counts, values, given, scale, where)
-            scale = "unknown" if scale == "ordinal" and not ordered else scale
+            ordinal = scale == "ordinal"
+            values, given, ordered, notes = from_crosstab(counts, values, given, ordinal, where)
+            scale = "unknown" if ordinal and not ordered else scale
         if values.ndim != 2:
             raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
         require_square(values, where)
@@ -87,8 +91,11 @@ class Table(Displayed):
             raise InputError(f"{where} is all zeros. It needs at least one count.")
         whole = bool((values == np.rint(values)).all())
         shares = not whole and math.isclose(total, 1, abs_tol=1e-6)  # no sample has that size
+        if hasattr(counts, "columns") and (percentages := percentage_notes(values)):
+            notes += percentages
+            shares = not whole
         if not whole:
-            notes.append(SHARES_NOTE if shares else fractional_note(total))
+            notes.append(shares_note() if shares else fractional_note(total))
         values = values.astype(np.int64) if whole else values.copy()
         self._set(
             counts=values,
@@ -187,21 +194,30 @@ class Table(Displayed):
         return pd.DataFrame(self.counts.copy(), index, columns)
 
 
-SHARES_NOTE = Note(
-    "shares",
-    "The cells are shares, not counts, so there are values but no errors, intervals or tests. "
-    "Give the sample size with --total (total= in st.read).",
-    warning=True,
-)
-
-
-def fractional_note(total: float) -> Note:
-    message = f"Some counts are not whole numbers; n is taken as their sum, {total:,.10g}."
-    return Note("fractional_counts", message, warning=True)
-
-
 def as_table(table: Any) -> Table:
+    """One table, which may be alone in the list that st.read gives."""
+    if isinstance(table, list | tuple) and table and all(isinstance(t, Table) for t in table):
+        if len(table) > 1:
+            raise InputError(
+                f"This takes one table, not a list of {len(table)} "
+                f"({listing(t.name for t in table)}). Pick one, as in st.read(...)[0], or give "
+                "them all to st.analyse."
+            )
+        table = table[0]
     return table if isinstance(table, Table) else Table(table)
+
+
+def refuse_groups(given: Any) -> None:
+    if type(given).__name__.endswith("GroupBy"):
+        by = vars(given).get("keys") or vars(given).get("by")
+        if isinstance(by, list | tuple) and all(isinstance(name, str) for name in by):
+            by = list(by)
+        elif not isinstance(by, str):
+            by = "COLUMN"
+        raise InputError(
+            "A grouped frame is not a table. For a table for each group, write "
+            f"st.read(frame, rows=..., columns=..., by={by!r}), and pass that on."
+        )
 
 
 def checked_counts(counts: Any, where: str) -> Array:
@@ -216,7 +232,7 @@ def checked_counts(counts: Any, where: str) -> Array:
     if values.dtype.kind not in "biuf":
         raise InputError(
             f"{where} must be rows of numbers, all of one length. For a file or a data frame of "
-            "records, use st.read."
+            "records, use st.read; for two columns, st.crosstab."
         )
     if values.dtype.kind in "bf":
         values = values.astype(float, copy=False)
@@ -241,28 +257,3 @@ def require_square(values: Array, where: str) -> None:
     if rows < 2:
         raise InputError(f"{where} needs at least 2 categories, but has {rows}.")
     labels.require_few(rows, where)
-
-
-def _from_crosstab(
-    frame: Any, values: Array, given: list[str] | None, scale: Scale, where: str
-) -> tuple[Array, list[str] | None, bool, list[Note]]:
-    if all(type(axis).__name__ == "RangeIndex" for axis in (frame.index, frame.columns)):
-        return values, given, True, []
-    rows, columns = ([labels.label_text(x) for x in axis] for axis in (frame.index, frame.columns))
-    if type(frame.index).__name__ == "RangeIndex" and not labels.match(rows, columns):
-        rows = columns if len(rows) == len(columns) else rows
-    values, found, ordered, notes = labels.squared(values, rows, columns, where)
-    if np.array_equal(values[:-1].sum(axis=0), values[-1]) and found[-1] in ("All", "Total"):
-        message = f"{found[-1]!r} looks like totals, but counts as a category. st.read strips it."
-        notes.append(Note("totals_kept", message, warning=True))
-    if given is None:
-        if scale == "ordinal" and ordered and not getattr(frame.index, "ordered", False):
-            notes += labels.alphabetical_notes(found)
-        return values, found, ordered, notes
-    if not set(found) <= set(given):
-        raise InputError(
-            f"{where}: the frame has the labels {listing(found)}, so `categories` must list "
-            "them all, in the order wanted. To rename them, rename them in the frame."
-        )
-    labels.require_distinct(given, where)
-    return labels.placed(values, found, found, given), given, True, notes

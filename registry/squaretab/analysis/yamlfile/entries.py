@@ -29,7 +29,7 @@ def beside(analysis_file: Path, name: str) -> Path:
 
 
 def read_entry(given: Any, analysis_file: Path, each: str | None) -> Entry:
-    options = _options(given)
+    options = _options(given, analysis_file)
     if (given.file is None) == (given.counts is None):
         raise InputError("A table needs either `file` or `counts`, and not both.")
     if given.counts is not None:
@@ -51,10 +51,12 @@ def read_entry(given: Any, analysis_file: Path, each: str | None) -> Entry:
     return entry
 
 
-def _options(given: Any) -> ReadOptions:
+def _options(given: Any, analysis_file: Path) -> ReadOptions:
     keys = given.model_dump(exclude_none=True, exclude={"file", "counts", "categories", "name"})
     if len(keys.get("order", ())) == 1:  # order: a,b,c
         keys["order"] = split_order(keys["order"][0])
+    if "catalog" in keys:
+        keys["catalog"] = beside(analysis_file, keys["catalog"])
     return ReadOptions(**keys)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
 from squaretab.analysis.settings import SECTIONS, Paper, Presentation, Section, Settings
-from squaretab.tables.options import Labels, ReadOptions
+from squaretab.tables.options import Groups, Labels, ReadOptions
 
 
 def _one_or_more(given: Any) -> Any:
@@ -44,7 +44,8 @@ def _key(kind: Any, description: str, default: Any = None, **limits: Any) -> tup
 
 
 def _read_option(option: Any) -> tuple[Any, Any]:
-    kind = {Labels: Texts, str | None: Text}.get(option.type, option.type)
+    kinds = {Labels: Texts, Groups: Parameters, str | None: Text}
+    kind = kinds.get(option.type, option.type)
     if option.name == "totals":
         kind = bool
     return _key(kind, option.metadata["description"])

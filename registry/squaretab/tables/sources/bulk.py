@@ -7,8 +7,9 @@ of each group goes through the usual splitter.
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.tables.sources import dialect
-from squaretab.tables.sources.sheet import Entry, Selection
+from squaretab.tables.numbers import Style
+from squaretab.tables.sources.sheet import Entry, Selection, are_amounts, group_sums
+from squaretab.tables.sources.splitter import Splitter
 
 LONGEST = 256  # bytes of neighbouring label cells
 SLOT_BITS = 14
@@ -30,21 +31,25 @@ def added_up(block: bytes, separator: str, selection: Selection) -> list[Entry]:
     group, first_lines = _groups(keys[0] if len(keys) == 1 else np.hstack(keys))
     if 2 * len(first_lines) > len(group):  # nothing to gain, and an identifier is refused sooner
         raise Irregular
-    times = np.bincount(group)
-    sums = [times] * 3
-    if selection.count is not None or selection.weight is not None:
-        count = cells.numbers(selection.count, selection.style.decimal)
-        weight = cells.numbers(selection.weight, selection.weight_style.decimal)
-        sums = [np.bincount(group, count * weight**power) for power in range(3)]
-    text = "".join(map(cells.line, first_lines.tolist()))
-    rows = list(dialect.split(text, separator, 0, ""))
+    numbers = {k: cells.numbers(k, style) for k, style in selection.amounts}
+    rows = list(Splitter(separator).rows("".join(map(cells.line, first_lines.tolist()))))
     if [len(row.cells) for row in rows] != [selection.width] * len(first_lines):
         raise Irregular
-    totals = zip(*(each[group[first_lines]].tolist() for each in (*sums, times)), strict=True)
+    labels = [tuple([str(row.cells[k]) for k in selection.labels]) for row in rows]
+    if not all(map(any, labels)) and _starts_a_line(block, separator * (selection.width - 1)):
+        raise Irregular  # an empty row, which is no subject
+    if _starts_a_line(block, "# ") or any(row.is_remark for row in rows):
+        raise Irregular
+    sums = group_sums(group, group[first_lines], selection, numbers)
     return [
-        Entry(line, tuple(str(row.cells[k]) for k in selection.labels), *total)
-        for line, row, total in zip(first_lines.tolist(), rows, totals, strict=True)
+        Entry(line, key, *amounts)
+        for line, key, amounts in zip(first_lines.tolist(), labels, sums, strict=True)
     ]
+
+
+def _starts_a_line(block: bytes, text: str) -> bool:
+    start = text.encode()
+    return start[:1] in block and (block.startswith(start) or b"\n" + start in block)
 
 
 class _Cells:
@@ -56,12 +61,17 @@ class _Cells:
         marks = data == ord("\n")
         lines = np.count_nonzero(marks)
         marks |= data == ord(separator)
-        if np.count_nonzero(marks) != lines * width and b'"' in block:
+        quoted = b'"' in block
+        if quoted and np.count_nonzero(marks) != lines * width:
             marks &= ~np.logical_xor.accumulate(data == ord('"'))
         ends = np.flatnonzero(marks)
         if len(ends) != lines * width or (data.take(ends[width - 1 :: width]) != ord("\n")).any():
             raise Irregular
         self.ends = ends.reshape(-1, width)
+        if quoted:  # a line with an odd number has a stray one, or a cell of several lines
+            starts = np.append(0, self.ends[:-1, -1])
+            if np.logical_xor.reduceat(data == ord('"'), starts).any():
+                raise Irregular
 
     def line(self, k: int) -> str:
         start = self.ends[k - 1, -1] + 1 if k else 0
@@ -80,18 +90,16 @@ class _Cells:
         words &= masks.take(lengths, axis=0)
         return words
 
-    def numbers(self, column: int | None, decimal: str | None) -> Array:
-        if column is None:
-            return np.ones(len(self.ends))
+    def numbers(self, column: int, style: Style) -> Array:
         words = self.words(column, column)
-        plain = b"0123456789\0\r " + b".eE+-" * (decimal == ".")
+        plain = b"0123456789\0\r +-" + (b".eE" if style.decimal == "." else b"")
         if words.tobytes().translate(None, plain):
             raise Irregular
         try:
             values = words.view(f"S{8 * words.shape[1]}").ravel().astype(float)
         except ValueError:
             raise Irregular from None
-        if not (values.min() >= 0 and values.max() < np.inf):
+        if not are_amounts(values, style):
             raise Irregular
         return values
 

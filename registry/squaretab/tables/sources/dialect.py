@@ -1,40 +1,15 @@
-"""Find what separates the cells of a text file, and split lines by it."""
+"""Find what separates the cells of a text file."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from itertools import islice
 
-from squaretab.errors import InputError
-from squaretab.tables.numbers import Cell, is_number
+from squaretab.tables.numbers import is_number
 from squaretab.tables.sources.sheet import Row
+from squaretab.tables.sources.splitter import GAPS, WIDE_GAPS, Splitter
 
 SEPARATORS = "\t;,|"
-WIDE_GAPS, GAPS = "  ", " "
-_WORDS = {
-    GAPS: re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)'),
-    WIDE_GAPS: re.compile(r'"((?:[^"]|"")*)"|([^ \t]+(?: [^ \t]+)*)'),
-}
-
-
-def split(text: str, separator: str, first_line: int, where: str) -> Iterator[Row]:
-    if separator in _WORDS:
-        for line, words in enumerate(text.split("\n")[:-1], first_line):
-            found = _WORDS[separator].findall(words)
-            yield Row(line, [(bare or quoted.replace('""', '"')).strip() for quoted, bare in found])
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = first_line
-    try:
-        for typed in reader:
-            cells: list[Cell] = [cell.strip() for cell in typed]
-            if reader.line_num + first_line - line > 4 and any(separator in c for c in typed):
-                raise csv.Error("a quotation mark is not closed")
-            yield Row(line, cells)
-            line = first_line + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{where}, line {line}: {error}. Check its quotation marks.") from None
+SAMPLE_LINES, SAMPLE_WIDTH = 200, 2000
 
 
 def mark_prose(rows: list[Row], text: str, separator: str) -> list[Row]:
@@ -48,8 +23,8 @@ def mark_prose(rows: list[Row], text: str, separator: str) -> list[Row]:
 
 def separator_of(text: str) -> str:
     """The one that gives the most lines of one width, and the most numbers in them."""
-    lines = [line[:2000] for line in text.split("\n")[:2000] if line.strip()][:200]
-    sample = "\n".join(lines) + "\n"
+    lines = (line for line in text.split("\n") if line.strip())
+    sample = "".join(_shortened(line) + "\n" for line in islice(lines, SAMPLE_LINES))
     trials = {s: _regular_rows(sample, s) for s in (*SEPARATORS, GAPS, WIDE_GAPS)}
     scores = {
         s: sum(1 + sum(map(is_number, row.cells)) for row in rows) for s, rows in trials.items()
@@ -63,14 +38,17 @@ def separator_of(text: str) -> str:
     return best if scores[best] else ","
 
 
+def _shortened(line: str) -> str:
+    """Its start, with any quote that the rest would close."""
+    return line[:SAMPLE_WIDTH] + ('"' if line.count('"', SAMPLE_WIDTH) % 2 else "")
+
+
 def _regular_rows(sample: str, separator: str) -> list[Row]:
     """The rows of about the usual width."""
-    try:
-        rows = [row for row in split(sample, separator, 1, "") if len(row.cells) > 1]
-    except InputError:
-        rows = [
-            Row(0, [*line.split(separator)]) for line in sample.split("\n") if separator in line
-        ]
+    rows = [row for row in Splitter(separator).rows(sample, last=False) if len(row.cells) > 1]
+    if len(rows) < 2:  # perhaps because a quote is not closed
+        lines = [line for line in sample.split("\n") if separator in line and '"' in sample]
+        rows = [Row(0, [*line.split(separator)]) for line in lines]
     if len(rows) < 2:
         return []
     widths = Counter(len(row.cells) for row in rows)

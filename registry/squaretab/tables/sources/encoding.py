@@ -2,17 +2,24 @@
 
 import codecs
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import BinaryIO
 
-import numpy as np
-
 from squaretab.basics import Note
 from squaretab.errors import InputError
+from squaretab.spelling import option
 
 HEAD = 2**16
 BLOCK = 2**21
+# Of French, German, Spanish, Portuguese, Italian, Danish, and Swedish or Finnish.
+_ALPHABETS = ["àâçèéêëîïôùû", "äöüßé", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "æøåé", "åäöé"]
+_WESTERN_SIGNS = re.compile(
+    r"(?<=[A-Za-z])’(?=[a-zéè ])|(?<=[0-9A-Za-z ])[–—](?=[0-9 ])|(?<=[a-z])–(?=[A-Za-z]{2})"
+    r"|[œŒ](?=[uilUI])|“(?=[ -~]+”)|(?<=[A-Za-z.])”(?!\w)|(?<![^\0-\x7f])[€£°§±×½ºª«»\xa0](?![^\0-\x7f])"
+)
+_SHIFT_JIS = re.compile(rb"(?:[\0-\x7f\xa1-\xdf]|[\x81-\x9f\xe0-\xfc][\x40-\x7e\x80-\xfc])*")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,20 +41,49 @@ def marked_encoding(start: bytes) -> str | None:
 
 
 def guessed_encoding(data: bytes) -> str:
-    """UTF-8, Shift-JIS or Windows-1252. A few labels are too little to choose among more."""
+    return _guess(data)[0]
+
+
+def _guess(data: bytes) -> tuple[str, bool]:
+    """UTF-8, Shift-JIS or Windows-1252, and whether no rival is plausible."""
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data)
     except UnicodeDecodeError:
+        lines = data[: data.rfind(b"\n") + 1 or None].splitlines(True)
+        sample = b"".join(islice((line for line in lines if not line.isascii()), 200))
+        if is_western(sample):
+            return "cp1252", True
+        # The kana and the common kanji start with bytes that Western text seldom has.
+        if _SHIFT_JIS.fullmatch(sample):
+            starts = b"".join(re.findall(rb"([\x81-\x9f\xe0-\xfc]).", sample))
+            if 2 * sum(byte < 0xA0 for byte in starts) > len(starts):
+                return "cp932", True
         from charset_normalizer import from_bytes
 
-        lines = (
-            line
-            for line in data[: data.rfind(b"\n") + 1 or None].splitlines(True)
-            if not line.isascii()
-        )
-        best = from_bytes(b"".join(islice(lines, 200)), cp_isolation=["cp1252", "cp932"]).best()
-        return "cp932" if best and best.encoding == "cp932" else "cp1252"
-    return "utf-8"
+        best = from_bytes(sample, cp_isolation=["cp1252", "cp932"]).best()
+        return "cp932" if best and best.encoding == "cp932" else "cp1252", False
+    return "utf-8", True
+
+
+def is_western(data: bytes) -> bool:
+    """Whether, as Windows-1252, it has one language's letters and signs in their usual places."""
+    text = _WESTERN_SIGNS.sub("", data.decode("cp1252", "replace")).lower()
+    letters = {c for c in text if not c.isascii()}
+    runs = re.search(r"[^\0-\x7f]{3}", text)
+    return not runs and any(letters <= set(alphabet) for alphabet in _ALPHABETS)
+
+
+def guess_note(encoding: str, sure: bool) -> Note:
+    name = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}[encoding]
+    if sure:
+        message = f"The text is read as {name}. If labels look wrong, use {option('encoding')}."
+        return Note("encoding", message)
+    message = (
+        f"The text is read as {name}, which is a guess. If labels look wrong, use "
+        f"{option('encoding')} with cp1250 (Central European), cp1251 (Cyrillic), cp1253 (Greek), "
+        "cp1254 (Turkish), gbk (Chinese), cp949 (Korean) or another."
+    )
+    return Note("encoding", message, warning=True)
 
 
 def _read(stream: BinaryIO, size: int) -> bytes:
@@ -60,24 +96,18 @@ def _read(stream: BinaryIO, size: int) -> bytes:
     return stream.read(size)
 
 
-def with_line_feeds(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
 def utf8_chunks(
     stream: BinaryIO, encoding: str | None, where: str, notes: list[Note]
 ) -> Iterator[bytes]:
     data = _read(stream, HEAD)
     encoding = encoding or marked_encoding(data)
     decoder = None
-    lines = 1
+    first = True  # later chunks' lines are not counted
     while data:
         if encoding is None and not data.isascii():
-            encoding = guessed_encoding(data)
+            encoding, sure = _guess(data)
             if encoding != "utf-8":
-                name = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}[encoding]
-                message = f"The text is read as {name}. If labels look wrong, use --encoding."
-                notes.append(Note("encoding", message))
+                notes.append(guess_note(encoding, sure))
         following = _read(stream, BLOCK)
         if encoding is not None and not (encoding == "utf-8" and data.isascii()):
             decoder = decoder or codecs.getincrementaldecoder(encoding)()
@@ -86,15 +116,15 @@ def utf8_chunks(
             except UnicodeError as error:
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 raise InputError(
-                    f"{where}{f', line {line}' * lines}: the text is not {encoding}. "
-                    "Name its encoding with --encoding, or save the file as UTF-8."
+                    f"{where}{f', line {line}' if first else ''}: the text is not {encoding}. "
+                    f"Name its encoding with {option('encoding')}, or save the file as UTF-8."
                 ) from None
         yield data
-        data, lines = following, 0
+        data, first = following, False
 
 
 def line_blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """The same text, cut at line ends outside quotes, each of which ends in a line feed."""
+    """The same text, cut into blocks of whole lines, each of which ends in a line feed."""
     held = b""
     for number, chunk in enumerate(chunks):
         data = held + (chunk if number else chunk.removeprefix(codecs.BOM_UTF8))
@@ -102,20 +132,8 @@ def line_blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
             body = data.rstrip(b"\r")
             data = body.replace(b"\r", b"\n") + data[len(body) :]
         cut = data.rfind(b"\n") + 1
-        if b'"' in data and np.count_nonzero(np.frombuffer(data, np.uint8, cut) == ord('"')) % 2:
-            cut = _before_open_quote(data, cut)
         if cut:
             yield data[:cut]
         held = data[cut:]
     if held:
         yield held.rstrip(b"\r") + b"\n"
-
-
-def _before_open_quote(data: bytes, cut: int) -> int:
-    """The start of the record that is still open at `cut`; `cut` itself for a stray quote."""
-    start, odd = cut, True
-    while odd and start and cut - start < 2**16:
-        earlier = data.rfind(b"\n", 0, start - 1) + 1
-        odd ^= data.count(b'"', earlier, start) % 2 == 1
-        start = earlier
-    return cut if odd else start

@@ -1,102 +1,193 @@
-"""Typed columns: data frames, Parquet, and the files of Stata, SPSS and SAS."""
+"""Typed columns, read a few at a time: data frames and Parquet."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
-from pathlib import Path
 from typing import Any
 
-from squaretab.errors import import_extra
+import numpy as np
+
+from squaretab.tables.labelled import is_default
 from squaretab.tables.labels import label_text
 from squaretab.tables.numbers import Cell
-from squaretab.tables.sources.sheet import Entry, Row, Selection, Sheet, cell_of
+from squaretab.tables.sources.sheet import (
+    FRAME,
+    Entry,
+    Row,
+    Selection,
+    Sheet,
+    are_amounts,
+    cell_of,
+    group_sums,
+)
 
-HEAD_ROWS = 2000
-BATCH_ROWS = 100_000
-STATISTICS = {
-    ".dta": "dta",
-    ".sav": "sav",
-    ".zsav": "sav",
-    ".por": "por",
-    ".sas7bdat": "sas7bdat",
-    ".xpt": "xport",
-}
+HEAD_ROWS, HEAD_CELLS = 2000, 200_000
+BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000
+# Given some columns' positions and a number of rows: from the top, batches of those columns.
+# A column is a list or a narwhals series.
+Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
 
 
 @dataclass
 class FrameSheet(Sheet):
-    """The header is row 0. Each batch is a narwhals frame."""
+    """The header is row 0."""
 
-    batches: Iterator[Any] = field(default_factory=lambda: iter(()))
+    batches: Batches = field(default=lambda columns, size: iter(()))
+    width: int = 0
+    height: int = 0
 
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
+        wanted = list(range(self.width))
+        if selection is not None:
+            wanted = sorted({*selection.labels, *(k for k, _ in selection.amounts)})
         line = self.head[-1].line + 1
-        for batch in self.batches:
-            if selection is None:
-                yield from _rows(batch, line)
-            elif selection.count is None and selection.weight is None:
-                keys = zip(*(batch[:, k].to_list() for k in selection.labels), strict=True)
-                for key, times in Counter(keys).items():
-                    labels = tuple(label_text(cell_of(value)) for value in key)
-                    yield Entry(line, labels, times, times, times, times)
-            else:
-                yield from _rows(
-                    batch, line, [*selection.labels, selection.count, selection.weight]
-                )
-            line += len(batch)
+        for batch in self._after(line - 1, wanted):
+            columns = dict(zip(wanted, batch, strict=True))
+            entries = selection and _entries(columns, selection, line)
+            yield from entries or _rows(columns, self.width, line)
+            line += len(batch[0])
+
+    def _after(self, done: int, wanted: Sequence[int]) -> Iterator[list[Any]]:
+        """Batches of the rows after the first `done`."""
+        if done >= self.height:
+            return
+        size = max(1, min(BATCH_ROWS, BATCH_CELLS // len(wanted)))
+        for batch in self.batches(wanted, size):
+            for start in range(done, len(batch[0]), size):
+                yield [column[start : start + size] for column in batch]
+            done = max(done - len(batch[0]), 0)
+
+    def rows_left(self, most: int) -> int:
+        return self.height - self.head[-1].line
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for k in range(self.width):
+            for (column,) in self._after(0, [k]):
+                values = _numbers(column)
+                digest.update(repr(_listed(column)).encode() if values is None else values.data)
+        return digest.hexdigest()
 
 
-def _rows(frame: Any, first: int, wanted: Sequence[int | None] | None = None) -> Iterator[Row]:
-    columns = [
-        map(cell_of, frame[:, k].to_list()) if wanted is None or k in wanted else [""] * len(frame)
-        for k in range(frame.shape[1])
+def _listed(column: Any) -> list[Any]:
+    return column if isinstance(column, list) else list(column.to_list())
+
+
+def _numbers(column: Any) -> Any:
+    """As an array of floats; None if it holds anything else."""
+    plain = isinstance(column, list) or column.dtype.is_numeric()
+    values = np.asarray(column) if plain else np.array("")
+    return values.astype(float) if values.dtype.kind in "iuf" else None
+
+
+def _rows(columns: dict[int, Any], width: int, first: int) -> Iterator[Row]:
+    for line, values in enumerate(zip(*map(_listed, columns.values()), strict=True), first):
+        cells: list[Cell] = [""] * width
+        for k, value in zip(columns, values, strict=True):
+            cells[k] = cell_of(value)
+        yield Row(line, cells)
+
+
+def _entries(columns: dict[int, Any], selection: Selection, first: int) -> list[Entry]:
+    """Empty if some number needs a closer look."""
+    numbers = {k: _numbers(columns[k]) for k, _ in selection.amounts}
+    if not all(numbers[k] is not None and are_amounts(numbers[k], s) for k, s in selection.amounts):
+        return []
+    keys: dict[tuple[Any, ...], int] = {}
+    lines = zip(*(_listed(columns[k]) for k in selection.labels), strict=True)
+    group = np.array([keys.setdefault(key, len(keys)) for key in lines])
+    kept, starts = np.unique(group, return_index=True)
+    sums = group_sums(group, kept, selection, numbers)
+    return [
+        Entry(first + start, tuple([label_text(cell_of(value)) for value in key]), *amounts)
+        for key, start, amounts in zip(keys, starts.tolist(), sums, strict=True)
     ]
-    return (Row(line, list(cells)) for line, cells in enumerate(zip(*columns, strict=True), first))
 
 
-def _sheet(natives: Iterator[Any], where: str, names: Sequence[object] | None = None) -> FrameSheet:
+def head_rows(width: int) -> int:
+    return max(2, min(HEAD_ROWS, HEAD_CELLS // max(width, 1)))
+
+
+def columnar_sheet(
+    where: str, names: Sequence[object], top: list[Any], height: int, batches: Batches
+) -> FrameSheet:
+    """`top` holds the start of every column."""
+    width = len(names)
+    head = [Row(0, [label_text(name) for name in names])]
+    head += _rows({k: column[: head_rows(width)] for k, column in enumerate(top)}, width, 1)
+    sheet = FrameSheet(where, head, unit="row", headed=True, batches=batches)
+    sheet.width, sheet.height = width, height
+    return sheet
+
+
+def declared_levels(column: Any) -> dict[str, str]:
+    """Those of a narwhals series that is an ordered categorical."""
     import narwhals.stable.v2 as nw
 
-    frames = (nw.from_native(native, eager_only=True) for native in natives)
-    first = next(frames)
-    header: list[Cell] = [label_text(name) for name in (first.columns if names is None else names)]
-    declared = {}
-    for name, column in zip(header, first.iter_columns(), strict=False):
-        if nw.is_ordered_categorical(column):
-            native = column.dtype.categories if isinstance(column.dtype, nw.Enum) else None
-            levels = native or column.cat.get_categories().to_list()
-            declared[str(name)] = {label: label for label in map(label_text, levels)}
-    size = max(2, min(HEAD_ROWS, 200_000 // max(first.shape[1], 1)))
-    head = [Row(0, header), *_rows(first[:size], 1)]
-    batches = (
-        frame[start : start + BATCH_ROWS]
-        for frame in chain([first[size:]], frames)
-        for start in range(0, len(frame), BATCH_ROWS)
+    if isinstance(column.dtype, nw.Enum):
+        levels = list(column.dtype.categories)
+    elif not column.implementation.is_polars() and nw.is_ordered_categorical(column):
+        levels = column.cat.get_categories().to_list()
+    else:
+        levels = []
+    return {label: label for label in map(label_text, levels)}
+
+
+def _series(native: Any) -> list[Any]:
+    import narwhals.stable.v2 as nw
+
+    return list(nw.from_native(native, eager_only=True).iter_columns())
+
+
+def _declared(names: Sequence[object], columns: list[Any]) -> dict[str, dict[str, str]]:
+    found = zip(map(label_text, names), map(declared_levels, columns), strict=True)
+    return {name: levels for name, levels in found if levels}
+
+
+def _memory_sheet(frame: Any, names: Sequence[object] | None = None) -> FrameSheet:
+    columns = _series(frame)
+    names = [column.name for column in columns] if names is None else names
+    sheet = columnar_sheet(
+        FRAME, names, columns, len(frame), lambda wanted, _: iter([[columns[k] for k in wanted]])
     )
-    return FrameSheet(where, head, value_labels=declared, unit="row", batches=batches)
+    sheet.value_labels = _declared(names, columns)
+    return sheet
 
 
-def frame_sheet(frame: Any, where: str) -> Sheet:
-    if hasattr(frame, "collect"):
-        frame = frame.collect()
+def frame_sheet(frame: Any) -> Sheet:
     if not hasattr(frame, "iloc"):
-        return _sheet(iter([frame]), where)
+        return _memory_sheet(frame.collect() if hasattr(frame, "collect") else frame)
     # pandas keeps a crosstab's row labels in its index, and its column variable's name beside them.
     frame = frame.to_frame(frame.name or "count") if frame.ndim == 1 else frame
-    names = [name[-1] if isinstance(name, tuple) else name for name in frame.columns]
-    numbered = [type(axis).__name__ == "RangeIndex" for axis in (frame.index, frame.columns)]
-    across = frame.columns.names[-1]
+    names, across = _column_names(frame.columns), frame.columns.names[-1]
+    bare = is_default(frame.index) and is_default(frame.columns) and len(frame) == len(names)
+    index = [name or "" for name in frame.index.names]
+    if is_default(frame.index) and not across:
+        index = []
     frame = frame.set_axis([f"c{k}" for k in range(len(names))], axis=1)
-    if not numbered[0] or frame.index.name or across:
-        index = [name or "" for name in frame.index.names]
+    if index:
         index[-1] = f"{index[-1]} \\ {across}" if across else index[-1]
         frame = frame.rename_axis([f"i{k}" for k in range(len(index))]).reset_index()
-        names = index + names
-    sheet = _sheet(iter([frame]), where, names)
-    if all(numbered) and frame.shape[0] == frame.shape[1]:
-        del sheet.head[0]  # a bare matrix
+    sheet = _memory_sheet(frame, index + names)
+    sheet.indexed = bool(index)
+    for line, k in np.argwhere(frame.iloc[: len(sheet.head) - 1, : len(index)].isna().to_numpy()):
+        sheet.head[line + 1].cells[k] = "<NA>"
+    if bare:
+        del sheet.head[0]
+        sheet.headed = False
     return sheet
+
+
+def _column_names(columns: Any) -> list[str]:
+    """The innermost level of each, after the outer ones if it takes them to tell columns apart."""
+    paths = [
+        [label_text(cell_of(part)) or ("" if isinstance(part, str) else "<NA>") for part in path]
+        for path in (name if isinstance(name, tuple) else (name,) for name in columns)
+    ]
+    inner = [next(filter(None, reversed(path)), "") for path in paths]
+    if len(set(inner)) == len(inner):
+        return inner
+    return [" ".join(filter(None, path)) for path in paths]
 
 
 def parquet_sheet(source: Any, where: str) -> Sheet:
@@ -104,45 +195,27 @@ def parquet_sheet(source: Any, where: str) -> Sheet:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    file = pq.ParquetFile(source)
-    schema = file.schema_arrow
-    index = [
-        c for c in (schema.pandas_metadata or {}).get("index_columns", []) if c in schema.names
-    ]
+    file = pq.ParquetFile(source, buffer_size=2**16, pre_buffer=False)
+    schema, about = file.schema_arrow, file.schema_arrow.pandas_metadata or {}
+    index = [name for name in about.get("index_columns", []) if name in schema.names]
     order = index + [name for name in schema.names if name not in index]
-    tables = (pa.Table.from_batches([b]).select(order) for b in file.iter_batches(BATCH_ROWS))
+
+    def batches(wanted: Sequence[int], size: int) -> Iterator[list[Any]]:
+        chosen = [order[k] for k in wanted]
+        for batch in file.iter_batches(size, columns=chosen):
+            yield _series(pa.Table.from_batches([batch]).select(chosen))
+
     names = ["" if name.startswith("__index_level_") else name for name in order]
-    return _sheet(tables if file.metadata.num_rows else iter([schema.empty_table()]), where, names)
-
-
-def statistics_sheet(path: Path, where: str, encoding: str | None) -> Sheet:
-    import pyarrow as pa
-
-    pyreadstat = import_extra("pyreadstat", "stats", f"Reading {where}")
-    kind = STATISTICS[path.suffix.lower()]
-    reader = getattr(pyreadstat, f"read_{kind}")
-    options = {"output_format": "dict"} | ({"encoding": encoding} if encoding else {})
-
-    def frames() -> Iterator[Any]:
-        offset, size = 0, 10 * BATCH_ROWS
-        while True:
-            columns, _ = reader(str(path), row_offset=offset, row_limit=size, **options)
-            yield (frame := pa.table(columns))
-            if len(frame) < size:
-                return
-            offset += size
-
-    sheet = _sheet(frames(), where)
-    extra = {"user_missing": True} if kind == "sav" else {}
-    _, about = reader(str(path), metadataonly=True, **options, **extra)
-    for name, labels in about.variable_value_labels.items():
-        missing = (about.missing_ranges or {}).get(name, [])
-        text = about.readstat_variable_types.get(name) == "string"
-        codes = [
-            code
-            for code in labels
-            if isinstance(code, str) == text  # Stata's .a to .z are missing
-            and not any(span["lo"] <= code <= span["hi"] for span in missing)
-        ]
-        sheet.value_labels[name] = {label_text(c): labels[c].strip() for c in sorted(codes)}
+    top = next(batches(range(len(order)), head_rows(len(order))), [])
+    sheet = columnar_sheet(where, names, top, file.metadata.num_rows, batches)
+    if top:
+        # The levels are saved as the column's dictionary. Without one, they come in any order.
+        chunks = map(file.metadata.row_group(0).column, range(file.metadata.num_columns))
+        plain = {chunk.path_in_schema for chunk in chunks if not chunk.has_dictionary_page}
+        declared = _declared(names, top)
+        sheet.value_labels = {name: declared[name] for name in declared.keys() - plain}
+        saved = {
+            c["name"] for c in about.get("columns", []) if (c["metadata"] or {}).get("ordered")
+        }
+        sheet.lost_order = (saved | set(declared)) - set(sheet.value_labels)
     return sheet

@@ -12,9 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from squaretab.errors import InputError, SquaretabError, did_you_mean
+from squaretab.spelling import option
 from squaretab.tables.options import ReadOptions
-from squaretab.tables.sources import frames, text, workbook
-from squaretab.tables.sources.sheet import Sheet
+from squaretab.tables.sources import frames, statistics, text, workbook
+from squaretab.tables.sources.sheet import PIPED, Sheet
 from squaretab.tables.table import Source
 
 
@@ -49,7 +50,7 @@ def _checksum(path: Path) -> str:
 def opened(path: Path, options: ReadOptions) -> Iterator[Opened]:
     """The file's sheets. They stream, so errors in reading are reported until the block ends."""
     piped = str(path) == "-"
-    where = "standard input" if piped else str(path)
+    where = PIPED if piped else str(path)
     result = Opened()
     with _reported(path, where), ExitStack() as stack:
         stream: Any = sys.stdin.buffer if piped else stack.enter_context(path.open("rb"))
@@ -57,6 +58,8 @@ def opened(path: Path, options: ReadOptions) -> Iterator[Opened]:
             hashed = _Hashed(stream)
             result.sheets = _sheets(io.BufferedReader(hashed), None, where, options)
             yield result
+            while hashed.read(2**20):  # what a range left unread
+                pass
             result.source = Source(Path(where).name, hashed.digest.hexdigest())
         else:
             checksum = stack.enter_context(ThreadPoolExecutor(1)).submit(_checksum, path)
@@ -67,6 +70,9 @@ def opened(path: Path, options: ReadOptions) -> Iterator[Opened]:
 
 def _sheets(stream: Any, path: Path | None, where: str, options: ReadOptions) -> list[Sheet]:
     """The first bytes tell the format, as extensions are often wrong."""
+    kind = statistics.KINDS.get(path.suffix.lower()) if path else None
+    if options.catalog and kind not in statistics.SAS:
+        raise InputError(f"{where} is not a SAS file, so leave out {option('catalog')}.")
     start = stream.peek(8)
     if start.startswith(b"\x1f\x8b"):
         stream, path = gzip.GzipFile(fileobj=stream), None
@@ -76,8 +82,8 @@ def _sheets(stream: Any, path: Path | None, where: str, options: ReadOptions) ->
         return workbook.workbook_sheets(data, where, options.sheet)
     if start.startswith(b"PAR1\x15"):
         return [frames.parquet_sheet(path or io.BytesIO(stream.read()), where)]
-    if path and path.suffix.lower() in frames.STATISTICS:
-        return [frames.statistics_sheet(path, where, options.encoding)]
+    if path and kind:
+        return [statistics.statistics_sheet(path, where, options)]
     return [text.text_sheet(stream, where, options.encoding)]
 
 

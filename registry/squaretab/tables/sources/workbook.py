@@ -4,10 +4,14 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import Any
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, listing, unknown
+from squaretab.tables.account import Use, names_text
 from squaretab.tables.labels import match
+from squaretab.tables.sources.markings import Markings, markings_of, ods_tags
+from squaretab.tables.sources.ranges import column_number
 from squaretab.tables.sources.sheet import Row, Sheet, cell_of
 
 MAX_UNPACKED = 100 * 10**6
@@ -18,40 +22,63 @@ _CURE = "Save the sheet as CSV, which has no such limit."
 def workbook_sheets(data: bytes, where: str, wanted: str | None) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    _require_small(data, where)
+    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
+    _require_small(archive, len(data), where)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    hidden = [sheet.name for sheet in sheets if sheet.name not in names]
-    notes = [Note("sheets_skipped", f"Hidden sheets are left out: {listing(hidden)}.")] * bool(
-        hidden
-    )
+    others = [sheet.name for sheet in sheets if sheet.name not in names]
+    why = "hidden"
     if wanted is not None:
-        if found := match(names + hidden, [wanted]):
-            names, notes = [found[wanted]], []
+        if chosen := match(names + others, [wanted]).get(wanted):
+            names, others = [chosen], [name for name in names + others if name != chosen]
+            why = "not asked for"
         elif len(names) > 1:  # in a single sheet it may be the title of a block
-            raise InputError(f"{where}: {unknown('sheet', wanted, names + hidden)}")
-    read = []
-    for name in names:
-        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        rows = [Row(line, list(map(cell_of, row))) for line, row in enumerate(values, 1)]
-        if any(row.filled for row in rows):
-            read.append(Sheet(f"{where}, sheet {name!r}", rows, name, notes=[*notes], unit="row"))
-    if not read:
+            raise InputError(f"{where}: {unknown('sheet', wanted, names + others)}")
+    markings = markings_of(archive) if archive else {}
+    read = [
+        _sheet(book.get_sheet_by_name(name), markings.get(name, Markings()), where)
+        for name in names
+    ]
+    if not (read := [sheet for sheet in read if any(row.filled for row in sheet.head)]):
         raise InputError(f"{where} is empty.")
+    if others:
+        for sheet in read:
+            sheet.account.append(Use("sheets", names_text("sheet", others), False, why))
+            if why == "hidden":
+                message = f"Hidden sheets are left out: {listing(others)}."
+                sheet.notes.append(Note("sheets_skipped", message))
     return read
 
 
-def _require_small(data: bytes, where: str) -> None:
-    archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(b"PK") else None
-    size = sum(member.file_size for member in archive.infolist()) if archive else len(data)
-    if size > MAX_UNPACKED:
+def _sheet(source: Any, markings: Markings, where: str) -> Sheet:
+    values = source.to_python(skip_empty_area=False)
+    rows = [Row(line, list(map(cell_of, row))) for line, row in enumerate(values, 1)]
+    height = max([len(rows), *(line for line, _ in markings.cells)])
+    width = max([len(values[0]) if values else 0, *(k + 1 for _, k in markings.cells)])
+    rows += [Row(line + 1, []) for line in range(len(rows), height)]
+    for row in rows:
+        row.cells.extend([""] * (width - len(row.cells)))
+    for (line, k), text in markings.cells.items():
+        rows[line - 1].cells[k] = text
+    sheet = Sheet(f"{where}, sheet {source.name!r}", rows, source.name, "row")
+    sheet.hidden_lines, sheet.hidden_columns = markings.hidden_lines, markings.hidden_columns
+    for (top, left), (bottom, _) in source.merged_cell_ranges or ():
+        for k in range(top + 1, min(bottom + 1, height)):
+            sheet.merged[k + 1, left] = rows[top].at(left)
+    return sheet
+
+
+def _require_small(archive: zipfile.ZipFile | None, size: int, where: str) -> None:
+    if (sum(member.file_size for member in archive.infolist()) if archive else size) > MAX_UNPACKED:
         raise InputError(
             f"{where} is over the limit of {MAX_UNPACKED // 10**6} MB, unpacked, "
             f"for a workbook. {_CURE}"
         )
-    for member in archive.infolist() if archive else ():
-        with archive.open(member) as stream:  # type: ignore[union-attr]
+    if archive is None:
+        return
+    for member in archive.infolist():
+        with archive.open(member) as stream:
             content = stream.read(member.file_size + 1)  # fails its checksum if the size is false
         extent = _ods_extent if member.filename == "content.xml" else _xlsx_extent
         if any(rows * columns > MAX_CELLS for rows, columns in extent(content)):
@@ -65,25 +92,18 @@ def _xlsx_extent(xml: bytes) -> Iterator[tuple[int, int]]:
     rows = columns = 0
     for start in range(0, len(xml), 2**22):  # in pieces, to bound the list of matches
         piece = xml[start : start + 2**22 + 200]
-        if cells := re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]*><[^/]', piece):
+        if cells := re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^>/]*>\s*<[^/]', piece):
             letters, numbers = map(set, zip(*cells, strict=True))
-            last = max(letters, key=lambda name: (len(name), name))
-            columns = max(columns, sum((c - 64) * 26**k for k, c in enumerate(reversed(last))))
+            columns = max(columns, *(column_number(name.decode()) for name in letters))
             rows = max(rows, *map(int, numbers))
             yield rows, columns
 
 
 def _ods_extent(xml: bytes) -> Iterator[tuple[int, int]]:
-    row = column = widest = 0
-    for tag in re.finditer(rb"<table:(table|table-row|(?:covered-)?table-cell)( [^>]*)?>", xml):
-        repeated = re.search(rb'-repeated="(\d+)"', tag[2] or b"")
-        times = int(repeated[1]) if repeated else 1
-        if tag[1] == b"table":
-            row = widest = 0
-        elif tag[1] == b"table-row":
-            row, column = row + times, 0
-        else:
-            column += times
-            if b"value-type" in (tag[2] or b""):
-                widest = max(widest, column)
-                yield row, widest
+    widest = 0
+    for name, attributes, _, lines, columns in ods_tags(xml):
+        if name == b"table":
+            widest = 0
+        elif b"value-type" in attributes or b"formula" in attributes:
+            widest = max(widest, columns.stop)
+            yield lines.stop - 1, widest

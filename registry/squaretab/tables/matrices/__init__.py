@@ -1,0 +1,1 @@
+"""From cells to labelled counts, where the file shows the table itself."""
