@@ -153,7 +153,7 @@ def test_the_design_follows_the_categories_and_the_layout(design):
         frame, "z", "x", order=[3, 2, 1], merge={3: [3, 4]}, transpose=True, **common
     )
     assert covariance(moved)[::-1, ::-1] == pytest.approx(covariance(plain))
-    tall = frame.assign(who=range(90)).melt(frame.columns.drop(["x", "y"]).tolist() + ["who"])
+    tall = frame.assign(who=range(90)).melt([*frame.columns.drop(["x", "y"]), "who"])
     (joined,) = st.read(tall, "x", "y", id="who", occasion="variable", value="value", **common)
     assert covariance(joined) == pytest.approx(covariance(plain))
     assert joined.sampling.df == plain.sampling.df
@@ -161,8 +161,11 @@ def test_the_design_follows_the_categories_and_the_layout(design):
 
 def test_stored_results_keep_the_errors_and_no_identifier(cli, write):
     saved(sample(), "csv")
-    write("tables: {file: t.csv, rows: x, columns: y, weight: w, strata: h, cluster: c, by: h}\n"
-          "measures: phi_s\nintervals: wald\nmodels: []\ntests: []\noutputs: r.json\n", "a.yaml")  # fmt: skip
+    write(
+        "tables: {file: t.csv, rows: x, columns: y, weight: w, strata: h, cluster: c, by: h}\n"
+        "measures: phi_s\nintervals: wald\nmodels: []\ntests: []\noutputs: r.json\n",
+        "a.yaml",
+    )
     assert cli("run a.yaml").code == 0
     stored = st.load("r.json")
     assert st.estimate(stored.tables[0], "phi_s").se == pytest.approx(stored.estimates[0].se)

@@ -156,7 +156,8 @@ def _differences(story: Story) -> Iterator[Part]:
             "No difference is established in ", joined(map(story.noun, same), last=" or "), end
         )
     if judged < view.analysis.comparisons.count:
-        yield f"No verdict is given{' on some pairs' if judged else ''}, for lack of calibrated intervals."
+        which = " on some pairs" if judged else ""
+        yield f"No verdict is given{which}, for lack of calibrated intervals."
     yield ignored
     yield _elsewhere(story, ["difference", "heterogeneity"], "A difference")
 

@@ -120,7 +120,8 @@ def _maybe_noise(story: Story, info: MeasureInfo, tables: list[Table]) -> str:
     ]
     if not 0 < len(clauses) <= MOST_TOLD:
         return ""
-    return f"The {'estimates' if len(clauses) > 1 else 'estimate'} of {listing(clauses)} may be noise alone."
+    noun = "estimates" if len(clauses) > 1 else "estimate"
+    return f"The {noun} of {listing(clauses)} may be noise alone."
 
 
 def _at_most(story: Story, info: MeasureInfo) -> Text:
