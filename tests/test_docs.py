@@ -93,7 +93,7 @@ PLUGIN_CLASSES = (
         (["plugin-reference.md"], [name for kind in PLUGIN_CLASSES for name in public(kind)]),
         (["reference.md", "plugin-reference.md", "writers.md"], [f"st.{n}" for n in st.__all__]),
         (["writers.md"], writing.__all__),
-        (["reference.md", "reading.md"], [*commands.commands, *OPTIONS]),
+        (["reference.md", "reading.md", "surveys.md"], [*commands.commands, *OPTIONS]),
         (["reference.md"], [f.name for f in fields(st.Analysis) if f.name[0] != "_"]),
         (["yaml.md"], [*Document.model_fields, *TableEntry.model_fields]),
         (["reports.md"], [*SECTIONS, *(f".{name}" for name in default_registry().all("format"))]),

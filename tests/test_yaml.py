@@ -184,6 +184,8 @@ def test_format_1_opens_whole(cli):
     again = st.load("old/out/results.json")
     assert again.settings.report == stored.settings.report
     tables_then = json.loads((folder / "results.json").read_bytes())["tables"]
+    for note in (note for table in tables_then for note in table["notes"]):
+        del note["message"]  # a new run may word it better
     assert contains(json.loads(again.to_json())["tables"], tables_then)
     built_in = [e for e in stored.estimates if e.plugin.name == "squaretab"]
     assert [e.value for e in again.estimates if e.measure not in FURTHER] == pytest.approx(

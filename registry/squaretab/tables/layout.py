@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from squaretab.basics import Note
-from squaretab.errors import listing
+from squaretab.errors import InputError, listing, unknown
 from squaretab.spelling import option
 from squaretab.spelling import options as spelt
 from squaretab.tables.draft import Draft
@@ -34,12 +34,22 @@ def sheet_drafts(sheet: Sheet, options: ReadOptions, each: bool = False) -> list
     elif options.labels or _axes_agree(found):
         return matrix_drafts(sheet, options)
     elif not (_has_strata(found, options) or _holds_records(found, sheet)):
-        drafts = matrix_drafts(sheet, options)
-        for draft in drafts:
-            draft.notes += _perhaps_cells(found)
-        return drafts
+        return _unsure_matrices(sheet, found, options)
     assert found is not None
     return record_drafts(sheet, found, options, each)
+
+
+def _unsure_matrices(sheet: Sheet, found: Columns, options: ReadOptions) -> list[Draft]:
+    try:
+        drafts = matrix_drafts(sheet, options)
+    except InputError:
+        if named := [*options.by, *options.where]:  # the user meant records, it seems
+            fault = unknown("column", named[0], filter(None, found.names))
+            raise NoTable(f"{sheet.where}: {fault}") from None
+        raise
+    for draft in drafts:
+        draft.notes += _perhaps_cells(found)
+    return drafts
 
 
 def _require_records(found: Columns | None, sheet: Sheet, options: ReadOptions) -> None:
@@ -150,7 +160,10 @@ def _stack_of(found: Columns, options: ReadOptions) -> Stack | None:
 
 
 def _once_each(found: Columns, outer: list[int], down: list[str]) -> bool:
-    """Whether no stratum has a row label twice. A stratum may be named in its first row only."""
+    """Whether the strata have several rows each, and no label twice.
+
+    A stratum may be named in its first row only.
+    """
     rows = [row for row in found.sample if len(row.filled) > 2 and not row.is_remark]
     stratum = [rows[0].at(k) for k in outer]
     keys = set()
@@ -159,4 +172,4 @@ def _once_each(found: Columns, outer: list[int], down: list[str]) -> bool:
             last if row.at(k) == "" else row.at(k) for k, last in zip(outer, stratum, strict=True)
         ]
         keys.add((*stratum, label))
-    return len(keys) == len(rows)
+    return 2 * len({key[:-1] for key in keys}) <= len(keys) == len(rows)

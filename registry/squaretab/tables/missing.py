@@ -17,7 +17,7 @@ _WORDS = re.compile(
     r"n[./]?a\.?|nan|nat|(system[ -])?missing( data| values?)?|sysmis|blank|empty|unknown|unk"
     r"|refus(ed|al)|declined|(don['’]?t|do not) know|dk(/\w+)?|no (answer|response|reply|data)"
     r"|not (applicable|available|stated|answered|asked|known|recorded|reported|done|assessed)"
-    r"|inapplicable|prefer not to (say|answer)|niu|\?+|-+|\.[a-z]?|\\n|#\w+[!?]"
+    r"|inapplicable|prefer not to (say|answer)|niu|\?+|-+|\.[a-z]?|\\n|#n/a|#[\w/]+[!?]"
     r"|k\. ?a\.|keine angabe|wei(ß|ss) nicht|fehlend|unbekannt|leer|manquant|inconnu|vide|nsp"
     r"|ne sait pas|ns/n[cr]|no sabe|não sabe|en blanco|vazio|不明|無回答|欠損|空白",
     re.IGNORECASE,
@@ -33,13 +33,20 @@ def looks_missing(label: str) -> bool:
 def suspects(categories: Sequence[str], codes: Mapping[str, str]) -> list[str]:
     """The categories whose label, or whose code, is of the kind that marks a missing answer."""
     numbers = {label: label_number(codes.get(label, label)) for label in categories}
-    apart = _set_apart([int(x) for x in numbers.values() if x is not None and x.is_integer()])
+    levels = [int(x) for x in numbers.values() if x is not None and x.is_integer()]
+    apart = _set_apart(levels)
+    if len(levels) < len(categories) - 1 and all(map(_is_plainly_a_code, levels)):  # among words
+        apart = set(levels)
 
     def by_code(label: str) -> bool:
         labelled = codes.get(label, label) != label  # and 7, 8 or 9 is then often 'Other'
         return numbers[label] in apart and not (labelled and numbers[label] in (7, 8, 9))
 
     return [label for label in categories if looks_missing(label) or by_code(label)]
+
+
+def _is_plainly_a_code(level: int) -> bool:
+    return level not in (7, 8, 9) and _FAVOURITE_CODES.fullmatch(str(level)) is not None
 
 
 def _set_apart(levels: list[int]) -> set[int]:

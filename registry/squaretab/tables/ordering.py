@@ -52,7 +52,7 @@ def _numeral(label: str) -> float | None:
     return number - 0.5 if _BELOW.match(label) else number
 
 
-def _monotone(values: Sequence[float]) -> bool:
+def is_monotone(values: Sequence[float]) -> bool:
     return list(values) in (sorted(values), sorted(values, reverse=True))
 
 
@@ -61,7 +61,7 @@ def is_natural(labels: Sequence[str]) -> bool:
     words = [label.casefold() for label in labels]
     runs = [[s.index(word) for word in words] for s in _SCALES if set(words) <= set(s)]
     if runs:  # two labels always run one way or the other, so only the usual way counts
-        return any(run == sorted(run) or (len(run) > 2 and _monotone(run)) for run in runs)
+        return any(run == sorted(run) or (len(run) > 2 and is_monotone(run)) for run in runs)
     if all(len(word) == 1 and word.isascii() for word in words) and words == sorted(words):
         return True
     numerals = [number for number in map(_numeral, labels) if number is not None]
@@ -86,7 +86,7 @@ def order_notes(categories: Sequence[str]) -> list[Note]:
         )
         return [doubt(cause, "alphabetical_order")]
     numbers = [number for number in map(label_number, labels) if number is not None]
-    if len(numbers) == len(labels) and not _monotone(numbers):
+    if len(numbers) == len(labels) and not is_monotone(numbers):
         cause = f"The categories are not in the order of their numbers ({listing(labels)})"
         return [doubt(cause, "order_doubtful")]
     return []

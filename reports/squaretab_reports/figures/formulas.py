@@ -12,7 +12,7 @@ import secrets
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -21,7 +21,7 @@ from squaretab_reports.figures import fonts
 
 DPI, SIZE = 480, 9.5
 # The settings that reach a formula, and cannot be given outright.
-_SETTINGS = ("mathtext.default", "mathtext.fallback", "text.hinting")
+_SETTINGS: Final = ("mathtext.default", "mathtext.fallback", "text.hinting")
 
 
 class Typeset(NamedTuple):

@@ -77,6 +77,9 @@ def _among_numbers(body: list[Row], width: int, margin: int) -> Headings:
     first, header = body[0].cells[:width], Row(body[0].line, body[0].cells[:width])
     across, down = first[margin + 1 :], column_of(body[1:], margin)
     bare = Headings(body, width, margin)
+    repeats = len(set(across)) < len(across) or len(set(down)) < len(down)
+    if is_text(first[margin]) and repeats and not set(across).isdisjoint(down):
+        return Headings(body[1:], width, margin + 1, header)  # to be refused for its labels
     if _is_sequence(across) and _is_sequence(down):
         if not is_number(first[margin]) and body[1].at(margin + 1) not in DASHES:
             return Headings(body[1:], width, margin + 1, header)

@@ -50,7 +50,7 @@ def layers(grid: Grid, found: Headings, names: Row | None) -> list[Grid]:
     summed = []
     for i, label in enumerate(grid.down.labels):
         key = tuple(values[k][i] for k in outer)
-        subtotal = own[i] in outer and any(map(says_total, label.split()))
+        subtotal = own[i] in outer and (label == "All" or any(map(says_total, label.split())))
         if subtotal or any(map(says_total, key)):
             summed.append(i)
         else:

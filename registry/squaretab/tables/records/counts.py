@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import combinations, groupby
+from itertools import combinations, groupby, permutations
+from math import isqrt
 
 from squaretab.basics import Note
 from squaretab.errors import listing
 from squaretab.spelling import option
 from squaretab.tables.numbers import is_fraction, is_number
 from squaretab.tables.records.header import Columns
-from squaretab.tables.sources.sheet import DASHES
+from squaretab.tables.sources.sheet import DASHES, column_of
 
 COUNT_NAMES = ("freq", "count", "n", "frequency", "counts", "_freq", "freq.")
 MOSTLY = 0.6  # of the lines are different cells, and of the cells have a line, in a long file
@@ -33,6 +34,7 @@ class Verdict:
     column: int | None = None
     notes: list[Note] = field(default_factory=list)
     rivals: list[int] = field(default_factory=list)  # if it cannot be said; the likeliest first
+    suspects: list[int] = field(default_factory=list)  # not taken, though they may be counts
 
 
 def sounds_like_count(name: str) -> bool:
@@ -76,7 +78,7 @@ def count_column(found: Columns, design: bool) -> Verdict:
         f"used. If it holds counts, use {option('count', names[0])}; if not, say "
         f"{option('count', 'none')}."
     )
-    return Verdict(notes=[Note("count_unused", message, warning=True)])
+    return Verdict(notes=[Note("count_unused", message, warning=True)], suspects=sounding or likely)
 
 
 def _taken(found: Columns, k: int) -> Verdict:
@@ -109,6 +111,8 @@ def _lines_are_cells(found: Columns, count: int, free: list[int]) -> bool:
     in_runs = any(len(list(groupby(found.cells(k)))) <= r + 2 for k in found.labels)
     if len(free) > MOST_COLUMNS:
         return False
+    if _run_in_loops(found):
+        return True
     if cells >= MOSTLY * lines and (cells >= MOSTLY * r * (r - 1) or in_runs):
         return True
     others = [k for k in free if k != count and 1 < len(found.levels(k)) <= lines / 3]
@@ -117,4 +121,15 @@ def _lines_are_cells(found: Columns, count: int, free: list[int]) -> bool:
         dense = MOSTLY * possible <= lines <= possible
         if dense and len(found.lines_per_cell(found.labels + strata)) == lines:
             return True
+    return False
+
+
+def _run_in_loops(found: Columns) -> bool:
+    """Whether one variable goes round the same labels for each value of the other."""
+    for outer, inner in permutations(column_of(found.full_rows, k) for k in found.labels):
+        for size in range(2, isqrt(len(inner)) + 2):
+            rounds, over = divmod(len(inner), size)
+            cycles = not over and rounds > 1 and inner == inner[:size] * rounds
+            if cycles and all(label == outer[k - k % size] for k, label in enumerate(outer)):
+                return True
     return False

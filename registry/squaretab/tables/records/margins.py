@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from squaretab.basics import Note
+from squaretab.basics import Array, Note
 from squaretab.errors import listing
 from squaretab.spelling import option
 from squaretab.tables import numbers
@@ -19,39 +19,68 @@ _ANY = "\0"
 
 def total_cells(counts: Mapping[Pair, float]) -> tuple[list[Pair], list[Note]]:
     """Those among a table's cells, by their labels, that hold totals."""
-    masses: Counter[str] = Counter()
+    masses: list[Counter[str]] = [Counter(), Counter()]
     for (row, column), count in counts.items():
-        masses.update({row: count} if row == column else {row: count, column: count})
-    words = {label for label in masses if says_total(label)}
-    guessed = not words
-    if guessed:  # only the heaviest can be the sum of the others
-        words = {label for label, _ in masses.most_common(1)}
+        masses[0].update({row: count})
+        masses[1].update({column: count})
+    found = {*masses[0], *masses[1]}
+    if words := set(filter(says_total, found)):
+        return _named(counts, words)
+    if "All" in found:
+        cells, _, _, wrong = _checked(counts, {"All"})
+        if 2 * wrong.sum() <= max(len(cells) - 1, 0):
+            return _named(counts, {"All"})
+        message = f"'All' is not the sum of the rest, so it is kept as a category. {_cure()}"
+        return [], [Note("totals_kept", message, warning=True)]
+    # Only the heaviest of a variable's labels can be the sum of the others.
+    for label in dict.fromkeys(label for mass in masses for label, _ in mass.most_common(1)):
+        cells, totals, _, wrong = _checked(counts, {label})
+        if cells and totals.all() and not wrong.any():
+            return _guessed(cells, label)
+    return [], []
+
+
+def _cure() -> str:
+    return f"If it is none, use {option('drop')}."
+
+
+def _named(counts: Mapping[Pair, float], words: set[str]) -> tuple[list[Pair], list[Note]]:
+    cells, totals, sums, wrong = _checked(counts, words)
+    lines = f"lines for {listing(map(repr, sorted(words)))}"
+    if wrong.any():
+        return cells, [mismatch_note(lines, totals[wrong], sums[wrong])]
+    notes = [Note("totals_stripped", f"The totals in the {lines} are left out.")]
+    return cells, notes if cells else []
+
+
+def _guessed(cells: list[Pair], label: str) -> tuple[list[Pair], list[Note]]:
+    cause = f"The lines for {label!r} are exactly the sums of the others"
+    if len(cells) < 3:  # two sums may come right by chance
+        message = f"{cause}, but it is kept as a category. {_cure()}"
+        return [], [Note("totals_kept", message, warning=True)]
+    message = (
+        f"{cause}, so they are left out as totals. If they hold counts, use "
+        f"{option('totals', 'no')}."
+    )
+    return cells, [Note("totals_guessed", message, warning=True)]
+
+
+def _checked(
+    counts: Mapping[Pair, float], words: set[str]
+) -> tuple[list[Pair], Array, Array, Array]:
+    """The cells with these labels, what they hold, what totals would, and where the two differ."""
+    found = {label for cell in counts for label in cell}
     cells = [cell for cell in counts if not words.isdisjoint(cell)]
-    if len(set(masses) - words - IN_RECORDS) < 2 or not cells:
-        return [], []
+    if len(found - words - IN_RECORDS) < 2:
+        cells = []
     totals = np.array([counts[cell] for cell in cells])
     sums = _sums(counts, cells, words)
     known = _sums({c: n for c, n in counts.items() if IN_RECORDS.isdisjoint(c)}, cells, words)
-    slack = len(masses) * numbers.rounding(totals) + 1e-14 * sums
-    wrong = (abs(totals - sums) > slack) & (abs(totals - known) > slack)
-    name = listing(map(repr, sorted(words)))
-    if guessed and words != {"All"}:
-        if wrong.any() or len(cells) < 3 or not totals.all():
-            return [], []
-        message = (
-            f"The lines for {name} are exactly the sums of the others, so they are left out as "
-            f"totals. If they hold counts, use {option('totals', 'no')}."
-        )
-        return cells, [Note("totals_guessed", message, warning=True)]
-    if guessed and 2 * wrong.sum() >= len(cells):
-        message = f"{name} is not the sum of the rest, so it is kept as a category."
-        return [], [Note("totals_kept", f"{message} If it is none, use {option('drop')}.", True)]
-    if wrong.any():
-        return cells, [mismatch_note(f"lines for {name}", totals[wrong], sums[wrong])]
-    return cells, [Note("totals_stripped", f"The totals in the lines for {name} are left out.")]
+    slack = len(found) * numbers.rounding(totals) + 1e-14 * sums
+    return cells, totals, sums, (abs(totals - sums) > slack) & (abs(totals - known) > slack)
 
 
-def _sums(counts: Mapping[Pair, float], cells: list[Pair], words: set[str]) -> np.ndarray:
+def _sums(counts: Mapping[Pair, float], cells: list[Pair], words: set[str]) -> Array:
     """What each of these cells would hold as a total. 'Total' beside a blank is the grand total."""
     sums: dict[Pair, float] = {}
     for (row, column), count in counts.items():
@@ -63,8 +92,5 @@ def _sums(counts: Mapping[Pair, float], cells: list[Pair], words: set[str]) -> n
         return _ANY if label in words else label
 
     keys = [(part(row), part(column)) for row, column in cells]
-    return (
-        np.array([sums.get(key, sums[_ANY, _ANY] if "" in key else 0) for key in keys])
-        if sums
-        else np.zeros(len(cells))
-    )
+    grand = sums.get((_ANY, _ANY), 0)
+    return np.array([sums.get(key, grand if "" in key else 0) for key in keys])

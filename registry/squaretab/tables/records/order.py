@@ -60,6 +60,14 @@ def unsure_notes(categories: list[str], codes: list[str], lost: list[str]) -> li
     return [ordering.doubt(cause, "order_doubtful")]
 
 
+def by_count_notes(categories: list[str], strata: list[list[float]]) -> list[Note]:
+    """A few lines that were sorted by their counts may fall into nested order by chance."""
+    by_count = all(len(set(counts)) > 1 and ordering.is_monotone(counts) for counts in strata)
+    if not by_count or labels.numeric_order(categories) or ordering.is_natural(categories):
+        return []
+    return [ordering.doubt("The lines may only be sorted by their counts", "order_doubtful")]
+
+
 def _taken(source: str, order: list[str]) -> Note:
     return Note("order_taken", f"The categories are in the order {source}: {listing(order, 12)}.")
 

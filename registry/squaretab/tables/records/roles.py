@@ -130,7 +130,8 @@ def _sharing_pair(found: Columns, sheet: Sheet, options: ReadOptions) -> list[in
         pairs = unique
     if len(levels) == 2 and not pairs and _comparable(found, sorted(levels), sheet, options):
         pairs = [sorted(levels)]  # there is no other choice
-    _refuse_two_lines(found, pairs, sheet, options)
+    if not any(len(levels[a]) ** 2 == len(found.full_rows) for a, _ in unique):
+        _refuse_two_lines(found, pairs, sheet, options)
     _refuse_no_header(found, sheet, options, pairs[0] if pairs else [])
     if len(pairs) != 1:
         raise _unclear(found, pairs, sheet, options)
@@ -173,8 +174,8 @@ def _unclear(
         return InputError(f"{message} {cure}")
     a, b = max(best, key=lambda pair: len(levels[pair[0]]))
     more = {"rows": found.names[a], "columns": found.names[b]}
-    rivals = counts.count_column(replace(found, labels=[a, b]), bool(options.design)).rivals
-    if rivals and options.count is None:
+    verdict = counts.count_column(replace(found, labels=[a, b]), bool(options.design))
+    if (rivals := verdict.rivals or verdict.suspects) and options.count is None:
         more["count"] = found.names[rivals[0]]
     return InputError(f"{message} {_suggestion(sheet, options, **more)}")
 

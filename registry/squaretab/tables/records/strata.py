@@ -1,6 +1,6 @@
 """From sums by code to the drafts of strata that share one list of categories."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -77,7 +77,7 @@ class Strata:
     def _kept(self, cells: Cells, why: list[dict[str, str]]) -> _Kept:
         kept = _Kept({})
         totals = self._totals(cells, kept) if self.long and self.options.totals != "no" else set()
-        lost: Counter[str] = Counter()
+        lost: defaultdict[str, float] = defaultdict(float)
         by_code: dict[tuple[int, str], float] = {}
         for cell, sums in cells.items():
             if cell in totals:
@@ -87,7 +87,8 @@ class Strata:
                     raise sums.fault
                 kept.cells[cell] = sums
                 continue
-            lost[why[reasons[0][0]][reasons[0][1]]] += sums.subjects  # type: ignore[assignment]
+            axis, code = reasons[0]
+            lost[why[axis][code]] += sums.subjects
             for key in reasons:
                 by_code[key] = by_code.get(key, 0) + sums.subjects
         names: dict[str, dict[str, None]] = {"missing": {}, "dropped": {}}
@@ -158,7 +159,11 @@ class Strata:
                 [codes[label] for label in categories] if source == "declared" and coded else []
             )
             notes += order.unsure_notes(categories, listed, [] if source == "declared" else lost)
-        draft = Draft(where, np.zeros(0), categories, source, (), *self.titles)  # type: ignore[arg-type]
+        if source == "found" and self.long:
+            counts = [[sums.mass for sums in own.cells.values()] for own in kept]
+            notes += order.by_count_notes(categories, counts)
+        draft = Draft(where, np.zeros(0), categories, source)
+        draft.rows, draft.columns = self.titles
         draft.order = "coded" if coded and source == "declared" else source
         draft.notes = pairing.notes + ([] if options.order or options.scale == "nominal" else notes)
         draft.codes = codes

@@ -54,16 +54,26 @@ def _guess(data: bytes) -> tuple[str, bool]:
         sample = b"".join(islice((line for line in lines if not line.isascii()), 200))
         if is_western(sample):
             return "cp1252", True
-        # The kana and the common kanji start with bytes that Western text seldom has.
-        if _SHIFT_JIS.fullmatch(sample):
-            starts = b"".join(re.findall(rb"([\x81-\x9f\xe0-\xfc]).", sample))
-            if 2 * sum(byte < 0xA0 for byte in starts) > len(starts):
-                return "cp932", True
+        if _is_japanese(sample):
+            return "cp932", True
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=["cp1252", "cp932"]).best()
         return "cp932" if best and best.encoding == "cp932" else "cp1252", False
     return "utf-8", True
+
+
+def _is_japanese(data: bytes) -> bool:
+    """The kana and the common kanji start with bytes that other text seldom has.
+
+    Where it has them, as Polish does, they stand inside words of Latin letters.
+    """
+    if not _SHIFT_JIS.fullmatch(data):
+        return False
+    starts = b"".join(re.findall(rb"([\x81-\x9f\xe0-\xfc]).", data))
+    runs = re.findall(r"([a-z]?)[^\0-\x7f]+([a-z]?)", data.decode("cp932", "replace"))
+    common, apart = sum(byte < 0xA0 for byte in starts), runs.count(("", ""))
+    return 2 * common > len(starts) and 2 * apart > len(runs)
 
 
 def is_western(data: bytes) -> bool:

@@ -115,7 +115,8 @@ def _indexed(heading: Line, run: list[Line]) -> bool:
 
 def _agreement(names: list[str], cells: list[str]) -> int:
     """How many column labels are row labels; 0 if too few for this to be the heading."""
-    across = list({_unindexed(cell): None for cell in cells if not says_total(cell)})
+    kept = (cell for cell in cells if not says_total(cell) and cell != "All")
+    across = list(dict.fromkeys(map(_unindexed, kept)))
     matched = len(labels.match([name for name in names if name], across))
     enough = matched >= min(2, len(across)) and 2 * matched >= min(len(across), len(names))
     return matched if enough and all(cells) else 0

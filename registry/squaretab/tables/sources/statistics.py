@@ -55,10 +55,9 @@ def statistics_sheet(path: Path, where: str, options: ReadOptions) -> Sheet:
         offset, limit = 0, max(size, CELLS_AT_ONCE // len(chosen))
         while True:
             columns, _ = read(usecols=chosen, row_offset=offset, row_limit=limit)
-            yield [list(columns.pop(name)) for name in chosen[:-1]] + [
-                last := [*columns[chosen[-1]]]
-            ]
-            if len(last) < limit:
+            batch = [list(columns.pop(name)) for name in chosen]
+            yield batch
+            if len(batch[0]) < limit:
                 return
             offset += limit
 
