@@ -26,6 +26,7 @@ bench: .venv/installed-dev
 
 coverage: .venv/installed-dev
 	$(BIN)/python benchmarks/coverage_study.py
+	$(BIN)/python benchmarks/verdict_study.py
 
 schema: .venv/installed
 	$(BIN)/python -m squaretab.analysis.yamlfile.schema > config/analysis.schema.json

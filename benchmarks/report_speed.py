@@ -2,8 +2,7 @@
 
     python benchmarks/report_speed.py [--against COMMIT] [--repeats N] [JOB ...]
 
-Both run in this environment, turn about. Times are processor times, and the best of the repeats.
-It needs git, and Linux or macOS.
+Both run in this environment, turn about. Times are the best of the repeats. It needs git.
 """
 
 import argparse
@@ -18,17 +17,11 @@ from pathlib import Path
 import numpy as np
 
 from designs import DATA, tilted
+from timing import SQUARETAB, process
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "98cb945"
 TEN = "phi_s,phi,phi_cum,phi_partial,phi_cs,tau,phi_dps,gamma,phi_ps,phi_ds"
-# A child's peak memory starts at its parent's, so a small process starts it and reports.
-WATCHER = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss)
-"""
 
 
 def unpack(commit, folder):
@@ -40,17 +33,8 @@ def unpack(commit, folder):
 def cost(tree, arguments):
     """Seconds and megabytes of one command, run from the source in `tree`."""
     packages = os.pathsep.join(str(tree / top) for top in ("registry", "plugins", "reports"))
-    command = [
-        sys.executable,
-        "-c",
-        WATCHER,
-        sys.executable,
-        "-m",
-        "squaretab",
-        *map(str, arguments),
-    ]
-    used = subprocess.check_output(command, cwd=tree, env=os.environ | {"PYTHONPATH": packages})
-    return np.array(used.split(), dtype=float) / [1, 1e6 if sys.platform == "darwin" else 1e3]
+    environment = os.environ | {"PYTHONPATH": packages}
+    return process(*SQUARETAB, *arguments, repeats=1, cwd=tree, env=environment)
 
 
 def jobs(folder):

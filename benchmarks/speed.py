@@ -2,32 +2,23 @@
 
     python benchmarks/speed.py [ROW ...]
 
-A missed target is marked, but is no error: times vary. It needs Linux or macOS.
+A missed target is marked, but is no error: times vary.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 
+import large_files
 import squaretab as st
 from designs import DATA, tilted
 from squaretab_measures import DivergenceMeasure
+from timing import HEADER, SQUARETAB, process, row, seconds
 
 JAPAN = st.read(DATA / "japan_1955.csv")[0]
 MEASURES = [info.name for info in st.analyse(JAPAN, intervals=[], models=[], tests=[]).measures]
-SQUARETAB = [sys.executable, "-m", "squaretab"]
-
-# A child's peak memory starts at its parent's, so a small process starts it and reports.
-WATCHER = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
 
 
 class Margins(DivergenceMeasure):
@@ -35,38 +26,6 @@ class Margins(DivergenceMeasure):
 
     def groups(self, p):
         return zip(p.sum(axis=1), p.sum(axis=0), strict=True)
-
-
-def seconds(job, repeats=5):
-    """The best of several runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        job()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def process(*command, repeats=5):
-    """The best time in seconds, and the least peak memory in MB."""
-    watched = [sys.executable, "-c", WATCHER, *map(str, command)]
-    runs = [subprocess.check_output(watched).split() for _ in range(repeats)]
-    return np.array(runs, dtype=float).min(axis=0) / [1, 1e6 if sys.platform == "darwin" else 1e3]
-
-
-def row(job, ours, peer, unit, ratio, least=0.0, most=np.inf):
-    target = ""
-    if least:
-        target = f"≥ {least:g}"
-    elif most < np.inf:
-        target = f"≤ {most:g}"
-    if not least <= ratio <= most:
-        target += " MISSED"
-    beside = "" if peer is None else f"{peer:.3g} {unit}"
-    print(
-        f"| {job} | {ours:.3g} {unit} | {beside} | {ratio:.3g} | {target} |",
-        flush=True,
-    )
 
 
 def stacks(_):
@@ -83,16 +42,11 @@ def stacks(_):
     name = max(times, key=times.get)
     ours, drawing = times[name], 10 * seconds(draw)
     job = f"`estimate_many` ({name}, the slowest of {len(times)}), a table; statsmodels' `symmetry`"
-    row(job, ours, peer, "µs", peer / ours, 100)
-    row("the same; NumPy drawing the table", ours, drawing, "µs", drawing / ours)
+    row(job, ours, peer, "µs", least=100)
+    row("the same; NumPy drawing the table", ours, drawing, "µs")
     plugin = 10 * seconds(lambda: st.estimate_many(tables, Margins))
-    row(
-        "`estimate_many` of a `DivergenceMeasure` plugin; statsmodels' `symmetry`",
-        plugin,
-        peer,
-        "µs",
-        peer / plugin,
-    )
+    job = "`estimate_many` of a `DivergenceMeasure` plugin; statsmodels' `symmetry`"
+    row(job, plugin, peer, "µs")
 
 
 def intervals(_):
@@ -110,60 +64,14 @@ def intervals(_):
     )
     for method, least in (("bootstrap", 15), ("calibrated", 10)):
         ours = 1e3 * seconds(lambda m=method: st.estimate(JAPAN, "phi_s", interval=m), 15)
-        row(
-            f"{method} interval, Japan 1955; `scipy.stats.bootstrap`",
-            ours,
-            peer,
-            "ms",
-            peer / ours,
-            least,
-        )
-
-
-def large_file(folder):
-    import polars as pl
-
-    size, rng = 10_000_000, np.random.default_rng(0)
-    cells = rng.choice(16, size, p=JAPAN.probabilities.ravel())
-    labels = pl.Series(["professional", "clerical", "skilled", "unskilled"])
-    pair = {"father": labels.gather(cells // 4), "son": labels.gather(cells % 4)}
-    thirds = {
-        "id": np.arange(size),
-        "region": pl.Series(["north", "south"]).gather(rng.integers(2, size=size)),
-    }
-    path = folder / "subjects.csv"
-    script = f"import pandas as pd; d = pd.read_csv({str(path)!r}); pd.crosstab(d.father, d.son)"
-    for name, third in thirds.items():
-        pl.DataFrame({name: third, **pair}).write_csv(path)
-        ours = process(
-            *SQUARETAB,
-            "compute",
-            path,
-            "--rows",
-            "father",
-            "--columns",
-            "son",
-            "--order",
-            ",".join(labels),
-        )
-        peer = process(sys.executable, "-c", script)
-        row(
-            f"`compute`, 10 million rows of {name}, father, son; pandas",
-            ours[0],
-            peer[0],
-            "s",
-            peer[0] / ours[0],
-            3,
-        )
-        row("the same, peak memory", ours[1], peer[1], "MB", peer[1] / ours[1], 2)
+        row(f"{method} interval, Japan 1955; `scipy.stats.bootstrap`", ours, peer, "ms", least)
 
 
 def start_up(_):
     ours = process(*SQUARETAB, "compute", DATA / "japan_1955.csv", repeats=7)[0]
-    peer = process(sys.executable, "-c", "import statsmodels.stats.contingency_tables", repeats=7)[
-        0
-    ]
-    row("`compute`, a 4×4 table; importing statsmodels' tables", ours, peer, "s", peer / ours, 2)
+    script = "import statsmodels.stats.contingency_tables"
+    peer = process(sys.executable, "-c", script, repeats=7)[0]
+    row("`compute`, a 4×4 table; importing statsmodels' tables", ours, peer, "s", least=2)
 
 
 def categories(_):
@@ -173,15 +81,7 @@ def categories(_):
         for m in MEASURES
     }
     name = max(times, key=lambda m: times[m][0] / times[m][1])
-    ours, peer = times[name]
-    row(
-        f"`estimate` ({name}, the steepest), r = 1,000; r = 100",
-        ours,
-        peer,
-        "ms",
-        ours / peer,
-        most=200,
-    )
+    row(f"`estimate` ({name}, the steepest), r = 1,000; r = 100", *times[name], "ms", most=200)
 
 
 def matrices(folder, number, r, n):
@@ -195,51 +95,35 @@ def matrices(folder, number, r, n):
 def scaling(folder):
     simulate = [*SQUARETAB, "simulate", DATA / "japan_1955.csv", "--replicates"]
     more, fewer = (process(*simulate, number, repeats=1) for number in (1_000_000, 100_000))
-    row(
-        "`simulate`, a million replicates; 100,000",
-        more[0],
-        fewer[0],
-        "s",
-        more[0] / fewer[0],
-        most=12,
-    )
-    row("the same, peak memory", more[1], fewer[1], "MB", more[1] / fewer[1], most=1.1)
+    row("`simulate`, a million replicates; 100,000", more[0], fewer[0], "s", most=12)
+    row("the same, peak memory", more[1], fewer[1], "MB", most=1.1)
     report = [*SQUARETAB, "report", "-o", folder / "r.pdf", "-o", folder / "r.html"]
     more, fewer, dozen = (
         process(*report, *matrices(folder, k, 5, 2000), repeats=1) for k in (30, 3, 12)
     )
-    row(
-        "`report` as PDF and HTML, 30 tables; 3 tables",
-        more[0],
-        fewer[0],
-        "s",
-        more[0] / fewer[0],
-        most=12,
-    )
-    row("the same, peak memory", more[1], fewer[1], "MB", more[1] / fewer[1])
-    row("`report`, 12 tables of 5×5; its budget", dozen[0], 30, "s", dozen[0] / 30, most=1)
+    row("`report` as PDF and HTML, 30 tables; 3 tables", more[0], fewer[0], "s", most=12)
+    row("the same, peak memory", more[1], fewer[1], "MB", most=10)
+    row("`report`, 12 tables of 5×5; its budget", dozen[0], 30, "s", most=1)
     six = process(*report, *sorted(DATA.glob("*.csv")), repeats=1)[0]
-    row("`report`, the papers' six tables; its budget", six, 20, "s", six / 20, most=1)
+    row("`report`, the papers' six tables; its budget", six, 20, "s", most=1)
 
 
 def models(folder):
     tables = [st.read(path)[0] for n in (60, 1000, 10**6) for path in matrices(folder, 3, 10, n)]
     names = [fit.model for fit in st.analyse(JAPAN, "phi", intervals=[], tests=[]).fits]
     ours, name = max((seconds(lambda t=t, m=m: st.fit(t, m), 2), m) for t in tables for m in names)
-    row(f"the slowest fit of nine 10×10 tables ({name}); its budget", ours, 1, "s", ours, most=1)
-    np.savetxt(
-        path := folder / "large.csv", np.random.default_rng(0).poisson(10, (100, 100)), "%d", ","
-    )
+    row(f"the slowest fit of nine 10×10 tables ({name}); its budget", ours, 1, "s", most=1)
+    path = folder / "large.csv"
+    np.savetxt(path, np.random.default_rng(0).poisson(10, (100, 100)), "%d", ",")
     ours = process(*SQUARETAB, "report", path, "-o", folder / "r.pdf", repeats=1)[0]
-    row("a default `report` of a 100×100 table; its budget", ours, 60, "s", ours / 60, most=1)
+    row("a default `report` of a 100×100 table; its budget", ours, 60, "s", most=1)
 
 
 def main():
-    jobs = [stacks, intervals, large_file, start_up, categories, scaling, models]
-    print(
-        "| Job; and what it is set beside | squaretab | Beside | Ratio | Target |\n"
-        "|---|--:|--:|--:|--:|"
-    )
+    jobs = [stacks, intervals, start_up, categories, scaling, models]
+    jobs += [large_files.long_text, large_files.wide_text]
+    jobs += [large_files.stata, large_files.replicate_weights]
+    print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
         chosen = [job for job in jobs if job.__name__ in sys.argv or len(sys.argv) == 1]
         for job in chosen:

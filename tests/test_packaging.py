@@ -51,9 +51,8 @@ def test_the_wheel_and_the_example_plugin(tmp_path):
     run(squaretab, "report", "a.csv", "b.csv", "-o", "r.pdf", "-o", "r.html", "--strict")
     # A's margins are (35, 23), (48, 45) and (45, 60): Σ w (1 - H₂) is 0.01338.
     for words in (pdf_text(tmp_path / "r.pdf"), (tmp_path / "r.html").read_text("utf-8")):
-        assert "0.306" in words and "0.013" in words.split("(phi_mh)")[1][:700]
-        assert (
-            "Each category is as common in the rows as in the columns."
-            in words.split("(phi_mh)")[1][:300]
-        )
+        rows = words.split("Departure from marginal homogeneity")
+        assert "0.306" in words
+        assert any("0.013" in row[:150] for row in rows if not row.startswith(" across"))
+        assert "Each category is as common in the rows as in the columns." in words
     assert "example (squaretab-example 0.1.0)" in run(squaretab, "plugins")

@@ -6,6 +6,7 @@ For a long run: DISTURBANCES=2000 pytest tests/test_read_disturbances.py
 import csv
 import os
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -177,7 +178,7 @@ def saved(file):
             for k, row in enumerate(file.rows):
                 sheet.write_row(k, 0, row)
         return "t.xlsx"
-    with open("t.csv", "w", encoding="utf-8", newline="") as stream:
+    with Path("t.csv").open("w", encoding="utf-8", newline="") as stream:
         csv.writer(stream, delimiter=separator).writerows(file.rows)
     return "t.csv"
 

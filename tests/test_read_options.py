@@ -1,5 +1,8 @@
 """The ways round each guess, the account of a file, and `show`."""
 
+import html
+from pathlib import Path
+
 import pandas as pd
 import pyreadstat
 import pytest
@@ -128,8 +131,8 @@ def test_the_account_reaches_every_output(cli, write):
     assert "columns 'id' and 'age': not used" in run.out
     assert cli("report t.csv --rows x --columns y -m phi_s -o r.json -o r.html").code == 0
     assert "'age'" in unused(st.load("r.json").tables[0])
-    with open("r.html", encoding="utf-8") as page:
-        assert "age" in page.read().partition('id="provenance"')[2]
+    provenance = Path("r.html").read_text("utf-8").partition('id="provenance"')[2]
+    assert "columns 'id' and 'age'" in html.unescape(provenance)
 
 
 def test_messages_spell_options_as_their_reader_does(cli, write):

@@ -311,3 +311,9 @@ def test_what_pandas_prints_of_layers_and_margins(write):
 def test_a_matrix_whose_counts_look_like_row_labels_is_no_stack(write):
     text = "f,<5,5-9,10-19,20-49\n<5,1,4,1,1\n5-9,3,1,6,4\n10-19,0,4,2,5\n20-49,4,1,3,3\n"
     assert st.read(write(text))[0].counts.tolist()[2] == [0, 4, 2, 5]
+
+
+def test_row_labels_on_the_right(write):
+    text = "high,middle,low,father\n5,10,20,low\n15,30,3,middle\n40,5,0,high\n"
+    (table,) = st.read(write(text))
+    assert (table.counts.tolist(), table.categories) == (A, LEVELS)

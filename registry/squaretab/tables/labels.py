@@ -16,7 +16,7 @@ from squaretab.tables.account import Level
 
 MAX_CATEGORIES = 5000
 _TRUTHS = {"false": 0.0, "true": 1.0}
-_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?(\d++([.,]\d*+)?|\.\d++)([eE][+-]?\d++)?")
 
 
 def label_text(label: object) -> str:

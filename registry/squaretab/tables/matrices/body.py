@@ -33,7 +33,7 @@ def records_hint() -> str:
 
 def draft_of(grid: Grid, options: ReadOptions, names: Sequence[str] = ()) -> Draft:
     """`names` are the labels for a matrix that has none."""
-    grid = margins.without_asides(pairing.spelt_out(grid), options)
+    grid = margins.without_asides(pairing.spelt_out(pairing.with_row_labels(grid)), options)
     _require_table(grid, options)
     style = numbers.style_of(grid.cells.flat, options.decimal)
     grid = replace(grid, values=_numbers(grid, style))

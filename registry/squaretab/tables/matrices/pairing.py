@@ -12,11 +12,25 @@ from squaretab.spelling import option
 from squaretab.tables import axes, merging
 from squaretab.tables.categories import says_total
 from squaretab.tables.draft import Draft
-from squaretab.tables.matrices.grid import Grid
+from squaretab.tables.labels import label_text, match
+from squaretab.tables.matrices.grid import Axis, Grid
 from squaretab.tables.options import ReadOptions
 from squaretab.tables.sources.sheet import is_text
 
 SHORTEST_CUT = 7  # Stata cuts column labels to 9 characters, which may end in a space
+
+
+def with_row_labels(grid: Grid) -> Grid:
+    """Row labels that stand among the counts or after them, as in a sheet set right to left."""
+    if grid.down.labels or not grid.across.labels:
+        return grid
+    for j in np.flatnonzero([is_text(cell) for cell in grid.cells[0]]).tolist():
+        names = [label_text(cell) for cell in grid.line(1, j)]
+        if len(match(grid.across.labels, names)) > 1:
+            others = [k for k in range(len(grid.across)) if k != j]
+            down = Axis(grid.down.places, names, grid.across.places[j])
+            return replace(grid.pick(range(len(names)), others), down=down)
+    return grid
 
 
 def spelt_out(grid: Grid) -> Grid:
