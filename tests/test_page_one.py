@@ -75,7 +75,7 @@ def test_a_trial(trial):
 def test_measures_that_ignore_the_stayers_say_so():
     words = answer(st.analyse(TRIAL, ["phi_s", "phi"], **KINDS), "Do the tables differ?")
     assert "No difference is established in the imbalance (Φ_S) or" in words
-    assert "These measures ignore how many moved: 86% in Drug and 30% in Placebo." in words
+    assert "These measures ignore how many moved, which is 86% in Drug and 30% in Placebo." in words
 
 
 def test_mobility_in_three_countries():
@@ -98,7 +98,7 @@ def test_two_raters():
         in words
     )
     assert "shows agreement beyond chance, with κ = 0.208" in words
-    assert "Do they differ systematically? Yes" in words and "moved" not in words
+    assert "Do the two ratings differ systematically? Yes" in words and "moved" not in words
 
 
 def test_a_slight_departure_is_called_slight():
@@ -126,7 +126,7 @@ def series():
 def test_a_series(series):
     words = summary(series)
     assert "net shift towards “3” rises by 2.0 points per step" in words
-    assert "or by 10 points from Y0 to Y5" in words
+    assert "on that line by 10 points from Y0 to Y5" in words
     assert "No trend is established in the share that stayed" in words
     assert "Each was compared with Y0" in words
     assert {"summary", "series", "forest"} <= set(series.figures())

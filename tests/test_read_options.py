@@ -141,3 +141,10 @@ def test_messages_spell_options_as_their_reader_does(cli, write):
     assert "--missing NA" in cli("compute t.csv -m phi_s").err
     assert "missing: " in cli("run a.yaml").err
     assert "missing=" in warnings(st.read("t.csv")[0])
+
+
+def test_a_suggested_command_gives_the_strata(cli, write):
+    write(lines([("arm", "x", "y", "z"), *((arm, *cell) for arm in "ab" for cell in CELLS)]))
+    command = cli("compute t.csv").err.partition("Try: squaretab ")[2]
+    tables = cli(f"{command} -m phi_s --format json").json["tables"]
+    assert [table["counts"] for table in tables] == [A, A]

@@ -191,3 +191,22 @@ def test_format_1_opens_whole(cli):
     assert [e.value for e in again.estimates if e.measure not in FURTHER] == pytest.approx(
         [e.value for e in built_in]
     )
+
+
+def test_format_1_with_a_design_and_findings_opens_whole(cli):
+    """These files too are what users have stored."""
+    folder = shutil.copytree(ROOT / "tests/fixtures/format1/survey", Path("old"))
+    then = json.loads((folder / "results.json").read_bytes())
+    stored = st.load(folder / "results.json")
+    assert contains(json.loads(stored.to_json()), then)
+    assert {f.claim for f in stored.findings if f.established} >= {"departure", "trend"}
+    for table in stored.tables:
+        (kept,) = (e for e in stored.estimates if (e.table, e.measure) == (table.name, "phi_s"))
+        assert (st.estimate(table, "phi_s").se, kept.df) == (pytest.approx(kept.se), 30)
+    stored.save("r.html")
+    assert "32 clusters in 2 strata" in Path("r.html").read_text("utf-8")
+
+    assert cli("run old/analysis.yaml").code == 0
+    for field in ("value", "se"):
+        found = [getattr(e, field) for e in st.load("old/out/results.json").estimates]
+        assert found == pytest.approx([e[field] for e in then["estimates"]])

@@ -41,7 +41,7 @@ def _text(table: Table) -> str:
 
 
 def _grid(table: Table) -> str:
-    corner = " \\ ".join([table.rows, table.columns]) if table.rows or table.columns else ""
+    corner = f"{table.rows} \\ {table.columns}" if table.columns else table.rows
     rows = [[corner, *table.categories, "Total"]]
     labels = list(table.categories)
     for k, code in enumerate(table.codes):

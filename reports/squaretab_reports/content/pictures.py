@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -43,6 +44,8 @@ def point_of(view: View, estimate: Estimate) -> forest.Point:
 def panel_of(view: View, info: MeasureInfo, tables: Sequence[Table]) -> forest.Panel:
     points = [point_of(view, view.estimate(table, info)) for table in tables]
     null_value = None if info.describes_only else info.null_value
+    if info.describes_only:
+        points = [replace(point, established=None) for point in points]
     return forest.Panel(Title(view.symbol(info), info.title), null_value, points)
 
 
@@ -61,6 +64,8 @@ def key_to_dots(view: View, infos: Sequence[MeasureInfo]) -> str:
         sentences.append("A dot is filled where a departure from the dotted line is established.")
     elif not all(info.describes_only for info in infos):
         sentences.append("The dotted line is the value under the model.")
+    if any(info.describes_only for info in infos):
+        sentences.append("A grey one only describes.")
     return " ".join(sentences)
 
 

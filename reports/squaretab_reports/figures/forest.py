@@ -29,7 +29,7 @@ TALLEST = 660  # of a figure that fits a page with its caption
 class Point:
     value: float | None
     limits: Range | None = None
-    established: bool = False
+    established: bool | None = False  # None if the measure only describes
     missing: str = ""  # why there is no value
 
 
@@ -108,6 +108,7 @@ def estimates(placed: Sequence[tuple[tuple[float | None, float | None], Point]])
     """A filled dot is a departure that is established. Every figure says so in this way."""
     valued = [(place, point) for place, point in placed if point.value is not None]
     return [
-        Dots([place for place, point in valued if not point.established], ACCENT),
+        Dots([place for place, point in valued if point.established is None], GREY, GREY),
+        Dots([place for place, point in valued if point.established is False], ACCENT),
         Dots([place for place, point in valued if point.established], ACCENT, ACCENT),
     ]

@@ -104,7 +104,8 @@ def _choose_count(found: Columns, sheet: Sheet, options: ReadOptions) -> None:
     names = [found.names[k] for k in verdict.rivals]
     if names:
         rows, columns = (found.names[k] for k in found.labels)
-        command = _suggestion(sheet, options, rows=rows, columns=columns, count=names[0])
+        more = {"rows": rows, "columns": columns, "count": names[0], **_strata(found, verdict)}
+        command = _suggestion(sheet, options, **more)
         raise InputError(
             f"{sheet.where}: it is not clear whether {listing(map(repr, names))} holds the counts. "
             f"If each line is one subject, use {option('count', 'none')}. Otherwise name the "
@@ -112,6 +113,18 @@ def _choose_count(found: Columns, sheet: Sheet, options: ReadOptions) -> None:
         )
     found.count = verdict.column
     found.notes += verdict.notes
+
+
+def _strata(found: Columns, verdict: counts.Verdict) -> dict[str, list[str]]:
+    """For a suggestion: a column that tells apart the lines of one cell, if there is one."""
+    lines = len(found.full_rows)
+    if len(found.lines_per_cell(found.labels)) == lines:
+        return {}
+    for k in found.free[: counts.MOST_COLUMNS]:
+        few = k != verdict.rivals[0] and 1 < len(found.levels(k)) <= lines / 3
+        if few and len(found.lines_per_cell([*found.labels, k])) == lines:
+            return {"by": [found.names[j] for j in (*found.by, k)]}
+    return {}
 
 
 def _sharing_pair(found: Columns, sheet: Sheet, options: ReadOptions) -> list[int]:

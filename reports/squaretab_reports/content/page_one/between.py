@@ -82,11 +82,14 @@ def _trends(story: Story) -> Iterator[Part]:
             yield _trend(story, info, trend)
         else:
             flat.append(story.noun(info))
+    if len(flat) < len(judged):
+        yield _elsewhere(story, ["trend"], "A trend")
     if flat:
         yield text("No trend is established in ", joined(flat, last=" or "), ".")
     if not judged:
         yield "No verdict is given, for lack of calibrated intervals."
-    yield _elsewhere(story, ["trend"], "A trend")
+    if len(flat) == len(judged):
+        yield _elsewhere(story, ["trend"], "A trend")
 
 
 def per(view: View) -> str:
@@ -113,7 +116,7 @@ def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
     return text(
         subject,
         f" {'rises' if sign * slope > 0 else 'falls'} by {size}{_points(info)} {per(view)} "
-        f"({view.level} interval {' to '.join(ends)}), or by {whole}{_points(info)} "
+        f"({view.level} interval {' to '.join(ends)}), or on that line by {whole}{_points(info)} "
         f"from {view.name(story.tables[0])} to {view.name(story.tables[-1])}.",
     )
 
@@ -121,14 +124,9 @@ def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
 def _compared(story: Story) -> str:
     view, comparisons = story.view, story.view.analysis.comparisons
     if comparisons.reference is None:
-        which = f"All {spelt(comparisons.count)} pairs were compared"
-    else:
-        first = "the first, " if view.settings.reference is None and not view.series else ""
-        which = f"Each was compared with {first}{view.name(comparisons.reference)}"
-    tests = (t for info in story.comparable for t in results_of(view.analysis.heterogeneity, info))
-    if any(map(view.established, tests)):
-        return f"{which}, and a p-value here tests that all are equal."
-    return f"{which}."
+        return f"All {spelt(comparisons.count)} pairs were compared."
+    first = "the first, " if view.settings.reference is None and not view.series else ""
+    return f"Each was compared with {first}{view.name(comparisons.reference)}."
 
 
 def _differences(story: Story) -> Iterator[Part]:
@@ -148,6 +146,10 @@ def _differences(story: Story) -> Iterator[Part]:
         elif own:
             same.append(info)
     ignored = _ignored(story)
+    elsewhere = _elsewhere(story, ["difference", "heterogeneity"], "A difference")
+    if 0 < len(same) < len(story.comparable):  # so that its "also" follows what was established
+        yield elsewhere
+        elsewhere = ()
     if same:
         end = "."
         if not ignored and not any(info.uses_diagonal for info in same):
@@ -159,7 +161,7 @@ def _differences(story: Story) -> Iterator[Part]:
         which = " on some pairs" if judged else ""
         yield f"No verdict is given{which}, for lack of calibrated intervals."
     yield ignored
-    yield _elsewhere(story, ["difference", "heterogeneity"], "A difference")
+    yield elsewhere
 
 
 def _ranked(view: View, difference: Difference, sign: int) -> tuple[str, str, int]:
@@ -192,7 +194,7 @@ def _several(
     ranking = _ranking(story, info, found, sign) if found else ""
     if unequal is None or not unequal.established:
         return text(subject, f" {ranking}.")
-    start = f" varies ({p_phrase(unequal.adjusted_pvalue)})"
+    start = f" varies between the tables ({p_phrase(unequal.adjusted_pvalue)})"
     if not found:
         return text(subject, f"{start}, though no single difference is established.")
     return text(subject, f"{start}, and {ranking}.")
@@ -242,4 +244,4 @@ def _ignored(story: Story) -> str:
         shares = listing(
             f"{percent(m)}{story.where([t])}" for m, t in zip(moved, story.tables, strict=True)
         )
-    return f"{subject} how many moved: {shares}."
+    return f"{subject} how many moved, which is {shares}."

@@ -18,7 +18,9 @@ def blocks(story: Story) -> Iterator[Block]:
     unsure = [table for table in judged if not view.rejected(table, SYMMETRY)]
     unjudged = [table for table in story.tables if (table.name, SYMMETRY) not in view.on_models]
     if judged or story.size:
-        question = "Do they differ systematically?" if story.ratings else "Is the imbalance real?"
+        question = "Is the imbalance real?"
+        if story.ratings:
+            question = "Do the two ratings differ systematically?"
         yield from answer(question, *_verdicts(story, real, unsure), _no_verdict(story, unjudged))
     if story.size and (real or unjudged):
         sizes = _sizes(story, story.size, [*real, *unjudged])
@@ -102,12 +104,30 @@ def _sizes(story: Story, info: MeasureInfo, tables: list[Table]) -> Iterator[Par
     noun = info.wording.noun or "departure from symmetry"
     start = "Where it is real, the" if MOST_TOLD < len(tables) < len(story.tables) else "The"
     yield text(f"{start} {noun}{scale} is ", story.amounts(tables, info), ".")
+    if _ranks_otherwise(story, info, tables):
+        yield text(
+            "It counts an excess in either direction, whereas such excesses cancel in ",
+            story.noun(story.shift or info),
+            ".",
+        )
     if slight := [table for table in tables if story.slight(table, info)]:
         yield story.opening(slight, "it is slight, though real.")
     judged = [table for table in tables if view.finding(view.estimate(table, info))]
     if vague := [table for table in judged if not view.established(view.estimate(table, info))]:
-        start = story.opening(vague, "the size is uncertain: ")
-        yield text(start, view.symbol(info), " alone does not establish a departure.")
+        start = story.opening(vague, "the imbalance is real but its size is uncertain: ")
+        yield text(start, view.symbol(info), " alone does not establish it.")
+
+
+def _ranks_otherwise(story: Story, info: MeasureInfo, tables: list[Table]) -> bool:
+    """Whether the most unbalanced table is not the one that shifted most, which puzzles readers."""
+    if story.shift is None or not story.alike or len(tables[0].counts) == 2:
+        return False
+
+    def foremost(measure: MeasureInfo) -> Table:
+        return max(tables, key=lambda table: abs(story.told(story.view.estimate(table, measure))))
+
+    shifts = (story.view.estimate(table, story.shift).value for table in tables)
+    return None not in shifts and foremost(info) is not foremost(story.shift)
 
 
 def _maybe_noise(story: Story, info: MeasureInfo, tables: list[Table]) -> str:

@@ -12,13 +12,13 @@ from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, c
 from squaretab_reports.document import Block
 from squaretab_reports.figures.heat import excess
 from squaretab_reports.view import SYMMETRY, View
-from squaretab_reports.words import capital, grouped, percent, span_of
+from squaretab_reports.words import capital, grouped, percent, span_of, spelt
 
 
 def blocks(story: Story) -> Iterator[Block]:
     real = [table for table in story.tables if story.view.rejected(table, SYMMETRY)]
     if causes := list(_causes(story, real)):
-        yield from answer("What kind is it?", *causes, _pairs(story, real))
+        yield from answer("What kind is it?", *causes, _margins(story, real), _pairs(story, real))
     else:
         yield from answer("Where does it lie?", _pairs(story, real))
 
@@ -51,9 +51,7 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
         if not own:
             continue
         if last:
-            claim = (
-                f"{capital(kind.cause)} is enough as well{'' if own == last else story.where(own)}"
-            )
+            claim = f"{capital(kind.cause)} would account for it too{_among(story, own, last)}"
         else:
             claim = story.opening(own, f"{kind.cause} is enough to account for it")
         title, last = view.evidence[own[0].name, kind.allowing].title, own
@@ -67,6 +65,34 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
     for (kind, rejected), places in grouped(rest).items():
         own = [tables[k] for k in places]
         yield story.opening(own, _in_part(view, own, kind, rejected))
+
+
+def _among(story: Story, tables: list[Table], earlier: list[Table]) -> str:
+    if tables == earlier:
+        return ""
+    if len(tables) > MOST_TOLD + 1 and all(table in earlier for table in tables):
+        return f" in {spelt(len(tables))} of these"
+    return story.where(tables)
+
+
+def _margins(story: Story, tables: list[Table]) -> str:
+    """Which categories grew and shrank most, for a lone table of more than two."""
+    if len(story.tables) > 1 or not tables or len(tables[0].counts) == 2:
+        return ""
+    (table,) = tables
+    growth = table.counts.sum(axis=0) - table.counts.sum(axis=1)
+    ends = int(growth.argmax()), int(growth.argmin())
+    if any(np.isclose(growth, growth[k], atol=0).sum() > 1 for k in ends):  # none stands out
+        return ""
+    more, less = (category(table, k) for k in ends)
+    gain, loss = (so_many(table, abs(growth[k]), with_share=False) for k in ends)
+    if not story.ratings:
+        return f"The category that grew most is {more}, by {gain}; {less} shrank most, by {loss}."
+    terms = story.terms(table)
+    return (
+        f"Beside {terms['rows']}, {terms['columns']} has {more} more often (by {gain}) and "
+        f"{less} less often (by {loss})."
+    )
 
 
 def _explained(view: View, table: Table, kind: Decomposition) -> float | None:
@@ -84,7 +110,7 @@ def _in_part(view: View, tables: list[Table], kind: Decomposition, rejected: boo
     shares = [share for table in tables if (share := _explained(view, table, kind)) is not None]
     if len(shares) == len(tables):
         start = (
-            f"{kind.cause} accounts for {span_of(shares, percent)} of the departure (by G²), and"
+            f"{kind.cause} accounts for {span_of(shares, percent)} of the imbalance (by G²), and"
         )
     else:
         start = f"beyond {kind.cause},"

@@ -34,5 +34,6 @@ def _rule(view: View) -> str:
     tables = ", allowing for the number of tables" if len(view.tables) > 1 else ""
     return (
         f"“Established” means shown at the {100 * view.alpha:.6g}% level{tables}; what is not "
-        "established may still be so. Intervals are calibrated by simulation, and allow for bias."
+        "established is not ruled out. Intervals are calibrated by simulation, so that sampling "
+        "noise is not taken for a departure."
     )
