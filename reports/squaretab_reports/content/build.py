@@ -74,7 +74,9 @@ def _report(view: View) -> Report:
 
 def _scope(view: View) -> str:
     tables = plural(len(view.tables), "table")
-    columns = {level.column: 0 for table in view.tables for level in table.stratum if level.column}
+    columns = dict.fromkeys(
+        level.column for table in view.tables for level in table.stratum if level.column
+    )
     if len(view.tables) == 1 and view.tables[0].name != "Table 1":
         tables += f" ({view.tables[0].name})"
     elif columns:

@@ -44,7 +44,7 @@ def blocks(view: View) -> Iterator[Block]:
     what = f"the estimate, and its {view.level} interval."
     if len(view.tables) > ACROSS:
         for infos in _merged(families):
-            titles = listing({info.family_title.lower(): 0 for info in infos})
+            titles = listing(dict.fromkeys(info.family_title.lower() for info in infos))
             yield _explained(view, _grid(view, infos, f"{capital(titles)}: {what}"), infos)
     elif shown:
         grids = [_grid(view, infos, f"Every measure on every table: {what}") for infos in families]

@@ -136,9 +136,9 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
     if info.bounds_vary:
         yield "Its limits depend on r."
     for parameter in info.parameters:
-        values = {
-            parameter_text(each.params[parameter.name]): 0 for each in view.variants[info.name]
-        }
+        values = dict.fromkeys(
+            parameter_text(each.params[parameter.name]) for each in view.variants[info.name]
+        )
         yield f"Here {parameter.symbol} = {', '.join(values)}."
         if parameter.help not in seen:
             yield f"({parameter.symbol}: {parameter.help})"

@@ -108,7 +108,7 @@ def _items(view: View, found: Iterable[Remark], most: int) -> Iterator[Text]:
             continue
         (message, own), *rest = by_message
         others = [remark for _, remarks in rest for remark in remarks]
-        places = {r.table: 0 for r in others} if len(view.tables) > 1 else {}
+        places = dict.fromkeys(r.table for r in others) if len(view.tables) > 1 else {}
         likewise = f" in {listing(filter(None, places), 4)}" if any(places) else ""
         yield _item(view, own, f"{message} There are {len(rest)} more like it{likewise}.")
 

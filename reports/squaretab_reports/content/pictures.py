@@ -50,7 +50,7 @@ def panel_of(view: View, info: MeasureInfo, tables: Sequence[Table]) -> forest.P
 
 
 def _intervals(view: View, infos: Sequence[MeasureInfo]) -> str:
-    used = {view.best_interval(e)[0]: 0 for info in infos for e in view.estimates(info)}
+    used = dict.fromkeys(view.best_interval(e)[0] for info in infos for e in view.estimates(info))
     kinds = " or ".join(METHOD_NAMES[method] for method in used if method)
     return f"{kinds} {view.level} intervals" if kinds else ""
 

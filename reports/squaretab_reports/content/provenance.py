@@ -17,7 +17,7 @@ def _files(view: View) -> Iterator[Text]:
     """Each with its account: which parts of it were used, and as what."""
     sources = grouped((t.source, k) for k, t in enumerate(view.tables) if t.source or t.account)
     for source, places in sources.items():
-        uses = list({str(use): 0 for k in places for use in view.tables[k].account})
+        uses = list(dict.fromkeys(str(use) for k in places for use in view.tables[k].account))
         if len(uses) > MOST_USES:
             uses[MOST_USES:] = [f"{len(uses) - MOST_USES} more in the JSON export"]
         account = f" {'; '.join(uses)}." if uses else ""

@@ -22,7 +22,7 @@ Rows = Iterable[Sequence[Any]]
 
 def _tidy(records: Iterable[Mapping[str, Any]]) -> Rows:
     records = list(records)
-    head = list({key: None for record in records for key in record})
+    head = list(dict.fromkeys(key for record in records for key in record))
     return [head, *([record.get(key) for key in head] for record in records)] if records else []
 
 

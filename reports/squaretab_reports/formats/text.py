@@ -133,7 +133,7 @@ def _quantities(view: View, results: Sequence[Quantity]) -> str:
 def _notes(results: list[tuple[str, Any]], own: Sequence[Any]) -> str:
     lines = [f"[{note.code}] {note.message}" for note in own]
     found = [(name, note) for name, result in results for note in result.notes]
-    if biased := {name: 0 for name, note in found if note.code == "bias"}:
+    if biased := dict.fromkeys(name for name, note in found if note.code == "bias"):
         lines.append(
             f"[bias] {listing(biased, 20)}: the estimate's bias is a sizeable part of its standard "
             "error, so the Wald interval may mislead. Rely on --interval calibrated."

@@ -29,7 +29,9 @@ def picked(stratum: Sequence[Level], sheet: Sheet, options: ReadOptions) -> bool
 def require_strata(strata: list[tuple[Level, ...]], sheet: Sheet, options: ReadOptions) -> None:
     for column in (*options.by, *options.where):
         if not all(level_in(stratum, column) for stratum in strata):
-            known = {level.column: None for stratum in strata for level in stratum if level.column}
+            known = dict.fromkeys(
+                level.column for stratum in strata for level in stratum if level.column
+            )
             raise NoTable(
                 f"{sheet.where} holds matrices. {unknown('column of strata', column, known)} Each "
                 f"matrix is a table anyway; to pick one by its title, use {option('sheet')}."

@@ -20,7 +20,7 @@ def joined(entries: Iterable[Entry], ledger: Ledger, options: ReadOptions) -> It
     sheet, found = ledger.sheet, ledger.found
     labels = shown(sheet.value_labels.get(found.names[found.labels[1]], {}))
     if not (options.rows and options.columns):
-        codes = {entry.labels[1]: None for entry in islice(entries, 10_000)}
+        codes = dict.fromkeys(entry.labels[1] for entry in islice(entries, 10_000))
         raise InputError(
             f"{sheet.where}: say which occasion makes the rows and which the columns, with "
             f"{option('rows')} and {option('columns')}. The occasions are "

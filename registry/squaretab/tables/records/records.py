@@ -72,7 +72,7 @@ def _by_stratum(
     levels: list[dict[str, Level]] = []
     notes, account = [], []
     for j, (k, why) in enumerate(zip(found.by, gone, strict=True), 2):
-        codes = list({key[j]: None for key in tally})
+        codes = list(dict.fromkeys(key[j] for key in tally))
         name, kept = found.names[k], [code for code in codes if not why(code)]
         column = variable_of(name, _declared(sheet, found, k), kept)
         # Codes that are text are in no order, unless they are an ordered categorical's levels.

@@ -54,7 +54,10 @@ class Strata:
     def drafts(self, strata: dict[tuple[Level, ...], Cells], part: str = "") -> list[Draft]:
         where = self.sheet.where + part
         codes = [
-            [*self.declared[a], *{cell[a]: None for cells in strata.values() for cell in cells}]
+            [
+                *self.declared[a],
+                *dict.fromkeys(cell[a] for cells in strata.values() for cell in cells),
+            ]
             for a in (0, 1)
         ]
         spelt = {*codes[0], *codes[1], *self.declared[0].values(), *self.declared[1].values()}
@@ -130,7 +133,7 @@ class Strata:
         return {named[key] for key in found}
 
     def _variable(self, axis: int, kept: list[_Kept], why: dict[str, str]) -> Variable:
-        used = list({cell[axis]: None for own in kept for cell in own.cells})
+        used = list(dict.fromkeys(cell[axis] for own in kept for cell in own.cells))
         declared = {
             code: label
             for code, label in self.declared[axis].items()
@@ -144,7 +147,7 @@ class Strata:
         """What every stratum's draft has in common."""
         options, coded = self.options, first.coded or second.coded
         lines = [[(pairing.rows[a], pairing.columns[b]) for a, b in own.cells] for own in kept]
-        present = list({label: None for cells in lines for cell in cells for label in cell})
+        present = list(dict.fromkeys(label for cells in lines for cell in cells for label in cell))
         labels.require_few(len(present), where)
         chains = [] if options.order else pairing.chains
         if options.scale == "nominal" and labels.merged_order(chains) is None:

@@ -92,7 +92,7 @@ def _nested(lists: re.Match[str], text: str) -> list[Row]:
     rows = []
     for found in _INNERMOST.finditer(lists[1]):
         line = _line_at(text, lists.start(1) + found.start())
-        rows.append(Row(line, found[1].replace(",", " ").split()))  # type: ignore[arg-type]
+        rows.append(Row(line, [*found[1].replace(",", " ").split()]))
         if found[2]:  # the end of one matrix in a stack
             rows.append(Row(line, []))
     return rows

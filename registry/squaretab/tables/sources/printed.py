@@ -93,9 +93,11 @@ def _layout(above: list[Line], run: list[Line]) -> _Layout | None:
         headings.append((run[0], run[1:]))  # labels that are numbers
     best, most = None, (0, 0)
     for size, (heading, body) in product(sizes, headings):
-        for first in range(max(size - LABEL_FIELDS, 0), size) if least <= size < len(spans) else ():
+        if not least <= size < len(spans):
+            continue
+        for first in range(max(size - LABEL_FIELDS, 0), size):
             label = Span(spans[first].start, spans[size - 1].end)
-            names = list({_unindexed(joined(label.words_of(line))): None for line in body})
+            names = list(dict.fromkeys(_unindexed(joined(label.words_of(line))) for line in body))
             for cells in _heading_cells(heading, label.end, spans[size:], names):
                 score = _agreement(names, cells[1:]), size
                 if score[0] and score > most:
