@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -315,3 +316,11 @@ def test_no_sentence_star_or_figure_contradicts_the_findings(size, series):
                 analysis.trends, ("imbalance", "net shift", "stayed"), strict=True
             ):
                 assert (noun in flat) != analysis.finding(trend).established
+
+
+def test_a_count_in_the_figure_is_never_cut(write):
+    names = ["Newfoundland and Labrador", "Prince Edward Island", "British Columbia"]
+    counts = [[9, 123_456, 5], [48_370, 9, 5], [5, 5, 9]]
+    st.analyse(st.Table(counts, names), "phi_s", brief=True).save("r.html")
+    phone = Path("r.html").read_text("utf-8").partition('<div class="phone">')[2]
+    assert "…" in phone and ": 123,456<" in phone and ": 48,370<" in phone

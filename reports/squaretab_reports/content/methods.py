@@ -132,7 +132,7 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
         if info.describes_only
         else f", and is {signed(f'{info.null_value:g}')} under {info.model.title}"
     )
-    yield f"It runs from {low} to {high}{null}."
+    yield f"It ranges from {low} to {high}{null}."
     if info.bounds_vary:
         yield "Its limits depend on r."
     for parameter in info.parameters:

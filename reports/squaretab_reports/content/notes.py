@@ -148,5 +148,6 @@ def blocks(view: View) -> Iterator[Block]:
     if items:
         yield Bullets(list(dict.fromkeys(items)), "small")
     if found:
-        yield Paragraph(text("The HTML report and the exports have every note."), small=True)
+        start = "" if items else "There are only routine notes. "
+        yield Paragraph(text(start, "The HTML report and the exports have every note."), small=True)
         yield Bullets(list(_items(view, found, len(found) + MOST_ALIKE)), "folded", "Every note")

@@ -108,7 +108,7 @@ def estimates(placed: Sequence[tuple[tuple[float | None, float | None], Point]])
     """A filled dot is a departure that is established. Every figure says so in this way."""
     valued = [(place, point) for place, point in placed if point.value is not None]
     return [
-        Dots([place for place, point in valued if point.established is None], GREY, GREY),
+        Dots([place for place, point in valued if point.established is None], GREY),
         Dots([place for place, point in valued if point.established is False], ACCENT),
         Dots([place for place, point in valued if point.established], ACCENT, ACCENT),
     ]

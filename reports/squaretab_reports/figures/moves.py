@@ -14,6 +14,8 @@ _SIDES: list[tuple[int, str, Align]] = [(-1, EARLIER, "right"), (1, LATER, "left
 PAIR_LINE = 11.5
 BAR = 0.39  # half a bar's thickness, in lines
 
+SHORTEST_BARS = 30  # points that are left to a pair's two bars, however long its labels
+
 
 @dataclass(frozen=True)
 class Bars:
@@ -28,8 +30,18 @@ class Pair:
     """A pair of opposite cells: the one below the diagonal, then the one above it."""
 
     sizes: tuple[float, float]
-    labels: tuple[str, str]
+    numbers: tuple[str, str]  # the sizes, in writing
+    categories: tuple[str, str]  # the earlier, and the later
+    link: str  # the word between them
     established: bool
+
+    def labels(self, room: float) -> list[str]:
+        """Only the categories are ever cut: a number that was would be another number."""
+        each = (room - labels.length(f" {self.link} : {max(self.numbers, key=len)}")) / 2
+        spare = sum(max(each - labels.length(name), 0) for name in self.categories)
+        a, b = (labels.shortened(name, each + spare) for name in self.categories)
+        below, above = self.numbers
+        return [f"{b} {self.link} {a}: {below}", f"{a} {self.link} {b}: {above}"]
 
 
 def draw(
@@ -106,7 +118,7 @@ def _key(
 def _pairs(drawing: Drawing, pairs: Sequence[Pair]) -> None:
     """Bars back to back, each with its label at its end."""
     width, top = drawing.width, drawing.height + 4
-    words = [[labels.shortened(label, width / 3.2) for label in pair.labels] for pair in pairs]
+    words = [pair.labels((width - SHORTEST_BARS) / 2.3) for pair in pairs]
     margin = 1.1 * max(labels.length(label) for both in words for label in both) + 4
     most = max(size for pair in pairs for size in pair.sizes)
     drawing.write(0, top + 6, "The pairs with the largest excess", bold=True)

@@ -106,14 +106,11 @@ def _pairs(story: Story, table: Table) -> list[moves.Pair]:
         return []
     marked = pictures.marked(story.view, table)
 
-    def label(row: int, column: int) -> str:
-        start, end = (isolated(table.categories[k]) for k in (row, column))
-        number = so_many(table, table.counts[row, column], with_share=False)
-        return f"{start} {'/' if story.ratings else 'to'} {end}: {number}"
-
-    found = []
+    link, found = "/" if story.ratings else "to", []
     for cell in largest_pairs(table, MOST_PAIRS):
         i, j = sorted(cell)
         sizes = table.counts[j, i], table.counts[i, j]
-        found.append(moves.Pair(sizes, (label(j, i), label(i, j)), cell in marked))
+        below, above = (so_many(table, size, with_share=False) for size in sizes)
+        names = isolated(table.categories[i]), isolated(table.categories[j])
+        found.append(moves.Pair(sizes, (below, above), names, link, cell in marked))
     return found

@@ -90,7 +90,7 @@ def _margins(story: Story, tables: list[Table]) -> str:
         return f"The category that grew most is {more}, by {gain}; {less} shrank most, by {loss}."
     terms = story.terms(table)
     return (
-        f"Beside {terms['rows']}, {terms['columns']} has {more} more often (by {gain}) and "
+        f"Compared with {terms['rows']}, {terms['columns']} has {more} more often (by {gain}) and "
         f"{less} less often (by {loss})."
     )
 
