@@ -148,3 +148,42 @@ def test_a_suggested_command_gives_the_strata(cli, write):
     command = cli("compute t.csv").err.partition("Try: squaretab ")[2]
     tables = cli(f"{command} -m phi_s --format json").json["tables"]
     assert [table["counts"] for table in tables] == [A, A]
+
+
+def test_labels_that_run_the_other_way(write):
+    reversed_y = CODED.assign(y=4 - CODED.y)
+    numbered = [{k: f"{k}. {x}" for k, x in enumerate(way, 1)} for way in (LEVELS, LEVELS[::-1])]
+    with pytest.raises(st.InputError, match="different orders"):
+        st.read(saved(*numbered, reversed_y))
+    assert st.read("t.sav", order=[1, 2, 3])[0].counts.tolist() == A
+    reworded = {1: "quite high", 2: "in the middle", 3: "quite low"}
+    assert "match" in warnings(st.read(saved(dict(enumerate(LEVELS, 1)), reworded))[0])
+
+
+def test_a_missing_answer_that_nobody_gave_is_no_category(write):
+    labels = {-9: "Refused", **dict(enumerate(LEVELS, 1))}
+    (table,) = st.read(saved(labels, labels))
+    assert (table.counts.tolist(), warnings(table), unused(table)) == (A, "", "'Refused'")
+
+
+def test_a_word_that_is_a_label_names_no_other_code(write):
+    labels = {1: "0", 2: "1", 3: "2"}
+    assert st.read(saved(labels, labels), drop="2")[0].counts.tolist() == [[20, 10], [3, 30]]
+
+
+@pytest.mark.parametrize("last", ['"high,{}"', "high;{}", "high {}"])
+def test_a_last_line_with_another_separator_is_no_footnote(write, last):
+    separator = last.strip('"')[4]
+    with pytest.raises(st.InputError, match="line 10"):
+        st.read(write(lines([("x", "y", "n"), *CELLS[:-1]]) + last.format(f"high{separator}40")))
+    text = MATRIX.replace("high,0,5,40", last.format(separator.join(["0", "5", "40"])))
+    assert "line 4" in warnings(st.read(write(text))[0])
+
+
+def test_a_count_under_a_merged_cell_is_not_read(write):
+    def merge(sheet):
+        sheet.merge_range("C2:D2", 15, None)
+        sheet.write("D2", 5)
+
+    with pytest.raises(st.InputError, match="row 2, column 4"):
+        st.read(workbook(merge))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import squaretab as st
@@ -317,3 +318,63 @@ def test_row_labels_on_the_right(write):
     text = "high,middle,low,father\n5,10,20,low\n15,30,3,middle\n40,5,0,high\n"
     (table,) = st.read(write(text))
     assert (table.counts.tolist(), table.categories) == (A, LEVELS)
+
+
+LONG = [(a, b, A[i][j]) for i, a in enumerate(LEVELS) for j, b in enumerate(LEVELS)]
+TIBBLE = "# A tibble: 9 × 3\n  father son        n\n  <fct>  <fct>  <int>\n" + "".join(
+    f"{k} {a:6} {b:6} {n:5}\n" for k, (a, b, n) in enumerate(LONG, 1)
+)
+MORE = {
+    "a tibble": TIBBLE,
+    "Polars": str(pl.DataFrame(LONG, ["father", "son", "n"], orient="row")),
+    "SAS's own font": PRINTS["SAS"].replace("|", "‚").replace("-", "ƒ").replace("+", "ˆ"),
+    "an index before numbered labels": ",pre,1,2,3\n0,1,20,10,5\n1,2,3,30,15\n2,3,0,5,40\n",
+    "percent (count)": "f,a,b,c\na,16 (20),8 (10),4 (5)\n"
+    "b,2 (3),23 (30),12 (15)\nc,0 (0),4 (5),31 (40)",
+    "count (percent)": "f,a,b,c\na,20 (16),10 (8),5 (4)\n"
+    "b,3 (2),30 (23),15 (12)\nc,0 (0),5 (4),40 (31)",
+    "totals with a unit": ",a,b,c,Total (%)\na,20,10,5,35 (27)\n"
+    "b,3,30,15,48 (38)\nc,0,5,40,45 (35)",
+}
+
+
+@pytest.mark.parametrize("form", MORE)
+def test_frames_and_their_trimmings(write, form):
+    (table,) = st.read(write(MORE[form] + "\n"))
+    assert (table.counts.tolist(), warnings(table)) == (A, [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TIBBLE + "# ℹ 7 more rows\n",
+        PRINTS["R"] + ' [ reached getOption("max.print") -- omitted 1 row ]\n',
+        str(pl.DataFrame(SUBJECTS, ["father", "son"], orient="row")),
+        str(pd.DataFrame(SUBJECTS, columns=["father", "son"])),
+    ],
+    ids=["tibble", "R", "Polars", "pandas"],
+)
+def test_a_print_that_is_cut_short(write, text):
+    with pytest.raises(st.InputError, match=r"line \d+: .* left rows out"):
+        st.read(write(text))
+
+
+def test_strata_that_are_numbers_or_titles_under_one_header(write):
+    ftable = "           after  1  2\narm before\n1   1            21  9\n    2             4 33\n"
+    ftable += "2   1             7  8\n    2            12 11\n"
+    titled = ",no,yes\n1st,,\nno,21,9\nyes,4,33\n2nd,,\nno,7,8\nyes,12,11\n"
+    for text, names in ((ftable, ["t: 1", "t: 2"]), (titled, ["t: 1st", "t: 2nd"])):
+        tables = st.read(write(text))
+        assert [t.counts.tolist() for t in tables] == [[[21, 9], [4, 33]], [[7, 8], [12, 11]]]
+        assert [t.name for t in tables] == names
+
+
+def test_labels_with_a_word_for_their_axis(write):
+    (table,) = st.read(write(",Predicted yes,Predicted no\nActual no,9,21\nActual yes,33,4\n"))
+    assert (table.counts.tolist(), len(warnings(table))) == ([[21, 9], [4, 33]], 2)
+
+
+def test_a_tibble_of_numbers_is_no_matrix(write):
+    text = "# A tibble: 4 × 3\n  a b n\n  <int> <int> <int>\n"
+    text += "1 1 1 21\n2 1 2 9\n3 2 1 4\n4 2 2 33\n"
+    assert st.read(write(text))[0].counts.tolist() == [[21, 9], [4, 33]]

@@ -1,5 +1,6 @@
 """From a matrix's two lists of labels to one list of categories."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,6 +8,8 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, listing
 from squaretab.spelling import option
 from squaretab.tables import labels
+
+_SIZE = re.compile(r"\(n ?= ?[\d,]+\)", re.IGNORECASE)
 
 
 @dataclass
@@ -45,6 +48,13 @@ def squared(
     return Squared(values, categories, ordered, (list(rows), columns), respelt_notes(pairs))
 
 
+def _stems(axis: Sequence[str]) -> list[str]:
+    """Without a size in brackets, or the words that all have: 'yes' of 'Predicted yes (n=30)'."""
+    words = [re.findall(r"[^\s_:=]+", _SIZE.sub("", label).casefold()) for label in axis]
+    common = set(words[0]).intersection(*words)
+    return [" ".join(word for word in own if word not in common) for own in words]
+
+
 def _by_position(values: Array, rows: list[str], columns: Sequence[str], where: str) -> Squared:
     both = f"the rows ({listing(rows)}) and the columns ({listing(columns)}) share no label"
     if len(rows) != len(columns):
@@ -56,4 +66,11 @@ def _by_position(values: Array, rows: list[str], columns: Sequence[str], where: 
         f"As {both}, they are paired by position. If that is right, say so with "
         f"{option('match', 'codes')}."
     )
+    down, across = _stems(rows), _stems(columns)
+    if down != across and sorted(down) == sorted(across) and len(set(down)) == len(down):
+        values = values[:, [across.index(stem) for stem in down]]
+        message = (
+            f"As {both}, they are paired by what is left of the labels ({listing(down)}). To pair "
+            f"them by position, use {option('match', 'codes')}."
+        )
     return Squared(values, rows, True, (rows, rows), [Note("paired_by_position", message, True)])

@@ -15,12 +15,13 @@ _TOTAL = re.compile(
     r"|(ins)?gesamt(ergebnis)?|total g[eé]n?[eé]?ral|suma|somme|Σ|合計|総計|計|总计|合计",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"(,? n)? ?\((%|n|n, ?%|n ?= ?[\d,]+)\)$|:$", re.IGNORECASE)  # 'Total, n (%)'
 _ABSORBING = re.compile(r"dead|died|death|deceased|default(ed)?|exit(ed)?", re.IGNORECASE)
 MOST_COMPARED = 200  # labels searched for a misspelling
 
 
 def says_total(label: str) -> bool:
-    return _TOTAL.fullmatch(label.rstrip(":")) is not None
+    return _TOTAL.fullmatch(_UNIT.sub("", label)) is not None
 
 
 def total_notes(categories: Iterable[str]) -> list[Note]:
@@ -72,7 +73,9 @@ def lone_notes(
         cure = "Check that no line is missing."
     else:
         return [Note("labels_united", message)]
-    if matrix:
+    if matrix and both_sides and len(rows) == len(columns):
+        cure += f" If the columns go with the rows by place, use {option('match', 'codes')}."
+    elif matrix:
         cure += f" If it is no category, use {option('drop', lone[:8])}."
     return [Note("labels_united", f"{message} {cure}", warning=True)]
 

@@ -153,7 +153,7 @@ def _order_notes(
     if draft.order == "declared":
         return []
     categories = list(dict.fromkeys(new.values()))
-    notes = ordering.order_notes(categories)
+    notes = ordering.order_notes(categories) if ordering.order_notes(draft.categories) else []
     if all(codes.get(label, label) != label for label in categories):  # every level is declared
         return notes
     suspects = missing.suspects(draft.categories, draft.codes)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -20,6 +20,8 @@ _GAP = "[ \u00a0\u202f\u2009'’]"
 _FIGURE = rf"[+−-]?(?:[0-9]+(?:{_GAP}[0-9]{{3}})*(?:[.,][0-9]+)*\.?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 BRACKETED = r"\s*[(\[]\s*(<?\s?[0-9][0-9.,]*\s?%?)\s*[)\]]"  # the share in '20 (15.4%)'
 _NUMERIC = re.compile(rf"({_FIGURE}\s?%?)(?:{BRACKETED})?")
+_WHOLE = re.compile(r"[0-9]{1,15}|[0-9]{1,3}(,[0-9]{3}){1,4}")
+_PERCENTAGE = re.compile(r"(100|[0-9]{1,2})([.,][0-9]{1,2})?")
 _DECIMAL = re.compile(r"[0-9]+\.[0-9]+")
 _GAPPED = re.compile(rf"(?<=\d){_GAP}(?=\d{{3}})")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -31,12 +33,36 @@ def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or _NUMERIC.fullmatch(cell.translate(_NARROW)) is not None
 
 
-def _figure(cell: str) -> str:
+def _two_figures(cell: Cell) -> tuple[str, str] | None:
+    """Those of a cell such as '20 (15.4%)'."""
+    found = isinstance(cell, str) and cell.endswith((")", "]")) and _NUMERIC.fullmatch(cell)
+    return (found[1].strip(), found[2]) if found else None
+
+
+def _figure(cell: str, bracketed: bool = False) -> str:
     """The count in a cell that may also hold its share, before it or after."""
-    found = _NUMERIC.fullmatch(cell) if cell.endswith((")", "]")) else None
-    if found is None:
+    if not (both := _two_figures(cell)):
         return cell
-    return found[2] if found[1].endswith("%") and "%" not in found[2] else found[1].strip()
+    outer, inner = both
+    return inner if bracketed or (outer.endswith("%") and "%" not in inner) else outer
+
+
+def _counts_are_bracketed(cells: Sequence[Cell]) -> bool:
+    """Whether, with no per cent sign to say so, the figures before the brackets are the shares."""
+    pairs = list(filter(None, map(_two_figures, cells)))
+    if not pairs or not all(_WHOLE.fullmatch(inner) for _, inner in pairs):
+        return False
+    if not all(_PERCENTAGE.fullmatch(outer) for outer, _ in pairs):
+        return False
+    outer = [float(text.replace(",", ".")) for text, _ in pairs]
+    inner = [float(text.replace(",", "")) for _, text in pairs]
+
+    def like_shares(figures: list[float]) -> bool:  # of the whole, or of each row
+        total = sum(figures)
+        return max(figures) <= 100 and abs(total - max(round(total, -2), 100)) <= len(figures) / 2
+
+    decimals = any(not text.isdecimal() for text, _ in pairs)
+    return decimals or (like_shares(outer) and not like_shares(inner))
 
 
 def is_fraction(cell: Cell) -> bool:
@@ -63,6 +89,7 @@ class Style:
     decimal: str | None = None
     notes: tuple[Note, ...] = ()
     signed: bool = False  # whether a number may be negative
+    bracketed: bool = False  # whether the count in '31 (210)' is the second figure
 
     def parse(self, cell: Cell, place: Place, what: str = "count") -> float:
         if isinstance(cell, str) and cell.isascii() and cell.isdigit() and len(cell) < 16:
@@ -83,7 +110,7 @@ class Style:
             return float(cell)
         if not is_number(cell):
             return None
-        cell = _figure(cell)
+        cell = _figure(cell, self.bracketed)
         text = _GAPPED.sub("", cell).replace("−", "-").rstrip("%").strip()
         decimal = self.decimal or _decimal_shown(cell)
         if decimal is None and ("." in text or "," in text):
@@ -122,9 +149,11 @@ def _doubt(cell: str, place: Place) -> InputError:
 
 def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) -> Style:
     """The one reading that suits all the cells. Where none does, `parse` refuses the cell."""
+    cells = list(cells)
     distinct = dict.fromkeys(cells)
+    bracketed = any(map(_two_figures, distinct)) and _counts_are_bracketed(cells)
     written = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
-    typed = list(map(_figure, written))
+    typed = [_figure(cell, bracketed) for cell in written]
     marked = [cell for cell in typed if "." in cell or "," in cell]
     decimal = decimal or next(filter(None, map(_decimal_shown, marked)), None)
     if decimal is None and marked:
@@ -144,9 +173,10 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
     if any(cell.endswith("%") for cell in typed):
         notes.append(Note("percent_signs", "The cells have per cent signs."))
     if double := next((cell for cell in written if cell != _figure(cell)), None):
-        message = f"In cells such as {double!r} the count is taken to be {_figure(double)}."
+        count = _figure(double, bracketed)
+        message = f"In cells such as {double!r} the count is taken to be {count}."
         notes.append(Note("shares_skipped", message))
-    return Style(decimal, tuple(notes))
+    return Style(decimal, tuple(notes), bracketed=bracketed)
 
 
 def rounding(values: Array) -> float:

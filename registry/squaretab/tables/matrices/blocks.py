@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 
 from squaretab.tables.numbers import UNCOMPUTED, Cell, is_number
@@ -18,6 +18,7 @@ class Block:
     above: list[Row]  # titles and headings
     body: list[Row]  # may start with a heading made of numbers
     below: list[Row] = field(default_factory=list)  # up to the next block's body
+    title: Row | None = None  # if it stands under the header
 
 
 def is_rule(row: Row) -> bool:
@@ -40,6 +41,17 @@ def blocks_of(rows: list[Row]) -> list[Block]:
             blocks.append(Block(text, body))
             text = blocks[-1].below
     return [pane for block in blocks for pane in _panes(block)]
+
+
+def titled(blocks: list[Block]) -> list[Block]:
+    """Where one header serves several titled blocks, the first title stands under it."""
+    if len(blocks) < 2 or len(blocks[0].above) < 2:
+        return blocks
+    *others, header, title = blocks[0].above
+    lone = all(len(block.above) == 1 == block.above[0].length for block in blocks[1:])
+    if not (lone and title.length == 1 and len(header.filled) > 1):
+        return blocks
+    return [replace(blocks[0], title=title, above=[*others, header]), *blocks[1:]]
 
 
 def _numeric_lines(content: list[Row]) -> set[int]:
@@ -106,5 +118,5 @@ def _panes(block: Block) -> list[Block]:
         pieces = (Row(r.line, blank + r.cells[span[0] : span[-1] + 1], r.prose) for r in rows)
         return [row for row in pieces if row.filled]
 
-    panes = [Block(*(cut(rows, s) for rows in (block.above, body, block.below))) for s in spans]
+    panes = [Block(cut(block.above, s), cut(body, s), cut(block.below, s)) for s in spans]
     return panes if all(len(pane.body) == len(body) for pane in panes) else [block]

@@ -158,7 +158,8 @@ def _by_agreement(
                 score = len(pairs), -len(across)  # the most matched, and the fewest left over
                 if score > most and _convincing(found, pairs, down, across, row is body[0]):
                     best, most = found, score
-                if k >= texts:  # a column of numbers can only be the last column of labels
+                # A column of numbers is the last column of labels, unless the next has a name.
+                if k >= texts and not is_text(header.cells[k + 1]):
                     break
     return best
 

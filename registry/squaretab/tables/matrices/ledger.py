@@ -1,5 +1,6 @@
 """The account of a sheet of matrices. A line that no table has taken is named as unused."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
@@ -63,7 +64,7 @@ def accounted(
         taken |= lines
     text = [row for row in rows if row.filled and row.line not in taken]
     unused += use([row.line for row in text], False, "text outside the table")
-    notes += _text_notes(text, min(len(draft.categories) for draft in drafts), sheet)
+    notes += _text_notes(text, min((draft.categories for draft in drafts), key=len), sheet)
     tables = {line for table in found for line in table.lines | table.headings}
     for table in found:
         if table.draft:
@@ -77,10 +78,17 @@ def accounted(
     return drafts
 
 
-def _text_notes(text: list[Row], r: int, sheet: Sheet) -> list[Note]:
+def _text_notes(text: list[Row], categories: list[str], sheet: Sheet) -> list[Note]:
     def like_counts(row: Row) -> bool:
-        numbers = list(filter(is_number, row.filled))
-        return len(numbers) >= r and not row.is_remark and not any(map(is_fraction, numbers))
+        cells = row.filled
+        if row.text.startswith(tuple(categories)):  # perhaps a row with another separator
+            cells = [*re.split(r"[,;|\s]+", row.text)]
+        numbers = list(filter(is_number, cells))
+        return (
+            len(numbers) >= len(categories)
+            and not row.is_remark
+            and not any(map(is_fraction, numbers))
+        )
 
     notes = []
     if text:

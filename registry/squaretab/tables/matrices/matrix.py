@@ -8,13 +8,14 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
+from squaretab.spelling import option
 from squaretab.tables import labels, numbers
 from squaretab.tables.account import Use, runs_text
 from squaretab.tables.categories import says_total
 from squaretab.tables.draft import Draft
 from squaretab.tables.labels import label_text
 from squaretab.tables.matrices import crosstabs, strata, value_labels
-from squaretab.tables.matrices.blocks import Block, blocks_of, is_rule
+from squaretab.tables.matrices.blocks import Block, blocks_of, is_rule, titled
 from squaretab.tables.matrices.body import draft_of, records_hint
 from squaretab.tables.matrices.grid import Axis, Grid
 from squaretab.tables.matrices.headings import Headings, headings_of
@@ -44,7 +45,7 @@ def matrix_drafts(sheet: Sheet, options: ReadOptions, stack: Stack | None = None
     rows, continued = unwrapped(rows)
     found: list[Found] = []
     skipped: list[Skipped] = []
-    for block in [_stacked_block(rows, stack)] if stack else blocks_of(rows):
+    for block in [_stacked_block(rows, stack)] if stack else titled(blocks_of(rows)):
         try:
             found += _block_tables(block, sheet, options, stack)
         except InputError as refusal:
@@ -115,7 +116,7 @@ def _block_tables(
         for each in strata.side_by_side(layer, headings)
     ]
     beside = any(len(each.across) < len(grid.across) for each in grids)
-    title = crosstabs.title_levels(over, names[1])
+    title = crosstabs.title_levels([whole.title] if whole.title else over, names[1])
     tables = []
     for each in grids:
         stratum = each.stratum or title
@@ -155,7 +156,8 @@ def _grid(found: Headings, over: list[Row], sheet: Sheet) -> Grid:
     if header and len(header.cells) > found.width:
         raise InputError(
             f"{sheet.place(body[0].line, found.width)}: the count under "
-            f"{label_text(header.cells[found.width])!r} is blank. Write 0 for none."
+            f"{label_text(header.cells[found.width])!r} is blank. Write 0 for none; if the table "
+            f"ends before that column, give its cells with {option('range')}."
         )
     # The innermost label of each row. Total, merged across the label columns, stands outside.
     stubs = ([cell for cell in row.cells[: found.first_count] if cell != ""] for row in body)
@@ -191,7 +193,10 @@ def _require_whole_rows(found: Headings, grid: Grid, next_to_it: list[Row]) -> N
         if first in grid.across.labels and first not in grid.down.labels:
             for k, cell in list(enumerate(row.cells))[found.first_count : found.width]:
                 numbers.Style().parse(cell, partial(sheet.place, row.line, k))
-            raise _ragged(sheet, row, found.width)
+            raise InputError(
+                f"{sheet.place(row.line)}: the {sheet.unit} {row.text[:60]!r} is parted from the "
+                "rest of its table. Remove the text between them, and give each label one line."
+            )
 
 
 def _ragged(sheet: Sheet, row: Row, width: int) -> InputError:

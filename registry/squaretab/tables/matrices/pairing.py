@@ -112,9 +112,12 @@ def _require_labels(grid: Grid) -> None:
             if not label or label in seen:
                 fault = f"the label {label!r} is repeated" if label else "the label is blank"
                 line, k = (at, axis.label_place) if axis is grid.down else (axis.label_place, at)
+                cure = f"or leave it out with {option('drop', label)} or {option('range')}"
+                if label:  # which to drop would lose both lines
+                    cure = f"or if these are several tables, read one with {option('range')}"
                 raise InputError(
                     f"{grid.sheet.place(line, k)}: {fault}. Give each category one label of its "
-                    f"own, or leave it out with {option('drop', label)} or {option('range')}."
+                    f"own, {cure}."
                 )
             seen.add(label)
 

@@ -78,9 +78,18 @@ class Entries:
             yield item
         first_column = {row.cells[0] for row in self.found.full_rows}
         for row in footnotes:
-            if row.cells[0] in first_column or (len(row.cells) > 1 and is_number(row.cells[0])):
+            numbered = len(row.cells) > 1 and is_number(row.cells[0])
+            if row.cells[0] in first_column or numbered or self._is_record_otherwise(row):
                 raise self._ragged(row)
             self.ledger.skip(row.line, TEXT)
+
+    def _is_record_otherwise(self, row: Row) -> bool:
+        """Whether it would be one under another separator."""
+        for separator in (",", ";", "\t", "|", None):
+            cells = [cell.strip('" ') for cell in row.text.split(separator)]
+            if len(cells) == self.width:
+                return all(cells[k] in self.found.levels(k) for k in self.found.labels[-2:])
+        return False
 
     def _is_record(self, row: Row, footnotes: list[Row]) -> bool:
         cells = row.cells

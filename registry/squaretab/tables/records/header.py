@@ -10,6 +10,7 @@ from squaretab.tables.labels import label_number, label_text, loose, match
 from squaretab.tables.missing import IN_RECORDS
 from squaretab.tables.numbers import Cell, is_number
 from squaretab.tables.options import ReadOptions
+from squaretab.tables.sources.consoles import TYPES
 from squaretab.tables.sources.sheet import Row, Sheet, column_of, is_text
 
 MOST_SUBHEADINGS = 3
@@ -126,6 +127,8 @@ def _heads_its_columns(row: Row, rows: list[Row], width: int) -> bool:
 
 def _subheadings(sample: list[Row]) -> int:
     """How many rows at the top describe the columns, as the questions in a survey's export do."""
+    if sample and sample[0].filled == [TYPES]:
+        return 1
     data = [row for row in sample[MOST_SUBHEADINGS:200] if len(row.filled) > 1]
     if len(data) < 5:
         return 0

@@ -12,6 +12,7 @@ from squaretab.tables import labels
 from squaretab.tables.account import Level, Use
 from squaretab.tables.categories import says_total
 from squaretab.tables.draft import DIAGONAL_NOTE, Draft
+from squaretab.tables.missing import looks_missing
 from squaretab.tables.options import ReadOptions
 from squaretab.tables.records import margins, order
 from squaretab.tables.records.header import Columns
@@ -69,6 +70,10 @@ class Strata:
         pairing = paired(first, second, self.options, where)
         shared = self._shared(first, second, pairing, list(kept.values()), where)
         shared.spellings = list(spelt)
+        if spare := listing(map(repr, self._spare_codes(list(kept.values())).values())):
+            shared.account.append(Use("codes", spare, False, "for missing answers; nobody has it"))
+            message = f"{spare} marks a missing answer, which nobody has. It is no category."
+            shared.notes.append(Note("unused_missing", message))
         drafts = [self._draft(shared, pairing, stratum, own) for stratum, own in kept.items()]
         filled = [draft for draft in drafts if draft.values.any()] or drafts
         if empty := [repr(draft.part) for draft in drafts if not draft.values.any()]:
@@ -134,12 +139,22 @@ class Strata:
 
     def _variable(self, axis: int, kept: list[_Kept], why: dict[str, str]) -> Variable:
         used = list(dict.fromkeys(cell[axis] for own in kept for cell in own.cells))
+        spare = self._spare_codes(kept)
         declared = {
             code: label
             for code, label in self.declared[axis].items()
-            if code in used or not (why[code] or (self.long and says_total(label)))
+            if code in used or not (why[code] or code in spare or (self.long and says_total(label)))
         }
         return variable_of(self.variables[axis], declared, used)
+
+    def _spare_codes(self, kept: list[_Kept]) -> dict[str, str]:
+        """Those that the file declares for missing answers, and that nobody has."""
+        used = {code for own in kept for cell in own.cells for code in cell}
+        return {
+            code: label
+            for code, label in (self.declared[1] | self.declared[0]).items()
+            if code not in used and looks_missing(label) and label not in self.options.order
+        }
 
     def _shared(
         self, first: Variable, second: Variable, pairing: Pairing, kept: list[_Kept], where: str
@@ -225,5 +240,11 @@ class Strata:
                 "Lines for the same cell are repeated, and added up. For a table for each stratum, "
                 f"use {option('by')}; if each line is one subject, {option('count', 'none')}."
             )
+            if summed := self._columns_with_totals():
+                message += f" The column {listing(summed)} has totals, which count subjects twice."
             notes.append(Note("cells_added", message, warning=True))
         return notes
+
+    def _columns_with_totals(self) -> list[str]:
+        found = self.found
+        return [repr(found.names[k]) for k in found.free if any(map(says_total, found.levels(k)))]

@@ -1,5 +1,6 @@
 """The two variables of a file of records: which codes are left out, and which pair up."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
@@ -25,7 +26,9 @@ class Exclusions:
     def __call__(self, code: str, spelt: Collection[str] = ()) -> str:
         """A word to drop that is `spelt` just so in the data drops no label that is only alike."""
         label = self.declared.get(code, code)
-        names = {code, label, self.shown.get(code, code)}
+        names = {label, self.shown.get(code, code)}
+        if code not in self.declared.values():  # a word that is a label names no other code
+            names.add(code)
         loose = set(map(labels.loose, names))
         for word in self.drop:
             if word in names or (word not in spelt and labels.loose(word) in loose):
@@ -72,7 +75,7 @@ class Pairing:
 
 def paired(first: Variable, second: Variable, options: ReadOptions, where: str) -> Pairing:
     by_code = labels.match(list(first.levels), list(second.levels))
-    texts = merging.joined(list(first.levels.values()), list(second.levels.values()), options.merge)
+    texts = _same_labels(first, second, options)
     code_of = {label: code for code, label in first.levels.items()}
     by_label = {code: code_of[texts[x]] for code, x in second.levels.items() if x in texts}
     coded = first.coded or second.coded
@@ -81,6 +84,8 @@ def paired(first: Variable, second: Variable, options: ReadOptions, where: str) 
     reworded = not settled and not moved and _same_codes(first, second, by_code)
     if options.match == "codes" or (reworded and not options.match):
         pairing = _by_code(first, second, by_code)
+        if not options.match:
+            pairing.notes += _crossed_notes(first, second, by_code)
     else:
         pairing = _by_label(first, second, texts)
         if options.match or not settled:
@@ -88,6 +93,43 @@ def paired(first: Variable, second: Variable, options: ReadOptions, where: str) 
             pairing.notes.append(_label_note(first, second, doubtful))
     _require_shared(first, second, pairing, options, where)
     return pairing
+
+
+def _same_labels(first: Variable, second: Variable, options: ReadOptions) -> dict[str, str]:
+    """The first's label for each of the second's. '1. Yes' is 'Yes' if 1 is only its code."""
+    pairs = merging.joined(list(first.levels.values()), list(second.levels.values()), options.merge)
+    a, b = (
+        {_uncoded(code, label): label for code, label in variable.levels.items()}
+        for variable in (first, second)
+    )
+    if (len(a), len(b)) == (len(first.levels), len(second.levels)):
+        bare = {b[y]: a[x] for y, x in labels.match(list(a), list(b)).items()}
+        return bare if len(bare) > len(pairs) else pairs
+    return pairs
+
+
+def _uncoded(code: str, label: str) -> str:
+    return re.sub(rf"^[\[(]?{re.escape(code)}[\]).:=]?\s+(?=\D)", "", label)
+
+
+def _crossed_notes(first: Variable, second: Variable, by_code: dict[str, str]) -> list[Note]:
+    """A warning if reworded labels share their words with those of other codes only."""
+
+    def words(label: str) -> set[str]:
+        return set(re.findall(r"[^\W\d_]{2,}", label.casefold()))
+
+    known = {word for label in first.levels.values() for word in words(label)}
+    crossed = [
+        f"{second.levels[b]!r} as {first.levels[a]!r}"
+        for b, a in by_code.items()
+        if words(second.levels[b]) & known and not words(second.levels[b]) & words(first.levels[a])
+    ]
+    message = (
+        f"By their codes, {listing(crossed)} are taken, though their words suggest otherwise. If "
+        f"that is right, say {option('match', 'codes')}; if not, use {option('match', 'labels')} "
+        f"and join the labels with {option('merge')}."
+    )
+    return [Note("codes_crossed", message, warning=True)] if len(crossed) > 1 else []
 
 
 def _same_codes(first: Variable, second: Variable, by_code: dict[str, str]) -> bool:
@@ -161,6 +203,7 @@ def _require_shared(
         cure = f"join those that are the same with {option('merge')}"
         if not set(first.levels).isdisjoint(second.levels):
             cure = f"if equal codes mean the same, use {option('match', 'codes')}"
+        cure += "; if one variable's codes are shifted, recode it first"
         raise InputError(
             f"{where}: {first.name!r} ({listing(rows)}) and {second.name!r} ({listing(columns)}) "
             f"share no label. A square table needs the same categories in both; {cure}."

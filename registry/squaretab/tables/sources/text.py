@@ -12,7 +12,7 @@ from typing import BinaryIO
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.spelling import option
-from squaretab.tables.sources import dialect, encoding, markup, printed
+from squaretab.tables.sources import consoles, dialect, encoding, markup, printed
 from squaretab.tables.sources.bulk import Irregular, added_up
 from squaretab.tables.sources.sheet import Entry, Row, Selection, Sheet
 from squaretab.tables.sources.splitter import Splitter
@@ -87,6 +87,7 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
         )
     if not text.strip():
         raise InputError(f"{where} is empty.")
+    text = consoles.whole_print(text, where)
     if not following and (rows := markup.rows_of(text) or printed.rows_of(text)):
         return Sheet(where, rows, notes=notes)
     if declared := re.match(r'"?sep=([^\s"]|\t)"?[,;]*\n', text):  # Excel's own hint

@@ -11,6 +11,7 @@ from squaretab.tables.numbers import BRACKETED
 from squaretab.tables.sources.sheet import is_text
 
 _BOXES = dict.fromkeys(range(0x2500, 0x2580), "-") | dict.fromkeys(map(ord, "│┃║┆┊╎"), "|")
+_SAS_BOXES = str.maketrans("‚ƒ„…†‡ˆ‰Š‹Œ", "|-+++++++++")  # rules only in SAS's own font
 _RULE = re.compile(r"^[ :+|]*[-=_]{2}[-=_ :+|]*$|^[ :|]*\|[-|: ]*$", re.MULTILINE)
 _ECHO = re.compile(r"^(##|#>)", re.MULTILINE)  # before each line of R's output in a document
 _BOLD = re.compile(r"\*\*([^*|\n]+)\*\*")
@@ -67,13 +68,17 @@ def joined(words: list[Word]) -> str:
     return " ".join(word.text for word in words)
 
 
+def _plain_rules(text: str) -> str:
+    return text.translate(_SAS_BOXES if "ƒƒƒ" in text else _BOXES)
+
+
 def is_ruled(text: str) -> bool:
-    return any("-" in rule[0] for rule in _RULE.finditer(text.translate(_BOXES)))
+    return any("-" in rule[0] for rule in _RULE.finditer(_plain_rules(text)))
 
 
 def lines_of(text: str) -> list[Line]:
     """Without the rules."""
-    text = _BOLD.sub(r"  \1  ", text.translate(_BOXES))
+    text = _BOLD.sub(r"  \1  ", _plain_rules(text))
     if 2 * len(_ECHO.findall(text)) > sum(bool(line.strip()) for line in text.split("\n")):
         text = _ECHO.sub("  ", text)
     lines = enumerate(text.replace("\u00a0", " ").split("\n")[:-1], 1)

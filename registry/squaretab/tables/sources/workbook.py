@@ -63,7 +63,10 @@ def _sheet(source: Any, markings: Markings, where: str) -> Sheet:
         rows[line - 1].cells[k] = text
     sheet = Sheet(f"{where}, sheet {source.name!r}", rows, source.name, "row")
     sheet.hidden_lines, sheet.hidden_columns = markings.hidden_lines, markings.hidden_columns
-    for (top, left), (bottom, _) in source.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in source.merged_cell_ranges or ():
+        for k, row in enumerate(rows[top : bottom + 1]):  # a covered cell may keep an old value
+            covered = slice(left if k else left + 1, right + 1)
+            row.cells[covered] = [""] * len(row.cells[covered])
         for k in range(top + 1, min(bottom + 1, height)):
             sheet.merged[k + 1, left] = rows[top].at(left)
     return sheet
