@@ -239,7 +239,8 @@ def _refuse_two_lines(
 def _panel(found: Columns) -> tuple[int, int] | None:
     """A column of subjects, and one of few occasions, that together tell the lines apart."""
     lines = len(found.full_rows)
-    sizes = {k: Counter(found.cells(k)) for k in found.free[:30]}
+    free = [k for k in found.free[:30] if found.names[k].casefold() not in counts.COUNT_NAMES]
+    sizes = {k: Counter(found.cells(k)) for k in free}
     occasions = [k for k, size in sizes.items() if 1 < len(size) <= MOST_OCCASIONS]
     for subject, size in sizes.items():
         if 2 * sum(times > 1 for times in size.values()) > len(size):
