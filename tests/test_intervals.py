@@ -59,6 +59,15 @@ def test_coverage_where_one_shape_is_needed(design, measure):
     assert covered(design, measure, 30).calibrated >= 0.9
 
 
+@pytest.mark.parametrize("measure", ["phi_cum", "matusita"])
+def test_the_upper_limit_where_noise_can_cancel_a_drift(measure):
+    # Without the noisiest shape it is too low in a tenth of the samples.
+    rng, p = np.random.default_rng(0), tilted(8, 0.3)
+    truth = st.estimate(p, measure).value
+    found = [st.estimate(draw(rng, p, 3000), measure, interval="calibrated") for _ in range(60)]
+    assert sum(each.high < truth for each in found) <= 1
+
+
 def test_power_where_most_cells_are_impossible():
     # The exact test rejects in 0.77 of samples.
     rng = np.random.default_rng(0)

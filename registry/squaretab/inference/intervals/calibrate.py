@@ -92,7 +92,7 @@ class _Study:
         if not self.steepest.known:
             raise NoInterval("the measure is undefined on tables near this one")
         self.home = self.steepest.known[0]
-        self.peaked, self.even = self.model_paths()
+        self.peaked, self.even, self.noisiest = self.model_paths()
 
         # The measure's own effective size sets its variance. A distance's bias may follow that
         # size, or the cells' mean one: both are tried, each with the right variance.
@@ -131,21 +131,25 @@ class _Study:
     def tests(self, side: int) -> list[Test]:
         """The likeliest to set the limit comes first, so that the others need one trial each."""
         unseen = shapes.unseen(self.values, self.bare, self.slope, side, self.unit)
-        paths = [self.peaked if side == DOWN else None, self.steepest, self.even, unseen]
+        paths = [self.peaked, self.steepest] if side == DOWN else [self.steepest, self.noisiest]
+        paths += [self.even, unseen]
         return [self.test(path, n) for path in paths if path and path.known for n in self.samples]
 
     def fit(self, table: Array) -> Array | None:
         fit = null.model_table(self.measure, table / table.sum())
         return None if fit is None else fit * table.sum()
 
-    def model_paths(self) -> tuple[Path | None, Path | None]:
-        """The peaked shape and the even one, for a distance whose model can be fitted."""
+    def model_paths(self) -> tuple[Path, Path, Path] | tuple[None, None, None]:
+        """The peaked, even and noisiest shapes, for a distance whose model can be fitted."""
         fit = self.fit(self.bare) if self.distance else None
         if fit is None:
-            return None, None
+            return None, None, None
         departure, model = shapes.Departure.of(self.bare, fit), self.fit(spread_out(self.bare, fit))
         peaked = shapes.peaked(self.values, departure, fit if model is None else model)
-        return (peaked, shapes.even(self.values, departure)) if peaked.known else (None, None)
+        if not peaked.known:
+            return None, None, None
+        even = shapes.even(self.values, departure)
+        return peaked, even, shapes.noisiest(self.values, self.influence, departure)
 
     def search(self, side: int, z: float) -> Search:
         relief = 0.0

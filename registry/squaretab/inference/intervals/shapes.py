@@ -20,6 +20,9 @@ LEAST_SEEN = 0.02  # a cell with a lower mean would hardly have had a count
 RARE = 5  # a count below which a cell may well be three times as common as it looks
 MOST_STEPS, MOST_RETREATS = 40, 4
 LEEWAY = 1.5  # how far the even shape strays from a cell's count, in standard errors
+POWER_STEPS = 2
+NOISIER = 1.25  # times as much as the table's own direction, for the noisiest to be another shape
+REACH = 2.0  # how far the noisiest shape goes beyond the table, in standard errors
 MOST_SPLITS = 8  # of a stretch of a path, to find a population with a given value
 
 Values = Callable[[Array], Array]  # the measure, on a stack of tables
@@ -158,3 +161,31 @@ def even(values: Values, departure: Departure) -> Path:
     most = np.maximum(seen, 1 - (1 - seen) / 4)  # a cell that was seen keeps a quarter of its count
     size = np.minimum(np.clip(common, seen - leeway, seen + leeway), most)
     return Path(values, departure.fit * (1 + np.sign(departure.excess) * size), DOWN)
+
+
+def noisiest(values: Values, influence: Callable[[Array], Array], departure: Departure) -> Path:
+    """As much of the departure as the counts allow, in the direction that the measure feels most.
+
+    Noise in that direction can cancel most of a departure. The path is empty if the table's own
+    direction is felt nearly as much, as it is where the measure's groups share no cells.
+    """
+    fit, excess = departure.fit, departure.excess
+
+    def unit(direction: Array) -> Array:
+        """One standard error long."""
+        return direction / np.sqrt((fit * direction**2).sum())
+
+    def tables(excesses: Array) -> Array:
+        return fit * np.maximum(1 + excesses, LEAST_SEEN)
+
+    rows, columns = np.indices(fit.shape)
+    direction = unit(unit(columns - rows) + unit(excess) / 2)
+    for _ in range(POWER_STEPS):  # towards the leading eigenvector of the measure's curvature
+        direction = unit(influence(tables(direction)))
+    model, felt, own = values(tables(np.array([0 * excess, direction, unit(excess)])))
+    if not felt - model > NOISIER * (own - model):
+        return Path(values, np.empty((0, *fit.shape)), UP)
+    along = (fit * excess * direction).sum()
+    rest, furthest = excess - along * direction, (along + np.copysign(REACH, along)) * direction
+    steps = np.linspace(0, 1, 9)[:, None, None]
+    return Path(values, tables(np.vstack([steps * furthest, furthest + 1.5 * steps * rest])), UP)

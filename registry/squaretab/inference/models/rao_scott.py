@@ -44,8 +44,11 @@ def corrected(table: Table, statistic: float, df: int, contrasts: Contrasts) -> 
     The usual one rejects too often in sparse tables: a heavy subject raises its cell, and so
     lowers the gradient by which its own variance is counted.
     """
+    design_df: float = _design_df(table)
+    if df == 1:  # no other contrast steadies its variance, which a few large clusters can dominate
+        design_df = min(design_df, table.sampling.effective_df or design_df)
     candidates = [
-        _f_test(statistic, df, effects, _design_df(table))
+        _f_test(statistic, df, effects, design_df)
         for effects in (_at_the_data(table, contrasts), _at_the_model(table, contrasts, df))
     ]
     return max(candidates, key=pvalue_of)
@@ -80,7 +83,7 @@ def _uneven(table: Table, df: int) -> bool:
     return bool((table.n / effective - 1) * df / effective > UNEVEN)
 
 
-def _f_test(statistic: float, df: int, effects: Array, design_df: int) -> RaoScott:
+def _f_test(statistic: float, df: int, effects: Array, design_df: float) -> RaoScott:
     mean, mean_square = np.trace(effects) / len(effects), (effects**2).sum() / len(effects)
     if mean < 1e-9:
         raise NoCorrection("the design shows no variance in what is tested")
