@@ -159,3 +159,11 @@ def test_many_pairs_are_drawn_by_their_totals():
     found = st.run_test(counts, "exact_symmetry")
     assert found.method == "Monte Carlo"
     assert found.pvalue == pytest.approx(stats.binom.cdf(138, 300, 0.5), abs=0.012)
+
+
+def test_the_exact_test_at_its_floor_is_what_drawing_gives(monkeypatch):
+    tables = [(100 + gap * np.sign(np.subtract.outer(range(6), range(6)))) for gap in (7, 12, 25)]
+    found = [st.run_test(table, "exact_symmetry").pvalue for table in tables]
+    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.NEGLIGIBLE", 1e-300)
+    assert found == [st.run_test(table, "exact_symmetry").pvalue for table in tables]
+    assert found[0] > found[2] == 1 / 100_000

@@ -16,6 +16,8 @@ from squaretab_measures.significance.enumeration import log_probability, lower_t
 MOST_OUTCOMES = 500_000  # in each half of the pairs, whose outcomes are then matched by sorting
 DRAWS = 99_999
 MANY_PAIRS = 200  # beyond it, a tenth of the draws
+CHERNOFF = 0.85  # any t in (0, 1) gives a bound; this one is near the best where it matters
+NEGLIGIBLE = 1e-4  # the chance that drawing would have given another p-value
 
 
 def _simulated(totals: Array, draws: int, rng: "np.random.Generator") -> Array:
@@ -34,6 +36,17 @@ def _simulated(totals: Array, draws: int, rng: "np.random.Generator") -> Array:
         least = drawn.min()
         logs += log_probability(np.arange(least, drawn.max() + 1), total)[drawn - least]
     return logs
+
+
+def _out_of_reach(totals: Array, observed: float, draws: int) -> bool:
+    """Whether no draw would be as improbable, by Chernoff's P(L ≤ l) ≤ E exp(t (l - L))."""
+    if totals.sum() > draws * len(totals) / 10:  # the bound would cost as much as the draws
+        return False
+    bound = CHERNOFF * observed
+    for total, pairs in zip(*np.unique(totals, return_counts=True), strict=True):
+        logs = log_probability(np.arange(total + 1), total)
+        bound += pairs * np.log(np.exp((1 - CHERNOFF) * logs).sum() / np.exp(logs).sum())
+    return bool(bound + np.log(draws) < np.log(NEGLIGIBLE))
 
 
 class ExactSymmetry(st.HypothesisTest):
@@ -56,8 +69,10 @@ class ExactSymmetry(st.HypothesisTest):
         if (pvalue := lower_tail(totals, log_probability, observed, MOST_OUTCOMES)) is not None:
             return st.Outcome(statistic=statistic, pvalue=pvalue, method="exact, enumerated")
         draws = DRAWS if len(totals) <= MANY_PAIRS else DRAWS // 10
-        logs = _simulated(totals, draws, rng)
-        pvalue = (1 + int((logs <= observed).sum())) / (1 + draws)
+        hits = 0
+        if not _out_of_reach(totals, observed, draws):
+            hits = int((_simulated(totals, draws, rng) <= observed).sum())
+        pvalue = (1 + hits) / (1 + draws)
         message = (
             f"The p-value is a seeded Monte Carlo estimate from {draws:,} tables, and cannot fall "
             f"below 1/{draws + 1:,}."

@@ -5,7 +5,9 @@ not make the observed estimate surprising.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -70,6 +72,12 @@ def smoothed(observation: Observation) -> Array:
     return table
 
 
+def _signed(
+    sign: int, function: Callable[[Measure, Array], Array], measure: Measure, tables: Array
+) -> Array:
+    return sign * function(measure, tables)
+
+
 class _Study:
     """One measure on one table. Values are multiplied by `sign`, to grow away from the model."""
 
@@ -81,6 +89,9 @@ class _Study:
         bounds = bounds_of(measure, r)
         self.distance = null.null_on_bound(measure, r)
         self.sign = -1 if self.distance and measure.null_value == bounds[1] else 1
+        # Not methods: the paths keep them, and that cycle would keep the samples in memory.
+        self.values = partial(_signed, self.sign, evaluate.values, measure)
+        self.influence = partial(_signed, self.sign, evaluate.rough_influence, measure)
         self.floor, self.ceiling = sorted(self.sign * bound for bound in bounds)
         self.value = float(self.values(self.counts[None])[0])
         if not self.floor - null.TOLERANCE <= self.value <= self.ceiling + null.TOLERANCE:
@@ -101,12 +112,6 @@ class _Study:
         noise, count = slope * np.sqrt(self.table), sample_count(r, n, z, measure.vectorised)
         self.samples = {size: Samples(rng, count, noise, math.sqrt(size / own)) for size in sizes}
         self.unit = float(np.linalg.norm(noise)) / math.sqrt(own * self.table.sum())
-
-    def values(self, tables: Array) -> Array:
-        return self.sign * evaluate.values(self.measure, tables)
-
-    def influence(self, table: Array) -> Array:
-        return self.sign * evaluate.rough_influence(self.measure, table)
 
     def statistics(self, tables: Array, n: float) -> Array:
         def statistic(p: Array) -> object:
