@@ -144,7 +144,7 @@ class _Study:
         fit = null.model_table(self.measure, table / table.sum())
         return None if fit is None else fit * table.sum()
 
-    def model_paths(self) -> tuple[Path, Path, Path] | tuple[None, None, None]:
+    def model_paths(self) -> tuple[Path | None, Path | None, Path | None]:
         """The peaked, even and noisiest shapes, for a distance whose model can be fitted."""
         fit = self.fit(self.bare) if self.distance else None
         if fit is None:

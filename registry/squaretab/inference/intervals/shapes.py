@@ -178,8 +178,8 @@ def noisiest(values: Values, influence: Callable[[Array], Array], departure: Dep
     def tables(excesses: Array) -> Array:
         return fit * np.maximum(1 + excesses, LEAST_SEEN)
 
-    rows, columns = np.indices(fit.shape)
-    direction = unit(unit(columns - rows) + unit(excess) / 2)
+    places = np.arange(len(fit))
+    direction = unit(unit(places - places[:, None]) + unit(excess) / 2)
     for _ in range(POWER_STEPS):  # towards the leading eigenvector of the measure's curvature
         direction = unit(influence(tables(direction)))
     model, felt, own = values(tables(np.array([0 * excess, direction, unit(excess)])))
