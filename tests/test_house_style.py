@@ -39,7 +39,8 @@ BAD_LOGOS = {
 
 
 @pytest.mark.parametrize(("data", "words"), BAD_LOGOS.values(), ids=BAD_LOGOS)
-def test_a_logo_that_cannot_be_loaded_is_a_warning(cli, write, data, words):
+def test_a_logo_that_cannot_be_loaded_is_a_warning(cli, write, monkeypatch, data, words):
+    monkeypatch.setattr("PIL.ImageFile.LOAD_TRUNCATED_IMAGES", True)  # as after any PDF
     write(A_TEXT)
     if data is not None:
         write(data, "logo.png")

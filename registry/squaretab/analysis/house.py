@@ -78,11 +78,15 @@ def _picture_kind(data: bytes) -> str | None:
 
     from PIL import Image
 
+    kinds = ["PNG", "JPEG", "GIF"]
     try:
         if data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             is_svg = ElementTree.fromstring(data).tag == "{http://www.w3.org/2000/svg}svg"
             return "svg+xml" if is_svg else None
-        with Image.open(io.BytesIO(data), formats=["PNG", "JPEG", "GIF"]) as picture:
+        # WeasyPrint tells Pillow to load pictures that are cut short, so verify as well.
+        with Image.open(io.BytesIO(data), formats=kinds) as picture:
+            picture.verify()
+        with Image.open(io.BytesIO(data), formats=kinds) as picture:
             picture.load()
             return "jpeg" if picture.format == "MPO" else str(picture.format).lower()
     except Exception:  # each decoder has its own

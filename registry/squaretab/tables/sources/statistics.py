@@ -101,7 +101,7 @@ def _from_catalog(
 
     try:
         _, formats = pyreadstat.read_sas7bcat(catalog, **settings)
-    except (OSError, UnicodeError, pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+    except Exception as error:  # older versions do not export all their errors
         raise InputError(
             f"Cannot read the catalog {catalog}: {error}. Give the .sas7bcat file that came with "
             "the data."
