@@ -378,3 +378,21 @@ def test_a_tibble_of_numbers_is_no_matrix(write):
     text = "# A tibble: 4 × 3\n  a b n\n  <int> <int> <int>\n"
     text += "1 1 1 21\n2 1 2 9\n3 2 1 4\n4 2 2 33\n"
     assert st.read(write(text))[0].counts.tolist() == [[21, 9], [4, 33]]
+
+
+@pytest.mark.parametrize(
+    ("text", "counts"),
+    [
+        ("  Table 1\n\n  2  3  0\n  0  1  3\n  2  1  1\n", [[2, 3, 0], [0, 1, 3], [2, 1, 1]]),
+        ("  r  c  n\n  Y  Y  9\n  Y  N  4\n  N  Y  5\n  N  N  7\n", [[9, 4], [5, 7]]),
+        ("    no   x y\n    no     1     2\n   x y     3     4\n", [[1, 2], [3, 4]]),
+        (
+            "r Y N U Total\nY 1 1 2     4\nN 1 1 3     5\nU 2 1 3     6\n",
+            [[1, 1, 2], [1, 1, 3], [2, 1, 3]],
+        ),
+        ("Y,N,U\n2,1,1\n2,3,2\n2,2,3\n", [[2, 1, 1], [2, 3, 2], [2, 2, 3]]),
+    ],
+    ids=["a title", "a long file", "a heading to the left", "totals", "N as a category"],
+)
+def test_labels_that_agree_by_chance(write, text, counts):
+    assert st.read(write(text))[0].counts.tolist() == counts

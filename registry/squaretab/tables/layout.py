@@ -89,7 +89,10 @@ def _holds_records(found: Columns, sheet: Sheet) -> bool:
     names = [name for name in found.names if name]
     if not all(map(is_text, names[:-1] if names[-1] == "0" else names)):  # pandas' group sizes
         return False
-    if len(names) > 2 and any(name.casefold() in COUNT_NAMES for name in names):
+    # In a square under capitals such as Y, N and U, the N may well be a category.
+    lettered = all(len(name) == 1 and name.isupper() for name in names)
+    lettered &= len(found.full_rows) == len(names)
+    if len(names) > 2 and not lettered and any(name.casefold() in COUNT_NAMES for name in names):
         return True
     if _each_pair_once(found) and sounds_like_count(names[-1]):
         return True

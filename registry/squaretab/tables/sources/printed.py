@@ -35,7 +35,8 @@ def rows_of(text: str) -> list[Row]:
     lines = lines_of(text)
     rows: dict[int, list[str]] = {}
     for above, run in _runs(lines):
-        if layout := _layout(above, run):
+        # One column alone is too easily matched by chance, unless it ends a wrapped table.
+        if layout := _layout(above, run, narrowest=1 if rows else 2):
             rows |= {line.number: _cut(line, layout) for line in run}
             rows |= {line.number: _placed(line, layout) for line in above if line.words}
             rows[layout.heading.number] = [*[""] * (len(layout.stub) - 1), *layout.cells]
@@ -79,8 +80,8 @@ def _runs(lines: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
         above = []
 
 
-def _layout(above: list[Line], run: list[Line]) -> _Layout | None:
-    """The cut that makes the most column labels equal to row labels."""
+def _layout(above: list[Line], run: list[Line], narrowest: int) -> _Layout | None:
+    """The cut that makes the most column labels equal to row labels; words, rather than numbers."""
     spans = spans_of(run)
     bars = {bar for line in run for bar in line.bars}
     if any(span.start <= bar < span.end for span, bar in product(spans, bars)):
@@ -91,16 +92,17 @@ def _layout(above: list[Line], run: list[Line]) -> _Layout | None:
     headings = [(line, run) for line in reversed(above[-HEADING_LINES:])]
     if len(run[0].words) < len(run[1].words) or is_text(run[0].words[0].text):
         headings.append((run[0], run[1:]))  # labels that are numbers
-    best, most = None, (0, 0)
+    best, most = None, (False, 0, 0)
     for size, (heading, body) in product(sizes, headings):
-        if not least <= size < len(spans):
+        if not least <= size <= len(spans) - narrowest:
             continue
         for first in range(max(size - LABEL_FIELDS, 0), size):
             label = Span(spans[first].start, spans[size - 1].end)
             names = list(dict.fromkeys(_unindexed(joined(label.words_of(line))) for line in body))
             for cells in _heading_cells(heading, label.end, spans[size:], names):
-                score = _agreement(names, cells[1:]), size
-                if score[0] and score > most:
+                matched = _agreement(names, cells[1:])
+                score = any(map(is_text, matched)), len(matched), size
+                if matched and score > most:
                     stub = [*_layers(spans[:first], body), label]
                     best, most = _Layout(stub, spans[size:], heading, cells), score
     if best is None and above and (inner or _indexed(above[-1], run)) and least <= sizes[0]:
@@ -115,13 +117,13 @@ def _indexed(heading: Line, run: list[Line]) -> bool:
     return any(_INDEX.fullmatch(line.words[0].text) for line in (heading, run[0]))
 
 
-def _agreement(names: list[str], cells: list[str]) -> int:
-    """How many column labels are row labels; 0 if too few for this to be the heading."""
+def _agreement(names: list[str], cells: list[str]) -> list[str]:
+    """The column labels that are row labels; none if too few for this to be the heading."""
     kept = (cell for cell in cells if not says_total(cell) and cell != "All")
     across = list(dict.fromkeys(map(_unindexed, kept)))
-    matched = len(labels.match([name for name in names if name], across))
-    enough = matched >= min(2, len(across)) and 2 * matched >= min(len(across), len(names))
-    return matched if enough and all(cells) else 0
+    matched = list(labels.match([name for name in names if name], across))
+    fewest = max(min(2, len(across)), min(len(across), len(names)) / 2)
+    return matched if len(matched) >= fewest and all(cells) else []
 
 
 def _layers(spans: list[Span], body: list[Line]) -> list[Span]:
@@ -139,7 +141,7 @@ def _layers(spans: list[Span], body: list[Line]) -> list[Span]:
 def _heading_cells(
     line: Line, stub_end: int, counts: list[Span], names: list[str]
 ) -> Iterator[list[str]]:
-    """The corner and the column labels: by position, and then a word to each column."""
+    """The corner and the column labels: by position; then a word, or a phrase, to each column."""
     cells: list[list[Word]] = [[] for _ in range(len(counts) + 1)]
     cuts = _cuts(line, stub_end, counts)
     for word in line.words:
@@ -148,8 +150,9 @@ def _heading_cells(
     over = next((k for k in range(len(cells[1])) if joined(cells[1][k:]) in names), 0)
     cells[:2] = cells[0] + cells[1][:over], cells[1][over:]
     yield list(map(joined, cells))
-    if len(line.words) - len(counts) in (0, 1):
-        yield ["", *(word.text for word in line.words)][-len(counts) - 1 :]
+    for parts in ([word.text for word in line.words], list(map(joined, line.phrases))):
+        if len(parts) - len(counts) in (0, 1):
+            yield ["", *parts][-len(counts) - 1 :]
 
 
 def _cuts(line: Line, stub_end: int, counts: list[Span]) -> list[int]:
