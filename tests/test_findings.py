@@ -248,3 +248,26 @@ def test_a_normal_interval_gives_back_its_pvalue():
         assert found == pytest.approx(2 * stats.norm.sf(abs(z)))
     raw = [0.04, 0.012, 0.5, 0.013]
     assert pvalues.simes(raw) == pytest.approx(stats.false_discovery_control(raw).min())
+
+
+NAMESAKE = """
+import numpy as np, squaretab as st
+
+class Other(st.Fitter):
+    model = st.Model("global_symmetry", "In truth, independence.")
+
+    def fit(self, counts):
+        expected = np.outer(counts.sum(1), counts.sum(0)) / counts.sum()
+        return st.Solution(expected=expected, df=(len(counts) - 1) ** 2)
+
+@st.hookimpl
+def squaretab_models():
+    return [Other]
+"""
+
+
+def test_a_third_partys_model_is_not_judged_by_its_namesakes_test(write):
+    plugin = write(NAMESAKE, "namesake.py")
+    found = st.analyse([[20, 5], [5, 20]], "phi_s", models="global_symmetry", plugins=plugin)
+    (evidence,) = (each for each in found.evidence if each.model == "global_symmetry")
+    assert evidence.pvalue == found.fits[0].pvalue < 0.001

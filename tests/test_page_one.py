@@ -324,3 +324,36 @@ def test_a_count_in_the_figure_is_never_cut(write):
     st.analyse(st.Table(counts, names), "phi_s", brief=True).save("r.html")
     phone = Path("r.html").read_text("utf-8").partition('<div class="phone">')[2]
     assert "…" in phone and ": 123,456<" in phone and ": 48,370<" in phone
+
+
+def test_a_trend_spans_only_the_tables_that_it_rests_on():
+    tables = {"a": [[9, 0], [0, 9]], "b": [[20, 30], [5, 20]], "c": [[20, 20], [15, 20]]}
+    analysis = st.analyse({**tables, "d": [[20, 10], [10, 20]]}, "phi_s", series=True)
+    assert "from b to d. This leaves out a" in answer(analysis, "Is there a trend?")
+
+
+def test_an_interval_that_excludes_0_without_a_verdict_is_explained():
+    words = summary(st.analyse([[20, 5], [0, 20]], ["phi_s", "net_change"]))  # p = 2/2⁵
+    assert "No net shift is established" in words and "since the test" in words
+
+
+def test_moves_between_neighbours_only():
+    analysis = st.analyse([[40, 30, 0], [5, 40, 4], [0, 28, 40]], "phi_s")
+    words = answer(analysis, "What kind is it?")
+    assert "marginal homogeneity is rejected" in words and "drift" not in words
+
+
+def test_a_measure_that_was_asked_for_and_has_no_value():
+    tables = {"Z": [[20, 10, 5], [0, 30, 15], [0, 0, 40]], "M": [[9, 5, 2], [3, 9, 4], [1, 5, 9]]}
+    words = summary(st.analyse(tables, "association"))
+    assert "It has no value in Z" in words and "as a table has no value" in words
+
+
+def test_a_narrow_interval_has_two_different_ends():
+    words = summary(st.analyse([[99_000, 300], [100, 600]], "net_change"))
+    assert "0.16% to 0.24%" in words  # 200 ± 1.96 √400, of 100,000
+
+
+def test_the_name_of_a_lone_table_stays_text_in_markdown(write):
+    st.analyse({"<img src=x>": [[20, 30], [5, 20]]}, "phi_s", brief=True).save("r.md")
+    assert "<img" not in Path("r.md").read_text("utf-8")

@@ -383,7 +383,7 @@ def test_a_tibble_of_numbers_is_no_matrix(write):
 @pytest.mark.parametrize(
     ("text", "counts"),
     [
-        ("  Table 1\n\n  2  3  0\n  0  1  3\n  2  1  1\n", [[2, 3, 0], [0, 1, 3], [2, 1, 1]]),
+        ("     Table 1\n\n" + 4 * (4 * "           1" + "\n"), [[1] * 4] * 4),
         ("  r  c  n\n  Y  Y  9\n  Y  N  4\n  N  Y  5\n  N  N  7\n", [[9, 4], [5, 7]]),
         ("    no   x y\n    no     1     2\n   x y     3     4\n", [[1, 2], [3, 4]]),
         (

@@ -71,3 +71,10 @@ def test_groups_and_lists_say_what_to_write():
     assert st.estimate(st.read(FRAME), "phi").value == pytest.approx(-0.743294, abs=1e-6)
     with pytest.raises(st.InputError, match=r"\[0\]"):
         st.estimate(st.read(FRAME) * 2, "phi")
+
+
+def test_values_in_place_of_a_name_and_a_weight_too_large():
+    with pytest.raises(st.InputError, match="`weight=` takes a name"):
+        st.read(FRAME, "father", "son", weight=FRAME.index.to_series())
+    with pytest.raises(st.InputError, match=r"row 1, .* too large"):
+        st.read(FRAME.assign(w=1e308), "father", "son", weight="w")

@@ -146,7 +146,9 @@ class View:
 def _short_names(tables: Sequence[Table]) -> dict[str | None, str]:
     """The strata of one file go without the file's name."""
     whole = [str(table.name) for table in tables]
-    short = [_stratum_name(table) for table in tables]
+    levels = [level for table in tables for level in table.stratum]
+    telling = {level.column for level in levels if not _is_mute(level.label, level.number)}
+    short = [_stratum_name(table, telling) for table in tables]
     one_file = len({table.source for table in tables}) == 1
     named_by_it = all(name.endswith(table.part) for name, table in zip(whole, tables, strict=True))
     if not (one_file and named_by_it and all(short) and len(set(short)) == len(tables)):
@@ -154,17 +156,21 @@ def _short_names(tables: Sequence[Table]) -> dict[str | None, str]:
     return {table.name: isolated(name) for table, name in zip(tables, short, strict=True)}
 
 
-def _stratum_name(table: Table) -> str:
+def _is_mute(label: str, number: float | None) -> bool:
     """A label such as 1 or No says nothing without its column. A year does."""
+    small_number = number is not None and abs(number) < 1000
+    return small_number or label.lower() in ("yes", "no", "true", "false", "y", "n")
+
+
+def _stratum_name(table: Table, telling: set[str]) -> str:
+    """`telling` are the columns whose labels can stand alone."""
     if not table.stratum and table.source:  # results of the first release hold no strata
         file, _, rest = str(table.name).partition(": ")
         return rest if table.source.file.startswith(f"{file}.") else ""
-    parts = []
-    for level in table.stratum:
-        small_number = level.number is not None and abs(level.number) < 1000
-        mute = small_number or level.label.lower() in ("yes", "no", "true", "false", "y", "n")
-        parts.append(f"{level.column} {level.label}".strip() if mute else level.label)
-    return ", ".join(parts)
+    return ", ".join(
+        level.label if level.column in telling else f"{level.column} {level.label}".strip()
+        for level in table.stratum
+    )
 
 
 def _changed(info: MeasureInfo) -> set[str]:

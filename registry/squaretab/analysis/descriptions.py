@@ -76,6 +76,9 @@ class MeasureInfo:
     rescales: RescalingInfo | None = None
     wording: Wording = field(default_factory=Wording)
 
+    def __repr__(self) -> str:
+        return f"<MeasureInfo {self.name} {self.params}: {self.title}>"
+
     @property
     def family_title(self) -> str:
         return _as_heading(self.family)
@@ -94,6 +97,9 @@ class MethodInfo:
     name: str
     title: str
     model: Model
+
+    def __repr__(self) -> str:
+        return f"<MethodInfo {self.kind} {self.name}: {self.title}>"
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from squaretab.analysis.settings import (
 )
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
-from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of
+from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
 from squaretab.inference.estimate import estimate_of
@@ -146,11 +146,13 @@ def run(
     size = len(plan.measures)
     by_table = [estimates[start : start + size] for start in range(0, len(estimates), size)]
     regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
-    pairs, multiplicity = pairs_of(tables, comparisons), multiplicity_notes(tables, comparisons)
+    pairs = pairs_of(tables, comparisons)
+    notes = multiplicity_notes(tables, comparisons)
+    notes += series_notes(tables, plan.settings.series_order)
     analysis = Analysis(
         versions=descriptions.versions(),
         settings=plan.settings,
-        notes=(*plugin_warnings(registry, results), *registry.notes(), *multiplicity),
+        notes=(*plugin_warnings(registry, results), *registry.notes(), *notes),
         tables=tuple(tables),
         estimates=estimates,
         regions=_joined(regions),

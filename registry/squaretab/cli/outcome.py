@@ -18,6 +18,7 @@ from squaretab.spelling import option
 class Outcome:
     strict: bool
     fail_on_warning: bool
+    by_flag: bool  # and not by an analysis's key
     earlier_warnings: int = field(default_factory=console.warnings_so_far)
     strictly_failed: bool = False
     subjects: int = 0
@@ -25,7 +26,7 @@ class Outcome:
 
     @classmethod
     def asked(cls, given: dict[str, Any]) -> "Outcome":
-        return cls(given["strict"], given["fail_on_warning"])
+        return cls(given["strict"], given["fail_on_warning"], given["fail_on_warning"])
 
     def review(self, found: Analysis | Simulation) -> None:
         """Log the warnings. Those on single results stand beside them in the output, and are
@@ -59,7 +60,7 @@ class Outcome:
             return 1
         if self.fail_on_warning and warnings:
             which = "the warning" if warnings == 1 else f"the {warnings:,} warnings"
-            flag = option("fail_on_warning")
+            flag = "--fail-on-warning" if self.by_flag else option("fail_on_warning")
             console.error(f"The results are written, but {flag} is set: see {which} above.")
             return 1
         return int(self.strictly_failed)

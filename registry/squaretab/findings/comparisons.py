@@ -66,6 +66,16 @@ def multiplicity_notes(tables: Sequence[Table], comparisons: Comparisons) -> lis
     return [Note("multiplicity", message)]
 
 
+def series_notes(tables: Sequence[Table], order: Sequence[str]) -> list[Note]:
+    if not (spare := [word for word in order if not any(_answers_to(t, word) for t in tables)]):
+        return []
+    message = (
+        f"{option('series_order')} has {listing(map(repr, spare))}, which no table is called. It "
+        "keeps its step in the series; if it is misspelt, slopes are wrong."
+    )
+    return [Note("series_gap", message, warning=True)]
+
+
 def _answers_to(table: Table, word: str) -> bool:
     return word in (table.name, table.part, *(level.label for level in table.stratum))
 

@@ -53,7 +53,14 @@ def models_of(analysis: Analysis) -> dict[str, Model]:
 
 
 def nesting_of(analysis: Analysis, measures: Sequence[Measure], registry: Registry) -> Nesting:
-    tests = [test for test in registry.all("test").values() if decides_verdicts(test)]
+    # A built-in test says nothing of a third party's model that only has its model's name.
+    taken = {name for plugin in registry.plugins for name in plugin.displaces}
+    tests = [
+        test
+        for test in registry.all("test").values()
+        if decides_verdicts(test)
+        and not (f"model {test.model.name}" in taken and registry.gives_way(test))
+    ]
     models = {test.model.name: registry.nested(test.model) for test in tests} | models_of(analysis)
     narrower = {name: set(model.implied_by) & set(models) for name, model in models.items()}
     for name, model in models.items():

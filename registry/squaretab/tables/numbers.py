@@ -15,6 +15,7 @@ from squaretab.spelling import option
 Cell = str | float  # text as typed, without outer spaces; or a number that the file stores as one
 Place = Callable[[], str]
 UNCOMPUTED = "#FORMULA!"  # stands for a formula whose value the workbook does not hold
+LARGEST = 1e100  # so that a count times a squared weight is still a number
 
 _GAP = "[ \u00a0\u202f\u2009'’]"
 _FIGURE = rf"[+−-]?(?:[0-9]+(?:{_GAP}[0-9]{{3}})*(?:[.,][0-9]+)*\.?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -97,8 +98,10 @@ class Style:
         if cell == UNCOMPUTED:
             raise uncomputed(place())
         number = self._text(cell, place) if isinstance(cell, str) else cell
-        if number is None or not math.isfinite(number) or (number < 0 and not self.signed):
+        if number is None or not abs(number) < LARGEST or (number < 0 and not self.signed):
             fault = "negative" if number and number < 0 else "not a finite number"
+            if number and LARGEST <= number < math.inf:
+                fault = "too large"
             fault = "is blank" if cell == "" else f"{cell!r} is {fault}"
             raise InputError(
                 f"{place()}: the {what} {fault}. A {what} is a number, 0 or more; write 0 for none."

@@ -132,6 +132,10 @@ def choices_of(annotation: Any) -> tuple[str, ...]:
 def _tidied(key: Any, given: Any) -> Any:
     if key.type == Groups:
         return _grouped(key, given or {})
+    if key.type == str | None and getattr(given, "shape", ()):
+        raise InputError(
+            f"{option(key.name)} takes a name, not the values. Give the column's name."
+        )
     if given is None:
         return key.default
     if key.type == Labels:

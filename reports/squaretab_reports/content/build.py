@@ -78,7 +78,7 @@ def _scope(view: View) -> str:
         level.column for table in view.tables for level in table.stratum if level.column
     )
     if len(view.tables) == 1 and view.tables[0].name != "Table 1":
-        tables += f" ({view.tables[0].name})"
+        tables += f" ({view.name(view.tables[0])})"
     elif columns:
         tables += f" by {listing(columns)}"
     return printable(f"{tables}, {plural(len(view.primary), 'measure')}, {view.level} intervals")

@@ -47,6 +47,8 @@ def in_brief(tables: Sequence[Table]) -> str:
     if len(designs) == 1 and len(own) == len(tables):
         ((design, df),) = designs
         degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
+        if df == 0:
+            return f"The sample has {design}{degrees}, so there are no intervals or tests."
         start = f"The sample has {design}{degrees}, which the intervals and tests allow for."
     else:
         return "The intervals and tests allow for the weights and design of each sample."

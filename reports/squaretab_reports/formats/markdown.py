@@ -52,7 +52,8 @@ def _block(block: Block) -> Iterator[str]:
 
 def render(analysis: Analysis) -> bytes:
     report = report_of(analysis)
-    parts = [f"# {_inline(text(report.title))}", _inline(text(report.byline)), report.scope]
+    title, byline, scope = (_inline(text(x)) for x in (report.title, report.byline, report.scope))
+    parts = [f"# {title}", byline, scope]
     for section in report.sections:
         if body := [part for block in section.blocks for part in _block(block)]:
             parts += [f"## {section.title}", *body]

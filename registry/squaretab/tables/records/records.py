@@ -92,7 +92,11 @@ def _by_stratum(
         else:
             unplaced += sums.subjects
     if unplaced:
-        message = f"Left out, as their stratum is missing: {counted(unplaced, 'subject')}."
+        names = listing(repr(found.names[k]) for k in found.by)
+        message = (
+            f"Of the whole file, {counted(unplaced, 'subject')} can be in no table, as the stratum "
+            f"({names}) is missing."
+        )
         notes.append(Note("missing_dropped", message, warning=True))
     return strata, notes, account
 

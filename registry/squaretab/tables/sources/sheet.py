@@ -12,7 +12,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError
 from squaretab.tables.account import Use
 from squaretab.tables.labels import label_text
-from squaretab.tables.numbers import UNCOMPUTED, Cell, Style, is_number
+from squaretab.tables.numbers import LARGEST, UNCOMPUTED, Cell, Style, is_number
 
 # What stands in a cell that has no count.
 DASHES = frozenset(
@@ -113,7 +113,7 @@ def group_sums(
 
 
 def are_amounts(values: Array, style: Style) -> bool:
-    return bool(np.isfinite(values).all() and (style.signed or values.min() >= 0))
+    return bool((abs(values) < LARGEST).all() and (style.signed or values.min() >= 0))
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from squaretab import MeasureInfo, Table
-from squaretab_reports.content.page_one.story import Story, answer, because
+from squaretab_reports.content.page_one.story import Story, answer
 from squaretab_reports.document import Block, Part, text
 from squaretab_reports.words import grouped
 
@@ -28,10 +28,12 @@ def _sentences(story: Story, info: MeasureInfo) -> Iterator[Part]:
             yield text(_claim(story, info, tables, direction), ", with ", amounts, ".")
             yield _direction(story, info, tables, direction)
         else:
-            reasons = {because(findings[k]) for k in places}
+            reasons = {story.because(view.estimate(table, info), info) for table in tables}
             reason = reasons.pop() if len(reasons) == 1 else ""
             start = f"No departure from {info.model.title} is established{story.where(tables)}"
             yield text(f"{start}{reason}; ", amounts, ".")
+    if lacking := [table for table in story.tables if view.estimate(table, info).value is None]:
+        yield f"It has no value{story.where(lacking)}; the comparison says why."
 
 
 def _filled(story: Story, words: str, info: MeasureInfo, tables: Sequence[Table]) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from squaretab import Difference, Finding, MeasureInfo, Trend
+from squaretab import Difference, Estimate, Finding, MeasureInfo, Trend
 from squaretab.writing import listing
 from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.content.page_one.story import Story, answer, bracketed
@@ -87,9 +87,15 @@ def _trends(story: Story) -> Iterator[Part]:
     if flat:
         yield text("No trend is established in ", joined(flat, last=" or "), ".")
     if not judged:
-        yield "No verdict is given, for lack of calibrated intervals."
+        yield f"No verdict is given, {_lack(view)}."
     if len(flat) == len(judged):
         yield _elsewhere(story, ["trend"], "A trend")
+
+
+def _lack(view: View) -> str:
+    if "calibrated" in view.settings.intervals:
+        return "as a table has no value or no interval"
+    return "for lack of calibrated intervals"
 
 
 def per(view: View) -> str:
@@ -112,13 +118,22 @@ def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
     limits = sorted(factor * abs(limit) for limit in view.best_interval(trend)[1] or ())
     size, *ends = (slope_text(x, factor * abs(slope)) for x in (factor * abs(slope), *limits))
     positions = view.analysis.comparisons.positions
-    whole = story.gap(abs(slope * (positions[-1] - positions[0])), info)
+    used = [k for k, estimate in enumerate(view.estimates(info)) if _has_limits(estimate)]
+    first, last = (view.name(story.tables[k]) for k in (used[0], used[-1]))
+    whole = story.gap(abs(slope * (positions[used[-1]] - positions[used[0]])), info)
+    rest = [table for k, table in enumerate(story.tables) if k not in used]
     return text(
         subject,
         f" {'rises' if sign * slope > 0 else 'falls'} by {size}{_points(info)} {per(view)} "
         f"({view.level} interval {' to '.join(ends)}), or on that line by {whole}{_points(info)} "
-        f"from {view.name(story.tables[0])} to {view.name(story.tables[-1])}.",
+        f"from {first} to {last}.",
+        f" This leaves out {view.listed(rest)}, for lack of a finite interval." if rest else "",
     )
+
+
+def _has_limits(estimate: Estimate) -> bool:
+    limits = estimate.intervals.get("calibrated")
+    return limits is not None and all(map(math.isfinite, limits))
 
 
 def _compared(story: Story) -> str:
@@ -159,7 +174,7 @@ def _differences(story: Story) -> Iterator[Part]:
         )
     if judged < view.analysis.comparisons.count:
         which = " on some pairs" if judged else ""
-        yield f"No verdict is given{which}, for lack of calibrated intervals."
+        yield f"No verdict is given{which}, {_lack(view)}."
     yield ignored
     yield elsewhere
 
@@ -236,7 +251,9 @@ def _ignored(story: Story) -> str:
     told = story.comparable
     if not told or any(info.uses_diagonal for info in told):
         return ""
-    subject = "This measure ignores" if len(told) == 1 else "These measures ignore"
+    subject = "These measures ignore"
+    if len(told) == 1:
+        subject = f"The {told[0].wording.noun or 'measure'} ignores"
     moved = [Moves.of(table).shares().moved for table in story.tables]
     if len(moved) > MOST_CLAUSES:
         shares = span_of(moved, percent)

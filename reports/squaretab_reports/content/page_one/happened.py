@@ -11,7 +11,6 @@ from squaretab_reports.content import sampling
 from squaretab_reports.content.page_one.story import (
     Story,
     answer,
-    because,
     bracketed,
     category,
     movers_only,
@@ -191,7 +190,7 @@ def _shift(story: Story, table: Table) -> str:
     interval, finding = story.interval(estimate, info, sign), story.view.finding(estimate)
     if finding is not None and not finding.established:
         details = bracketed(amount if distance else "", interval)
-        return f". No {info.wording.noun} is established{details}{because(finding)}."
+        return f". No {info.wording.noun} is established{details}{story.because(estimate, info)}."
     return f": {amount}{bracketed(interval)}." if distance else "."
 
 

@@ -55,7 +55,7 @@ def _pvalues(pvalues: Sequence[float], small: bool, kind: str = "") -> str:
         return f"{'each ' if len(pvalues) > 1 else ''}{kind}{p_phrase(pvalues[0])}"
     if small:
         return f"each {kind}p\xa0≤\xa0{p_text(max(pvalues))}"
-    if len(pvalues) <= MOST_TOLD and min(pvalues) >= LEAST_P:
+    if len(pvalues) <= MOST_TOLD and all(LEAST_P <= p <= 1 - LEAST_P for p in pvalues):
         return f"{kind}p\xa0=\xa0{listing(map(p_text, pvalues))}"
     return f"each {kind}p\xa0≥\xa0{p_text(min(pvalues))}"
 
@@ -133,10 +133,10 @@ def _ranks_otherwise(story: Story, info: MeasureInfo, tables: list[Table]) -> bo
 def _maybe_noise(story: Story, info: MeasureInfo, tables: list[Table]) -> str:
     estimates = [(table, story.view.estimate(table, info)) for table in tables]
     clauses = [
-        f"{story.number(estimate.value, info)}{story.where([table])}"
+        f"{story.number(estimate.value or 0.0, info)}{story.where([table])}"
         f"{bracketed(story.interval(estimate, info, named=False))}"
         for table, estimate in estimates
-        if estimate.value is not None
+        if estimate.value not in (None, info.null_value)
     ]
     if not 0 < len(clauses) <= MOST_TOLD:
         return ""

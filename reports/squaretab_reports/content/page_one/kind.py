@@ -56,15 +56,35 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
             claim = story.opening(own, f"{kind.cause} is enough to account for it")
         title, last = view.evidence[own[0].name, kind.allowing].title, own
         yield f"{claim}: {title} is not rejected ({grounds(view, own, kind.allowing)})."
-    rest = []
+    rest, told = [], []
+    for kind in kinds:
+        if own := [table for table in tables if _only_its_cause_shows(view, table, kind)]:
+            yield story.opening(own, _untestable(view, own, kind))
+            told += own
     for k, table in enumerate(tables):
         tested = [kind for kind in kinds if _tested(view, table, kind)]
-        if tested and not any(fits(table, kind) for kind in tested):
+        if tested and table not in told and not any(fits(table, kind) for kind in tested):
             best = max(tested, key=lambda kind: _explained(view, table, kind) or 0)
             rest.append(((best, view.rejected(table, best.allowing)), k))
     for (kind, rejected), places in grouped(rest).items():
         own = [tables[k] for k in places]
         yield story.opening(own, _in_part(view, own, kind, rejected))
+
+
+def _only_its_cause_shows(view: View, table: Table, kind: Decomposition) -> bool:
+    """As where all moves are between neighbours: the wider model then fits any counts."""
+    fit = view.fits.get((table.name, kind.allowing))
+    saturated = fit is not None and fit.df == 0 and len(table.counts) > 2
+    tested = (table.name, kind.forbidding) in view.evidence
+    return saturated and tested and view.rejected(table, kind.forbidding)
+
+
+def _untestable(view: View, tables: list[Table], kind: Decomposition) -> str:
+    title = view.evidence[tables[0].name, kind.forbidding].title
+    return (
+        f"there is {kind.cause}: {title} is rejected ({grounds(view, tables, kind.forbidding)}). "
+        "Too few pairs have moves to test for anything beyond that."
+    )
 
 
 def _among(story: Story, tables: list[Table], earlier: list[Table]) -> str:
@@ -86,6 +106,8 @@ def _margins(story: Story, tables: list[Table]) -> str:
         return ""
     more, less = (category(table, k) for k in ends)
     gain, loss = (so_many(table, abs(growth[k]), with_share=False) for k in ends)
+    if table.cells != "counts":
+        gain, loss = (f"{share} of the whole" for share in (gain, loss))
     if not story.ratings:
         return f"The category that grew most is {more}, by {gain}; {less} shrank most, by {loss}."
     terms = story.terms(table)

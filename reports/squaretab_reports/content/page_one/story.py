@@ -1,13 +1,14 @@
 """The measures that page one speaks of, and how it puts a table, a category or a value."""
 
+import math
 import re
 from collections.abc import Sequence
 
-from squaretab import Estimate, Finding, MeasureInfo, Table
+from squaretab import Estimate, MeasureInfo, Table
 from squaretab_reports.document import Paragraph, Part, Text, joined, strong, text
 from squaretab_reports.figures.labels import shortened
 from squaretab_reports.view import SYMMETRY, Quantity, View
-from squaretab_reports.words import METHOD_NAMES, hundredths, isolated, percent, spelt
+from squaretab_reports.words import METHOD_NAMES, hundredths, isolated, percent, signed, spelt
 
 ALL_TOLD = 4  # of so few measures, each was asked for and gets its say
 MOST_LEADING = 3
@@ -15,6 +16,7 @@ MOST_TOLD = 3  # tables that get a clause each
 LONGEST_LABEL = 200  # points
 MATERIAL_BIAS = 0.02  # of a measure's range; a slighter bias is left to the appendix
 _REASONS = {
+    "evidence": ", since the test, which is more cautious than the interval, falls short",
     "multiplicity": ", once the number of comparisons is allowed for",
     "nesting": ", since the overall test shows no departure",
 }
@@ -175,7 +177,11 @@ class Story:
         if limits is None:
             return ""
         write = self.number if isinstance(result, Estimate) else self.gap
-        low, high = (write(limit, info) for limit in sorted(sign * x + 0.0 for x in limits))
+        ends = sorted(sign * x + 0.0 for x in limits)
+        low, high = (write(limit, info) for limit in ends)
+        if info.wording.percent and 0 < (width := 100 * (ends[1] - ends[0])) < 1:
+            decimals, unit = -math.floor(math.log10(width / 2)), "%" if "%" in low else ""
+            low, high = (signed(f"{100 * limit:.{decimals}f}{unit}") for limit in ends)
         if method != "calibrated":
             return f"{self.view.level} {METHOD_NAMES[method]} interval {low} to {high}"
         return f"{self.view.level} interval {low} to {high}" if named else f"{low} to {high}"
@@ -212,6 +218,13 @@ class Story:
         words = self.filled(info.wording.scale, info, table, mark=mark)
         return f", {words}" if words.startswith(("as ", mark)) else f", so that {words}"
 
+    def because(self, estimate: Estimate, info: MeasureInfo) -> str:
+        """Why a departure is not established, where its own interval would suggest that it is."""
+        finding, limits = self.view.finding(estimate), estimate.intervals.get("calibrated")
+        if finding is None or limits is None or limits[0] <= info.null_value <= limits[1]:
+            return ""
+        return _REASONS.get(finding.reason or "", "")
+
     def slight(self, table: Table, info: MeasureInfo) -> bool:
         """Only if the whole interval is nearly so: a small sample cannot show that."""
         estimate, least = self.view.estimate(table, info), info.wording.slight
@@ -237,11 +250,6 @@ def category(table: Table, place: int) -> str:
 def bracketed(*parts: str) -> str:
     inside = "; ".join(filter(None, parts))
     return f" ({inside})" if inside else ""
-
-
-def because(finding: Finding | None) -> str:
-    """Why something is not established, where its own interval would suggest that it is."""
-    return _REASONS.get(finding.reason or "", "") if finding else ""
 
 
 def answer(question: str, *sentences: Part) -> list[Paragraph]:
