@@ -1,8 +1,10 @@
-"""The small types that every layer shares."""
+"""The small things that every layer shares."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -23,3 +25,13 @@ class Note:
 
     def __str__(self) -> str:
         return self.message
+
+
+@functools.cache
+def keep_freed_memory() -> None:
+    """For a loop over chunks, each of which would otherwise fault its pages in afresh.
+
+    That takes a third of the time: glibc hands freed memory back to the system. Once it has seen
+    one large block freed, it keeps twice that.
+    """
+    np.empty(2**23, np.uint8)

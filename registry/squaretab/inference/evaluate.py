@@ -1,12 +1,11 @@
 """Call a measure on a stack of tables, shape (tables, r, r), whether or not it is vectorised."""
 
-import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from squaretab.basics import Array
+from squaretab.basics import Array, keep_freed_memory
 from squaretab.plugins.guard import PluginError, guarded, read_only, real_array
 from squaretab.plugins.measure import Measure, bounds_of
 
@@ -17,17 +16,8 @@ STEP = 1e-5  # relative to the cell
 ROUGH_STEP = 1e-3  # of a cell's standard error
 
 
-@functools.cache
-def _keep_freed_memory() -> None:
-    """glibc hands freed memory back to the system, so each chunk would fault its pages in afresh.
-
-    That takes a third of the time. Once glibc has seen one large block freed, it keeps twice that.
-    """
-    np.empty(2**23, np.uint8)
-
-
 def chunks(tables: int, r: int, cells: int | None = None) -> Iterator[slice]:
-    _keep_freed_memory()
+    keep_freed_memory()
     if cells is None:
         cells = min(max(CHUNK_CELLS, LEAST_TABLES * r * r), MOST_CELLS)
     size = max(1, cells // (r * r))

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 from typing import BinaryIO
 
-from squaretab.basics import Note
+from squaretab.basics import Note, keep_freed_memory
 from squaretab.errors import InputError
 from squaretab.spelling import option
 from squaretab.tables.sources import consoles, dialect, encoding, markup, printed
@@ -30,6 +30,7 @@ class TextSheet(Sheet):
 
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
         splitter = self.splitter
+        keep_freed_memory()
         with ThreadPoolExecutor(AHEAD) as pool:
             waiting: deque[tuple[bytes, bool, Future[Counted]]] = deque()
             for piece, final in self._blocks():
