@@ -4,7 +4,7 @@
     python benchmarks/coverage_study.py --screen 300    # random populations, in place of the usual
 
 A case that looks low is drawn again, four times as often, and the fresh samples alone count.
-It exits with 1 if a target is missed. With the defaults it takes about an hour of one core.
+It exits with 1 if a target is missed. With the defaults it takes about 45 minutes of one core.
 """
 
 import argparse

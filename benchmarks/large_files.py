@@ -62,5 +62,5 @@ def replicate_weights(folder):
     ours = process(*SQUARETAB, "compute", path, *NAMED, *design, repeats=1)
     peer = with_pandas(f"read_csv({str(path)!r})", 1)
     job = "`compute`, a million rows with 80 replicate weights; pandas, reading them"
-    row(job, ours[0], peer[0], "s")
+    row(job, ours[0], peer[0], "s", most=10)
     row("the same, peak memory", ours[1], peer[1], "MB")

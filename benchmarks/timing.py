@@ -43,9 +43,9 @@ def figure(number):
 def row(job, ours, peer, unit, least=0.0, most=np.inf):
     """The ratio is ours over the peer's if it has a `most`, and else the peer's over ours."""
     if most < np.inf:
-        ratio, words = ours / peer, "times as much"
+        ratio, words, target = ours / peer, "times as much", most
     else:
-        ratio, words = peer / ours, "times less"
-    missed = "" if least <= ratio <= most else f" MISSED: {least:g} to {most:g}"
+        ratio, words, target = peer / ours, "times less", least
+    missed = "" if least <= ratio <= most else f" (MISSED {target:g})"
     amounts = f"{figure(ours)} {unit} | {figure(peer)} {unit}"
     print(f"| {job} | {amounts} | {figure(ratio)} {words}{missed} |", flush=True)
