@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -48,7 +49,7 @@ def _figure(cell: str, bracketed: bool = False) -> str:
     return inner if bracketed or (outer.endswith("%") and "%" not in inner) else outer
 
 
-def _counts_are_bracketed(cells: Sequence[Cell]) -> bool:
+def _counts_are_bracketed(cells: Iterable[Cell]) -> bool:
     """Whether, with no per cent sign to say so, the figures before the brackets are the shares."""
     pairs = list(filter(None, map(_two_figures, cells)))
     if not pairs or not all(_WHOLE.fullmatch(inner) for _, inner in pairs):
@@ -152,9 +153,8 @@ def _doubt(cell: str, place: Place) -> InputError:
 
 def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) -> Style:
     """The one reading that suits all the cells. Where none does, `parse` refuses the cell."""
-    cells = list(cells)
-    distinct = dict.fromkeys(cells)
-    bracketed = any(map(_two_figures, distinct)) and _counts_are_bracketed(cells)
+    distinct = Counter(cells)
+    bracketed = any(map(_two_figures, distinct)) and _counts_are_bracketed(distinct.elements())
     written = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
     typed = [_figure(cell, bracketed) for cell in written]
     marked = [cell for cell in typed if "." in cell or "," in cell]

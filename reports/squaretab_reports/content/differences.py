@@ -16,7 +16,7 @@ from squaretab_reports.content.page_one.between import per, slope_text
 from squaretab_reports.content.page_one.story import Story
 from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, text
 from squaretab_reports.view import View, results_of
-from squaretab_reports.words import df_text, grouped, p_text
+from squaretab_reports.words import df_text, p_text
 
 DIFFERS = "A difference is established."
 UNSTARRED = "Verdicts also allow for the number of measures, and for the nesting of the models."
@@ -140,7 +140,6 @@ def _vector_tests(view: View) -> Iterator[Block]:
     tests = [
         d.calibrated if d.calibrated and d.calibrated.statistic is not None else d for d in found
     ]
-    kinds = grouped((test.interval, k) for k, test in enumerate(tests))
     lines = []
     for difference, test in zip(found, tests, strict=True):
         mark = "†" if test.interval != "calibrated" else ""
@@ -157,7 +156,7 @@ def _vector_tests(view: View) -> Iterator[Block]:
                 ]
             )
         )
-    if kinds:
+    if lines:
         head = list(map(text, ("Tables", "Vector", "χ²", "df", "p", "Adjusted p")))
         caption = text("The test that a vector is the same in two tables.")
         grid = Grid(caption, head, lines, stub=2, folded=len(lines) > MOST_VECTOR_TESTS)

@@ -117,12 +117,10 @@ def _block_tables(
     ]
     beside = any(len(each.across) < len(grid.across) for each in grids)
     title = crosstabs.title_levels([whole.title] if whole.title else over, names[1])
+    shared = {*rates, *grid.down.places} - {k for each in grids for k in each.down.places}
     tables = []
     for each in grids:
         stratum = each.stratum or title
-        shared = {header_line, *rates, *grid.down.places} - {
-            k for g in grids for k in g.down.places
-        }
         table = Found(stratum, {header_line, *shared, *each.down.places})
         table.headings = {row.line for row in between + (headings if beside else [])}
         if picked(stratum, sheet, options):

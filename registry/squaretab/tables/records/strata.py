@@ -64,15 +64,17 @@ class Strata:
         spelt = {*codes[0], *codes[1], *self.declared[0].values(), *self.declared[1].values()}
         why = [{code: self.gone[a](code, spelt) for code in codes[a]} for a in (0, 1)]
         kept = {stratum: self._kept(cells, why) for stratum, cells in strata.items()}
-        first, second = (self._variable(a, list(kept.values()), why[a]) for a in (0, 1))
+        every = list(kept.values())
+        spare = self._spare_codes(every)
+        first, second = (self._variable(a, every, why[a], spare) for a in (0, 1))
         if not first.used:
             raise InputError(f"{where} has no line with both {listing(map(repr, self.variables))}.")
         pairing = paired(first, second, self.options, where)
-        shared = self._shared(first, second, pairing, list(kept.values()), where)
+        shared = self._shared(first, second, pairing, every, where)
         shared.spellings = list(spelt)
-        if spare := listing(map(repr, self._spare_codes(list(kept.values())).values())):
-            shared.account.append(Use("codes", spare, False, "for missing answers; nobody has it"))
-            message = f"{spare} marks a missing answer, which nobody has. It is no category."
+        if names := listing(map(repr, spare.values())):
+            shared.account.append(Use("codes", names, False, "for missing answers; nobody has it"))
+            message = f"{names} marks a missing answer, which nobody has. It is no category."
             shared.notes.append(Note("unused_missing", message))
         drafts = [self._draft(shared, pairing, stratum, own) for stratum, own in kept.items()]
         filled = [draft for draft in drafts if draft.values.any()] or drafts
@@ -137,9 +139,10 @@ class Strata:
             kept.account.append(Use("lines", f"{lines} among them", False, "totals"))
         return {named[key] for key in found}
 
-    def _variable(self, axis: int, kept: list[_Kept], why: dict[str, str]) -> Variable:
+    def _variable(
+        self, axis: int, kept: list[_Kept], why: dict[str, str], spare: dict[str, str]
+    ) -> Variable:
         used = list(dict.fromkeys(cell[axis] for own in kept for cell in own.cells))
-        spare = self._spare_codes(kept)
         declared = {
             code: label
             for code, label in self.declared[axis].items()
