@@ -78,3 +78,9 @@ def test_values_in_place_of_a_name_and_a_weight_too_large():
         st.read(FRAME, "father", "son", weight=FRAME.index.to_series())
     with pytest.raises(st.InputError, match=r"row 1, .* too large"):
         st.read(FRAME.assign(w=1e308), "father", "son", weight="w")
+
+
+def test_a_crosstab_of_nobody_is_refused():
+    nobody = pd.Series([], dtype=str)
+    with pytest.raises(st.InputError):
+        st.Table(pd.crosstab(nobody, nobody))

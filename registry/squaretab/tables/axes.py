@@ -51,7 +51,7 @@ def squared(
 def _stems(axis: Sequence[str]) -> list[str]:
     """Without a size in brackets, or the words that all have: 'yes' of 'Predicted yes (n=30)'."""
     words = [re.findall(r"[^\s_:=]+", _SIZE.sub("", label).casefold()) for label in axis]
-    common = set(words[0]).intersection(*words)
+    common = {word for own in words[:1] for word in own}.intersection(*words)
     return [" ".join(word for word in own if word not in common) for own in words]
 
 
