@@ -29,7 +29,7 @@ coverage: .venv/installed-dev
 	$(BIN)/python benchmarks/verdict_study.py
 
 schema: .venv/installed
-	$(BIN)/python -m squaretab.analysis.yamlfile.schema > config/analysis.schema.json
+	$(BIN)/python -m squaretab.analysis.yaml_jobs.schema > config/analysis.schema.json
 
 .venv/installed: pyproject.toml
 	@sh scripts/environment.sh .

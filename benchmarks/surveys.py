@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import squaretab as st
-from squaretab.sampling import design
+from squaretab.table import design
 
 
 def table_of(r, cell, weight, cluster=None, survey="simulated", clusters=None):

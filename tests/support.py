@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from designs import tilted
+
 ROOT = Path(__file__).parents[1]
 PUBLISHED = json.loads((ROOT / "tests/reference/published.json").read_text())
 FROM_R = json.loads((ROOT / "tests/reference/fits_from_r.json").read_text())["tables"]
@@ -21,6 +23,7 @@ FURTHER = [
     *("relative_concentration", "matusita", "agreement", "kappa", "shorrocks", "association"),
 ]
 A = [[20, 10, 5], [3, 30, 15], [0, 5, 40]]
+SPARSE = np.random.default_rng(0).multinomial(500, tilted(8, 0).ravel()).reshape(8, 8)
 A_TEXT = "20,10,5\n3,30,15\n0,5,40\n"
 LEVELS = ("low", "middle", "high")
 CELLS = [(LEVELS[i], LEVELS[j], A[i][j]) for i in range(3) for j in range(3)]

@@ -13,11 +13,11 @@ import pytest
 
 import squaretab as st
 from squaretab import writing
-from squaretab.analysis.settings import SECTIONS
-from squaretab.analysis.yamlfile.schema import Document, TableEntry
+from squaretab.analysis.yaml_jobs.schema import Document, TableEntry
 from squaretab.cli.main import cli as commands
 from squaretab.plugins.hooks import Hooks
 from squaretab.plugins.registry import default_registry
+from squaretab.results.settings import SECTIONS
 from squaretab_measures import DivergenceMeasure
 from support import ROOT
 

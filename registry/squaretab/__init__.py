@@ -6,27 +6,16 @@ Other submodules are not.
 
 from importlib import metadata as _metadata
 
-from squaretab.analysis.descriptions import MeasureInfo, MethodInfo
 from squaretab.analysis.load import load
-from squaretab.analysis.results import Analysis
 from squaretab.analysis.run import analyse
-from squaretab.analysis.simulate import simulate
+from squaretab.analysis.simulation.simulate import simulate
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
-from squaretab.findings.results import Comparisons, Evidence, Finding, Heterogeneity, Trend
 from squaretab.inference.compare import compare
 from squaretab.inference.estimate import estimate, estimate_many
 from squaretab.inference.intervals.joint import joint
 from squaretab.inference.models.fit import fit
 from squaretab.inference.models.significance import run_test
-from squaretab.inference.results import (
-    Difference,
-    Estimate,
-    Fit,
-    Region,
-    RegionDifference,
-    Significance,
-)
 from squaretab.plugins.hooks import hookimpl
 from squaretab.plugins.kinds import (
     Coefficient,
@@ -41,9 +30,15 @@ from squaretab.plugins.kinds import (
 from squaretab.plugins.measure import Decomposition, Measure, Model, Rescaling
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
-from squaretab.tables.crosstab import crosstab
-from squaretab.tables.read import read
-from squaretab.tables.table import Table
+from squaretab.reading.crosstab import crosstab
+from squaretab.reading.read import read
+from squaretab.results.analysis import Analysis
+from squaretab.results.descriptions import MeasureInfo, MethodInfo
+from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.findings import Comparisons, Evidence, Finding, Heterogeneity, Trend
+from squaretab.results.fits import Fit, Significance
+from squaretab.results.regions import Region, RegionDifference
+from squaretab.table.table import Table
 
 __version__ = _metadata.version("squaretab")
 __all__ = [
@@ -95,3 +90,8 @@ __all__ = [
     "run_test",
     "simulate",
 ]
+
+
+def __dir__() -> list[str]:
+    """Only the public names: importing a subpackage would otherwise list it too."""
+    return [*__all__, "__version__"]

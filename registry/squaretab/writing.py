@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from squaretab.errors import listing
-from squaretab.inference.results import notes_text, params_text
-from squaretab.plaintext import aligned, csv_text, fixed, printable, width_of
+from squaretab.results.base import notes_text, params_text
+from squaretab.text.plain import aligned, csv_text, fixed, printable, width_of
+from squaretab.text.words import listing
 
 __all__ = [
     "aligned", "csv_text", "fixed", "listing", "notes_text", "params_text", "printable", "row",

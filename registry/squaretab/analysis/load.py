@@ -4,13 +4,14 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 
-from squaretab.analysis.descriptions import MeasureInfo, measure_info
-from squaretab.analysis.results import Analysis, as_stored
+from squaretab.analysis.descriptions import measure_info
 from squaretab.errors import InputError
 from squaretab.findings.comparisons import arranged
 from squaretab.findings.decide import with_findings
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
+from squaretab.results.analysis import Analysis, as_stored
+from squaretab.results.descriptions import MeasureInfo
 
 
 def load(path: str | os.PathLike[str]) -> Analysis:

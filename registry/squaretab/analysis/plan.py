@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 from typing import Any
 
-from squaretab.analysis.settings import Grid, Request, Settings
-from squaretab.errors import InputError, did_you_mean, listing, unknown
+from squaretab.errors import InputError, unknown
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
 from squaretab.plugins.registry import Registry
+from squaretab.results.settings import Grid, Request, Settings
+from squaretab.text.words import did_you_mean, listing
 
 MOST_VARIANTS = 10_000
 

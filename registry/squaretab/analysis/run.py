@@ -10,17 +10,9 @@ from typing import Any
 import numpy as np
 
 from squaretab.analysis import descriptions
-from squaretab.analysis.house import house_style
-from squaretab.analysis.parallel import Workers
+from squaretab.analysis.house_style import house_style
 from squaretab.analysis.plan import Plan, plan_of
-from squaretab.analysis.results import Analysis
-from squaretab.analysis.settings import (
-    Presentation,
-    Settings,
-    grid_of,
-    requests_of,
-    several,
-)
+from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
@@ -31,17 +23,15 @@ from squaretab.inference.intervals.joint import region_of
 from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
-from squaretab.inference.results import (
-    Difference,
-    Estimate,
-    Fit,
-    Region,
-    RegionDifference,
-    Significance,
-)
 from squaretab.plugins.registry import Registry, load_registry, warn
-from squaretab.tables.read import distinctly_named, read
-from squaretab.tables.table import Table, as_table, refuse_groups
+from squaretab.reading.read import read
+from squaretab.results.analysis import Analysis
+from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.fits import Fit, Significance
+from squaretab.results.regions import Region, RegionDifference
+from squaretab.results.settings import Presentation, Settings, grid_of, requests_of, several
+from squaretab.table.naming import distinctly_named
+from squaretab.table.table import Table, as_table, refuse_groups
 
 File = str | os.PathLike[str]
 Pairs = list[tuple[int, int]]

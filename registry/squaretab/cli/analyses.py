@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from squaretab.analysis import run as analysis_run
-from squaretab.analysis.output import Outputs, rendered
 from squaretab.analysis.plan import plan_of
-from squaretab.analysis.results import Analysis
 from squaretab.cli import console, options
 from squaretab.cli.outcome import Outcome
 from squaretab.plugins.registry import Registry, load_registry
-from squaretab.spelling import speaking
+from squaretab.results.analysis import Analysis
+from squaretab.saving.outputs import Outputs, rendered
+from squaretab.text.option_names import speaking
 
 if TYPE_CHECKING:
-    from squaretab.analysis.yamlfile.job import Report
+    from squaretab.analysis.yaml_jobs.job import Report
 
 
 def _print(analysis: Analysis, form: str, registry: Registry) -> None:
@@ -73,7 +73,7 @@ def report(output: list[Path], **given: Any) -> int:
 @speaking("yaml")
 def run(analysis_file: Path, **given: Any) -> int:
     """Run the analysis that a YAML file describes."""
-    from squaretab.analysis.yamlfile.job import job_of  # Pydantic is slow to import
+    from squaretab.analysis.yaml_jobs.job import job_of
 
     outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
     workers, job = options.workers_from(given), job_of(analysis_file, registry)

@@ -7,15 +7,17 @@ from typing import Any
 
 import click
 
-from squaretab.analysis.descriptions import MeasureInfo, measure_info, plugin_info
+from squaretab.analysis.descriptions import measure_info, plugin_info
 from squaretab.analysis.plan import members, variants
-from squaretab.analysis.settings import Grid, Request
 from squaretab.cli import console, options
 from squaretab.errors import InputError
-from squaretab.inference.results import params_text
-from squaretab.plaintext import aligned, bounds_text, csv_text, json_text, printable
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
+from squaretab.results.base import params_text
+from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.settings import Grid, Request
+from squaretab.text.json_text import json_text
+from squaretab.text.plain import aligned, bounds_text, csv_text, printable
 
 
 @click.command()

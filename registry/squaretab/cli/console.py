@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 from squaretab.basics import Note
 from squaretab.errors import OutputError, SquaretabWarning
-from squaretab.plaintext import printable
+from squaretab.text.plain import printable
 
 
 @dataclass

@@ -9,7 +9,7 @@ import click
 
 from squaretab.cli import analyses, catalogue, console, scaffold, show, simulate
 from squaretab.errors import InputError, SquaretabError
-from squaretab.spelling import speaking
+from squaretab.text.option_names import speaking
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -7,13 +7,14 @@ from typing import Any
 
 import click
 
-from squaretab.analysis.parallel import Workers
-from squaretab.analysis.settings import Grid, Presentation, Settings, requests_of
+from squaretab.analysis.workers.workers import Workers
 from squaretab.errors import InputError
-from squaretab.inference.intervals.methods import METHODS
-from squaretab.tables.options import Groups, Labels, ReadOptions, choices_of, split_order
-from squaretab.tables.read import read_tables
-from squaretab.tables.table import Table
+from squaretab.reading.options import Groups, Labels, ReadOptions, choices_of
+from squaretab.reading.read import read_tables
+from squaretab.results.precision import METHODS
+from squaretab.results.settings import Grid, Presentation, Settings, requests_of
+from squaretab.table.labels import split_order
+from squaretab.table.table import Table
 
 Decorator = Callable[[Any], Any]
 PATH = click.Path(path_type=Path, allow_dash=True, readable=False)

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from squaretab.analysis.behaviour import Simulation
-from squaretab.analysis.results import Analysis
+from squaretab.analysis.simulation.results import Simulation
 from squaretab.basics import Note
 from squaretab.cli import console
-from squaretab.errors import NoCluster, SquaretabError, listing
-from squaretab.spelling import option
+from squaretab.errors import NoCluster, SquaretabError
+from squaretab.results.analysis import Analysis
+from squaretab.text.option_names import option
+from squaretab.text.words import listing
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 from squaretab.cli import console, options
-from squaretab.plaintext import aligned, printable
-from squaretab.tables.read import distinctly_named
-from squaretab.tables.table import Table
+from squaretab.table.naming import distinctly_named
+from squaretab.table.table import Table
+from squaretab.text.plain import aligned, printable
 
 _WRAP = textwrap.TextWrapper(
     100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from squaretab.analysis import behaviour
 from squaretab.analysis.plan import plan_of
-from squaretab.analysis.simulate import run_simulation
+from squaretab.analysis.simulation import results
+from squaretab.analysis.simulation.simulate import run_simulation
 from squaretab.cli import console, options
 from squaretab.cli.outcome import Outcome
 from squaretab.errors import InputError
@@ -23,7 +23,7 @@ from squaretab.plugins.registry import load_registry
     "--output",
     multiple=True,
     type=options.PATH,
-    help=f"Also write a file: {', '.join(behaviour.FORMS)}; may be repeated.",
+    help=f"Also write a file: {', '.join(results.FORMS)}; may be repeated.",
 )
 @options.stacked(options.FORMAT, options.MEASURING, options.READING, options.RUNNING)
 def simulate(n: list[str], replicates: int, output: list[Path], form: str, **given: Any) -> int:
@@ -37,12 +37,12 @@ def simulate(n: list[str], replicates: int, output: list[Path], form: str, **giv
     outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
     plan = plan_of(options.settings_from(given, whole=False), registry)
     workers, tables = options.workers_from(given), options.tables_from(given)
-    behaviour.require_writable(output, [*given["files"], *given["plugin"]], registry)
+    results.require_writable(output, [*given["files"], *given["plugin"]], registry)
     simulation = run_simulation(tables, sizes, replicates, plan, registry, workers)
     outcome.review(simulation)
     try:
-        behaviour.write(simulation, output)
+        results.write(simulation, output)
     finally:  # a long run is not lost to a full disk
-        shown = behaviour.for_terminal if form == "table" else behaviour.FORMS[f".{form}"]
+        shown = results.for_terminal if form == "table" else results.FORMS[f".{form}"]
         console.show(shown(simulation))
     return outcome.code()

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from squaretab.analysis.settings import Settings
 from squaretab.basics import Note
-from squaretab.errors import InputError, did_you_mean, listing
-from squaretab.findings.results import Comparisons
-from squaretab.spelling import option
-from squaretab.tables.account import Level
-from squaretab.tables.table import Table
+from squaretab.errors import InputError
+from squaretab.results.findings import Comparisons
+from squaretab.results.settings import Settings
+from squaretab.table.account import Level
+from squaretab.table.table import Table
+from squaretab.text.option_names import option
+from squaretab.text.words import did_you_mean, listing
 
 ALL_PAIRS_UP_TO = 6
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from squaretab.analysis.results import Analysis
 from squaretab.findings import departures, series
 from squaretab.findings.differences import Judge
 from squaretab.findings.evidence import evidence_of
 from squaretab.findings.nesting import base_of, key_of, models_of, nesting_of
-from squaretab.findings.results import Finding
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry
+from squaretab.results.analysis import Analysis
+from squaretab.results.findings import Finding
 
 ON_DEPARTURES = (
     "Models are judged in the order of their nesting, each adjusted over the tables (Holm): a "

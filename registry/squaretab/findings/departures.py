@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from squaretab.analysis.descriptions import MeasureInfo
-from squaretab.analysis.results import Analysis
 from squaretab.findings import pvalues
 from squaretab.findings.nesting import Nesting, base_of, key_of
-from squaretab.findings.results import (
+from squaretab.results.analysis import Analysis
+from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.estimates import Estimate
+from squaretab.results.findings import (
     Evidence,
     Finding,
     Reason,
@@ -16,7 +17,7 @@ from squaretab.findings.results import (
     model_claim,
     vector_claim,
 )
-from squaretab.inference.results import Estimate, Region
+from squaretab.results.regions import Region
 
 Place = tuple[str | None, str]  # a table's name, and a model's
 

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from squaretab.analysis.results import Analysis
 from squaretab.findings import pvalues
 from squaretab.findings.departures import Place, judged
 from squaretab.findings.nesting import Nesting, base_of, key_of
-from squaretab.findings.results import Finding, Heterogeneity, Reason, claim_of, vector_claim
-from squaretab.inference.results import Quantity
+from squaretab.results.analysis import Analysis
+from squaretab.results.estimates import Quantity
+from squaretab.results.findings import Finding, Heterogeneity, Reason, claim_of, vector_claim
 
 Pair = tuple[str | None, str | None]
 

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 
-from squaretab.analysis.results import Analysis
 from squaretab.findings.nesting import Nesting
-from squaretab.findings.results import Evidence
 from squaretab.inference import chisquare
 from squaretab.inference.models.significance import fitter_for, significance_of
-from squaretab.inference.results import Fit, Significance
 from squaretab.plugins.measure import Model
 from squaretab.plugins.registry import Registry
-from squaretab.tables.table import Table
+from squaretab.results.analysis import Analysis
+from squaretab.results.findings import Evidence
+from squaretab.results.fits import Fit, Significance
+from squaretab.table.table import Table
 
 RAO_SCOTT = "Rao-Scott F"
 

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from squaretab.analysis.descriptions import MeasureInfo
-from squaretab.analysis.results import Analysis
 from squaretab.basics import Array, Params
 from squaretab.inference.intervals import null
 from squaretab.inference.models.fit import fit_of
@@ -14,7 +12,9 @@ from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, Model
 from squaretab.plugins.registry import Registry
-from squaretab.tables.table import Table
+from squaretab.results.analysis import Analysis
+from squaretab.results.descriptions import MeasureInfo
+from squaretab.table.table import Table
 
 PROBE_SIZE = 6  # categories: enough to tell the usual models apart
 

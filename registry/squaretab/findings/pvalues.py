@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 from squaretab.inference import delta
-from squaretab.inference.results import Limits, Quantity
+from squaretab.results.base import Limits
+from squaretab.results.estimates import Quantity
 
 Key = TypeVar("Key")
 # Of the error rate, the share that goes to a general test when a drift one way is tested beside it.

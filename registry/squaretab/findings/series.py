@@ -12,17 +12,17 @@ from itertools import compress
 
 import numpy as np
 
-from squaretab.analysis.descriptions import MeasureInfo
-from squaretab.analysis.results import Analysis
 from squaretab.basics import Array, Note
-from squaretab.errors import listing
 from squaretab.findings.nesting import key_of
-from squaretab.findings.results import Heterogeneity, Trend
 from squaretab.inference import chisquare, delta
-from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
-from squaretab.tables.table import Table
+from squaretab.results.analysis import Analysis
+from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.estimates import Estimate
+from squaretab.results.findings import Heterogeneity, Trend
+from squaretab.table.table import Table
+from squaretab.text.words import listing
 
 SHORTEST_ARM = 0.25  # as a share of the other. An arm of 0 would give its table all the weight
 # What may be left of the bias, in each table's errors. It is common to the tables, so it does not

@@ -5,7 +5,7 @@ from typing import Any
 from squaretab.basics import Note
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.registry import Origin
-from squaretab.tables.table import Table
+from squaretab.table.table import Table
 
 
 def obstacle(item: Any, table: Table) -> Note | None:

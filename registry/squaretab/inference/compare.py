@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import chisquare, delta, resample
+from squaretab.inference import chisquare, delta
 from squaretab.inference.estimate import estimate_of, for_caller, merged
 from squaretab.inference.intervals.fragility import cautions
 from squaretab.inference.intervals.joint import (
@@ -18,12 +18,14 @@ from squaretab.inference.intervals.joint import (
     members_of,
     singular,
 )
-from squaretab.inference.intervals.methods import checked_level, checked_methods
-from squaretab.inference.results import Difference, Estimate, Limits, Region, RegionDifference
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import MeasureLike, default_registry
-from squaretab.tables.table import Table, as_table
+from squaretab.results.base import Limits
+from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.precision import checked_level, checked_methods, seed_of
+from squaretab.results.regions import Region, RegionDifference
+from squaretab.table.table import Table, as_table
 
 
 @overload
@@ -48,7 +50,7 @@ def compare(
     Given a list of measures, a test that the whole vector is the same in both tables.
     """
     tables = as_table(first), as_table(second)
-    given, level, seed = merged(params, parameters), checked_level(level), resample.seed_of(rng)
+    given, level, seed = merged(params, parameters), checked_level(level), seed_of(rng)
     result: Difference | RegionDifference
     if isinstance(measure, list | tuple):
         method, measures = checked_region_method(interval), members_of(measure, given)

@@ -9,23 +9,19 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference import delta, resample
+from squaretab.inference import delta
 from squaretab.inference.applicability import diagonal_notes, failure, obstacle
 from squaretab.inference.intervals.bias import bias_notes
 from squaretab.inference.intervals.fragility import fragility_notes
-from squaretab.inference.intervals.methods import (
-    CLOSED_FORMS,
-    Simulated,
-    checked_level,
-    checked_methods,
-    with_intervals,
-)
-from squaretab.inference.results import Estimate, Estimates, finite
+from squaretab.inference.intervals.methods import CLOSED_FORMS, Simulated, with_intervals
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
-from squaretab.sampling.sampling import NO_VARIATION
-from squaretab.tables.table import Table, as_table, checked_counts, require_square
+from squaretab.results.base import finite
+from squaretab.results.estimates import Estimate, Estimates
+from squaretab.results.precision import checked_level, checked_methods, seed_of
+from squaretab.table.sampling import NO_VARIATION
+from squaretab.table.table import Table, as_table, checked_counts, require_square
 
 
 def estimate(
@@ -46,7 +42,7 @@ def estimate(
     """
     table, registry = as_table(table), default_registry()
     chosen = registry.measure(measure, merged(params, parameters))
-    methods, seed = checked_methods(interval), resample.seed_of(rng)
+    methods, seed = checked_methods(interval), seed_of(rng)
     result = estimate_of(
         table, chosen, registry.origin(chosen), methods, checked_level(level), seed
     )

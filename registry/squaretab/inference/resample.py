@@ -2,16 +2,13 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.errors import InputError
 from squaretab.inference import evaluate
 from squaretab.plugins.measure import Measure
 
-DEFAULT_SEED = 1
 BOOTSTRAP_DRAWS = 9999
 MAX_CATEGORIES = 150  # resampling a larger table takes minutes for each measure
 MAX_UNDEFINED = 0.5  # the share of resamples that may lack a value
@@ -27,17 +24,6 @@ class Interval:
     high: float
     centre: float | None = None  # a bias-corrected estimate
     notes: tuple[Note, ...] = ()
-
-
-def seed_of(rng: Any) -> int:
-    """The root seed that a caller's `rng` stands for."""
-    if rng is None:
-        return DEFAULT_SEED
-    if isinstance(rng, int | np.integer) and not isinstance(rng, bool) and rng >= 0:
-        return int(rng)
-    if isinstance(rng, np.random.Generator | np.random.SeedSequence | np.random.BitGenerator):
-        return int(np.random.default_rng(rng).integers(2**63))
-    raise InputError(f"The seed must be a whole number, 0 or more, or a Generator; not {rng!r}.")
 
 
 def generator(seed: int, counts: Array, *task: object) -> "np.random.Generator":

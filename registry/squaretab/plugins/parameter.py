@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from squaretab.errors import InputError, listing
+from squaretab.errors import InputError
+from squaretab.text.words import listing
 
 
 @dataclass

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from squaretab.basics import Note
-from squaretab.errors import InputError, SquaretabWarning, listing, unknown
+from squaretab.errors import InputError, SquaretabWarning, unknown
 from squaretab.plugins.guard import PluginError, contained
 from squaretab.plugins.hooks import KINDS
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
 from squaretab.plugins.measure import Measure, Model, Rescaling, params_of, trait_of
 from squaretab.plugins.nesting import nested
+from squaretab.text.words import listing
 
 MeasureLike = str | Measure | type[Measure]
 

@@ -9,10 +9,11 @@ from squaretab.basics import Array
 from squaretab.inference import resample
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import significance_of
-from squaretab.inference.results import Fit, Significance
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.registry import Origin
-from squaretab.tables.table import Table
+from squaretab.results.fits import Fit, Significance
+from squaretab.results.precision import DEFAULT_SEED
+from squaretab.table.table import Table
 from squaretab.testing.probe import Tables, require, same
 
 ORIGIN = Origin("under check", "")
@@ -66,7 +67,7 @@ class TestProbe(MethodProbe):
 
     def run(self, counts: Array) -> Significance:
         self.last = counts
-        found = significance_of(Table(counts), self.test, ORIGIN, True, resample.DEFAULT_SEED)
+        found = significance_of(Table(counts), self.test, ORIGIN, True, DEFAULT_SEED)
         _require_no_failure(found)
         return found
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from squaretab.basics import Array
 from squaretab.inference import delta, evaluate
-from squaretab.inference.results import params_text
-from squaretab.plaintext import aligned
 from squaretab.plugins.kinds import Fitter
 from squaretab.plugins.measure import Measure, params_of
+from squaretab.results.base import params_text
+from squaretab.text.plain import aligned
 
 
 def require(holds: object, fault: str) -> None:

@@ -7,7 +7,7 @@ from squaretab.inference.applicability import diagonal_absent
 from squaretab.inference.intervals.calibrate import Observation
 from squaretab.inference.resample import NoInterval
 from squaretab.plugins.measure import Measure
-from squaretab.tables.table import Table
+from squaretab.table.table import Table
 
 # A measure's own design effect is noisy, and is low just when the sample has missed a heavy
 # subject or an odd cluster. So it is raised towards the cells' mean one, by this factor at most.

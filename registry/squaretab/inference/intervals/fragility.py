@@ -3,11 +3,11 @@
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.errors import listing
 from squaretab.inference import evaluate
-from squaretab.inference.results import Result
 from squaretab.plugins.measure import Measure
-from squaretab.tables.table import Table
+from squaretab.results.base import Result
+from squaretab.table.table import Table
+from squaretab.text.words import listing
 
 CODE = "unreliable_interval"
 FEW = 5  # subjects in a row or a column

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.errors import InputError, listing, unknown
-from squaretab.inference import chisquare, delta, resample
+from squaretab.errors import InputError, unknown
+from squaretab.inference import chisquare, delta
 from squaretab.inference.estimate import estimate_of, for_caller, merged
 from squaretab.inference.intervals.fragility import cautions
-from squaretab.inference.intervals.methods import checked_level, checked_methods
-from squaretab.inference.results import Estimate, Region
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.registry import MeasureLike, default_registry
-from squaretab.tables.table import Table, as_table
+from squaretab.results.estimates import Estimate
+from squaretab.results.precision import checked_level, checked_methods, seed_of
+from squaretab.results.regions import Region
+from squaretab.table.table import Table, as_table
+from squaretab.text.words import listing
 
 SINGULAR = 1e-10  # the least eigenvalue of the correlation matrix
 SINGULAR_NOTE = Note(
@@ -40,7 +42,7 @@ def joint(
     """
     table, chosen = as_table(table), members_of(measures, merged(params, parameters))
     method = checked_region_method(interval)
-    region = lone_region(table, chosen, method, checked_level(level), resample.seed_of(rng))
+    region = lone_region(table, chosen, method, checked_level(level), seed_of(rng))
     return for_caller(region.calibrated or region, table)
 
 

@@ -1,44 +1,26 @@
 """Choose among the interval methods, and say why where one gives nothing."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.errors import InputError, unknown
 from squaretab.inference import delta, evaluate, resample
 from squaretab.inference.applicability import diagonal_absent
 from squaretab.inference.intervals.calibrate import Observation, calibrated
 from squaretab.inference.intervals.effective import effective_sample
 from squaretab.inference.resample import Interval, NoInterval
-from squaretab.inference.results import Estimate
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.registry import rescaling_of
-from squaretab.tables.table import Table
+from squaretab.results.estimates import Estimate
+from squaretab.table.table import Table
 
-METHODS = ("wald", "loglog", "bootstrap", "calibrated")
 CLOSED_FORMS = {"wald": delta.wald, "loglog": delta.loglog}
 
 # One table's calibrated intervals so far, which a measure that rescales another need not repeat.
 Simulated = dict[str, Interval]
-
-
-def checked_methods(methods: str | Sequence[str]) -> tuple[str, ...]:
-    wanted: Sequence[Any] = methods if isinstance(methods, list | tuple) else [methods]
-    for method in wanted:
-        if method not in METHODS:
-            raise unknown("interval", method, METHODS)
-    return tuple(dict.fromkeys(wanted))
-
-
-def checked_level(level: Any) -> float:
-    if not isinstance(level, float | np.floating) or not 0 < level < 1:
-        raise InputError(f"The level must lie between 0 and 1, such as 0.95; not {level!r}.")
-    return float(level)
 
 
 def with_intervals(

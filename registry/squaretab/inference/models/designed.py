@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.errors import listing
 from squaretab.inference.models import contrasts, rao_scott
 from squaretab.inference.models.contrasts import Contrasts, NoCorrection
 from squaretab.inference.models.solution import NotConverged, solution_of
-from squaretab.inference.results import Fit
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Coefficient, Fitter
-from squaretab.tables.table import Table
+from squaretab.results.fits import Fit
+from squaretab.table.table import Table
+from squaretab.text.words import listing
 
 PARAMETER_STEP = 1e-4  # of a cell
 

@@ -14,11 +14,11 @@ from squaretab.inference.models import rao_scott
 from squaretab.inference.models.designed import under_design
 from squaretab.inference.models.obstacles import obstacle_to
 from squaretab.inference.models.solution import NotConverged, one_thread, solution_of
-from squaretab.inference.results import Fit
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, Solution
 from squaretab.plugins.registry import Origin, default_registry
-from squaretab.tables.table import Table, as_table
+from squaretab.results.fits import Fit
+from squaretab.table.table import Table, as_table
 
 
 def fit(table: Any, model: str | Fitter | type[Fitter]) -> Fit:

@@ -5,7 +5,7 @@ import math
 from squaretab.basics import Note
 from squaretab.inference.applicability import obstacle
 from squaretab.plugins.kinds import Fitter, HypothesisTest
-from squaretab.tables.table import Table
+from squaretab.table.table import Table
 
 
 def obstacle_to(item: Fitter | HypothesisTest, table: Table, named: bool) -> Note | None:

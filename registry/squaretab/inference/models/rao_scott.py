@@ -9,8 +9,8 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.inference.models.contrasts import Contrasts, NoCorrection, basis_of, inverse_root
-from squaretab.inference.results import RaoScott
-from squaretab.tables.table import Table
+from squaretab.results.fits import RaoScott
+from squaretab.table.table import Table
 
 MOST_CATEGORIES = 40  # the contrasts' covariance costs r⁶
 UNEVEN = 0.02  # the weights' cv² times df over their effective number; beyond it the size crept up

@@ -16,11 +16,13 @@ from squaretab.inference.models.contrasts import Contrasts, NoCorrection
 from squaretab.inference.models.designed import contrasts_of
 from squaretab.inference.models.obstacles import obstacle_to
 from squaretab.inference.models.solution import NotConverged, one_thread, solution_of
-from squaretab.inference.results import Significance, finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Outcome, Pair, decides_verdicts
 from squaretab.plugins.registry import Origin, Registry, default_registry
-from squaretab.tables.table import Table, as_table
+from squaretab.results.base import finite
+from squaretab.results.fits import Significance
+from squaretab.results.precision import seed_of
+from squaretab.table.table import Table, as_table
 
 SMOOTHING = 0.5  # subjects in every cell
 Run = Callable[[Array], Significance]
@@ -33,7 +35,7 @@ def run_test(
     table, registry = as_table(table), default_registry()
     chosen = registry.get("test", test)
     origin, fitter = registry.origin(chosen), fitter_for(chosen, registry)
-    result = significance_of(table, chosen, origin, True, resample.seed_of(rng), fitter)
+    result = significance_of(table, chosen, origin, True, seed_of(rng), fitter)
     return for_caller(result, table)
 
 

@@ -6,9 +6,9 @@ import operator
 from typing import Any
 
 from squaretab.basics import Array
-from squaretab.inference.results import finite
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only, real_array
 from squaretab.plugins.kinds import Coefficient, Fitter, Solution
+from squaretab.results.base import finite
 
 
 class NotConverged(Exception):

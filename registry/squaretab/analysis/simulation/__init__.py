@@ -1,0 +1,1 @@
+"""Sample from a known population, to see how estimates and intervals behave."""

@@ -1,0 +1,1 @@
+"""Where tasks run: in this process, on several cores, or on a Dask cluster."""

@@ -1,0 +1,64 @@
+"""The plan that a YAML file asks for, with each refusal placed at the key that caused it."""
+
+from dataclasses import replace
+from typing import Any
+
+from squaretab.analysis.plan import Plan, members, plan_of, variants
+from squaretab.analysis.yaml_jobs.document import AnalysisFile
+from squaretab.plugins.registry import Registry
+from squaretab.results.settings import Presentation, Settings, grid_of, requests_of
+
+
+def plan_in(file: AnalysisFile, style: dict[str, Any], registry: Registry) -> Plan:
+    document = file.document
+    _check_names(file, registry)
+    settings = _settings(document, style)
+    # One key at a time, so that a refusal points at the right one.
+    with file.at("measures"):
+        plan = plan_of(settings, registry)
+    if document.joint is not None:
+        with file.at("joint"):
+            settings = replace(settings, joint=tuple(map(tuple, document.joint)))
+            plan = plan_of(settings, registry)
+    if document.params:
+        with file.at("params"):
+            plan = plan_of(replace(settings, params=grid_of(document.params)), registry)
+    return plan
+
+
+def _check_names(file: AnalysisFile, registry: Registry) -> None:
+    document = file.document
+    for k, item in enumerate(document.measures or ()):
+        for request in requests_of(item) or ():
+            with file.at("measures", k):
+                registry.measure(request.measure)
+            for key, values in request.params.items():
+                with file.at("measures", k, request.measure, key):
+                    variants(replace(request, params={key: values}), {}, registry)
+    for k, family in enumerate(document.families or ()):
+        with file.at("families", k):
+            members([family], registry)
+    for key, kind in (("models", "model"), ("tests", "test")):
+        for k, name in enumerate(getattr(document, key) or ()):
+            with file.at(key, k):
+                registry.get(kind, name)
+
+
+def _settings(document: Any, style: dict[str, Any]) -> Settings:
+    report = document.model_dump(
+        include={"title", "author", "date", "decimals", "paper", "sections", "brief"},
+        exclude_none=True,
+    )
+    return Settings(
+        measures=requests_of(document.measures),
+        families=None if document.families is None else tuple(document.families),
+        models=None if document.models is None else tuple(document.models),
+        tests=None if document.tests is None else tuple(document.tests),
+        intervals=tuple(document.intervals),
+        level=document.level,
+        seed=document.seed,
+        series=document.series,
+        series_order=tuple(document.series_order or ()),
+        reference=document.reference,
+        report=Presentation(**report, **style),
+    )

@@ -1,0 +1,217 @@
+"""st.read: from a file, a data frame or an array to named Tables."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from squaretab.basics import Note
+from squaretab.errors import InputError, unknown
+from squaretab.reading.draft import Draft, finished
+from squaretab.reading.layout import sheet_drafts
+from squaretab.reading.matrices.matrix import inline_draft
+from squaretab.reading.matrices.picking import level_in
+from squaretab.reading.options import ReadOptions
+from squaretab.reading.sources.frames import frame_sheet
+from squaretab.reading.sources.opening import opened
+from squaretab.reading.sources.ranges import ranged
+from squaretab.reading.sources.sheet import ARRAY, NoTable, Row, Sheet, cell_of
+from squaretab.table import labels
+from squaretab.table.account import Level, Use, names_text
+from squaretab.table.table import Source, Table, refuse_groups
+from squaretab.text.option_names import option
+from squaretab.text.words import listing
+
+
+def read(
+    source: Any,
+    rows: str | None = None,
+    columns: str | None = None,
+    count: str | None = None,
+    by: str | Sequence[str] | None = None,
+    order: Sequence[object] | None = None,
+    *,
+    name: str | None = None,
+    **options: Any,
+) -> list[Table]:
+    """The tables in a file, a data frame or an array; `-` is standard input.
+
+    The options are the command line's: also weight, id, occasion, value, scale, missing, drop,
+    merge, match, where, range, sheet, total, transpose, encoding, catalog, decimal, labels, totals,
+    cells, cluster, strata, replicate_weights and replicate_method. Whatever was decided for the
+    user is in each table's `notes`, and what became of each part of the file in its `account`.
+    """
+    known = [each.name for each in fields(ReadOptions)]
+    for key in options.keys() - set(known):
+        raise unknown("option", key, known)
+    options |= {"rows": rows, "columns": columns, "count": count, "by": by, "order": order}
+    return read_tables(source, ReadOptions(**options), name)
+
+
+@dataclass
+class _Reading:
+    drafts: list[Draft]
+    options: ReadOptions
+    name: str | None
+    source: Source | None = None
+    checksum: str = ""
+
+    def table(self, draft: Draft, part: str) -> Table:
+        name = ": ".join(filter(None, [self.name, part])) or None
+        return finished(draft, self.options, self.checksum)._replace(name=name, source=self.source)
+
+
+def read_tables(source: Any, options: ReadOptions, name: str | None = None) -> list[Table]:
+    reading = _read(source, options, name, each=False)
+    if len(reading.drafts) == 1:
+        return [reading.table(reading.drafts[0], "")]
+    return [reading.table(draft, draft.part) for draft in reading.drafts]
+
+
+def read_each(
+    source: Any, options: ReadOptions, column: str, name: str | None = None
+) -> dict[str, list[Table] | InputError]:
+    """For each value of a column, its tables, or else why it has none."""
+    by = (column, *(other for other in options.by if labels.loose(other) != labels.loose(column)))
+    reading = _read(source, replace(options, by=by), name, each=True)
+    groups: dict[str, list[Draft]] = {}
+    for draft in reading.drafts:
+        level = level_in(draft.stratum, column) or draft.stratum[0]
+        groups.setdefault(level.label, []).append(draft)
+    found: dict[str, list[Table] | InputError] = {}
+    for value, drafts in groups.items():
+        try:
+            found[value] = [reading.table(draft, draft.part) for draft in drafts]
+        except InputError as error:
+            found[value] = error
+    return found
+
+
+def _read(source: Any, options: ReadOptions, name: str | None, each: bool) -> _Reading:
+    if not isinstance(source, str | os.PathLike):
+        sheet = source if isinstance(source, Sheet) else _memory_sheet(source)
+        drafts = _drafts([sheet], options, each)
+        return _Reading(drafts, options, name, None, sheet.fingerprint() if options.design else "")
+    path = Path(source)
+    with opened(path, options) as file:
+        drafts = _drafts(file.sheets, options, each)
+    stem = "stdin" if str(path) == "-" else Path(path.name.removesuffix(".gz")).stem
+    assert file.source is not None
+    return _Reading(drafts, options, name or stem, file.source, file.source.sha256)
+
+
+def read_inline(
+    counts: list[list[str | None]],
+    categories: list[str] | None,
+    options: ReadOptions,
+    name: str | None,
+) -> Table:
+    """Counts typed into an analysis. They have no labels among them, and no totals unless said."""
+    if others := [
+        *options.design,
+        *(k for k in ("where", "range", "catalog") if getattr(options, k)),
+    ]:
+        raise InputError(
+            f"Typed counts are a matrix, which has no use for {listing(map(option, others))}. "
+            "Leave that out, or read a file with one line for each subject."
+        )
+    rows = [Row(k, [cell_of(cell) for cell in line]) for k, line in enumerate(counts, 1)]
+    numbers = [str(k + 1) for k in range(len(rows))]
+    changed = options.merge or options.drop
+    if categories is None and not changed and not labels.match(options.order, numbers):
+        categories = list(options.order)
+    labels.require_distinct(categories or [], "categories")
+    settled = replace(options, totals=options.totals or "no")
+    draft = inline_draft(Sheet("counts", rows, unit="row"), categories or [], settled)
+    if categories:
+        draft.order = "declared"
+    draft.rows, draft.columns, draft.account = options.rows or "", options.columns or "", []
+    return finished(draft, settled)._replace(name=name)
+
+
+def _memory_sheet(source: Any) -> Sheet:
+    refuse_groups(source)
+    if any(hasattr(source, name) for name in ("iloc", "collect", "schema")):
+        return frame_sheet(source)
+    try:
+        lines = source.tolist() if hasattr(source, "tolist") else source
+        rows = [Row(k, [cell_of(cell) for cell in line]) for k, line in enumerate(lines, 1)]
+    except TypeError:
+        raise InputError(
+            f"Cannot read this {type(source).__name__}. Give a path, "
+            "a data frame or rows of counts."
+        ) from None
+    return Sheet(ARRAY, rows, unit="row")
+
+
+def _drafts(sheets: list[Sheet], options: ReadOptions, each: bool) -> list[Draft]:
+    drafts: list[Draft] = []
+    refusals: dict[str, NoTable] = {}
+    for sheet in sheets:
+        try:
+            found = _sheet_drafts(sheet, options, each)
+        except NoTable as refusal:
+            refusals[sheet.name] = refusal
+            continue
+        except InputError as error:
+            if len(sheets) == 1:
+                raise
+            raise InputError(f"{error} To read one sheet only, use {option('sheet')}.") from None
+        if len(sheets) > 1:
+            others = names_text("sheet", (other.name for other in sheets if other is not sheet))
+            for draft in found:
+                draft.stratum = (Level("", sheet.name), *draft.stratum)
+                draft.account.insert(0, Use("sheets", f"sheet {sheet.name!r}", True, "this table"))
+                draft.account.append(Use("sheets", others, False, "not this table's"))
+        drafts += found
+    if not drafts:
+        raise InputError(str(next(iter(refusals.values()))))
+    if refusals:
+        message = f"No table was found in the sheet {listing(map(repr, refusals))}."
+        for draft in drafts:
+            draft.notes.append(Note("sheets_skipped", message, warning=True))
+    _rank(drafts)
+    return drafts
+
+
+def _sheet_drafts(sheet: Sheet, options: ReadOptions, each: bool) -> list[Draft]:
+    found = sheet_drafts(ranged(sheet, options.range) if options.range else sheet, options, each)
+    if options.sheet and not labels.match([sheet.name], [options.sheet]):
+        titles = [draft.part for draft in found]
+        if not (title := labels.match(titles, [options.sheet]).get(options.sheet)):
+            known = filter(None, [sheet.name, *titles])
+            raise InputError(f"{sheet.file}: {unknown('sheet or title', options.sheet, known)}")
+        found = [draft for draft in found if draft.part == title]
+    chosen = listing(f"{name} = {' or '.join(values)}" for name, values in options.where.items())
+    for k, draft in enumerate(found, 1):
+        if len(found) > 1:
+            draft.stratum = draft.stratum or (Level("", str(k)),)
+        else:  # a lone table's title is no stratum
+            draft.stratum = tuple(level for level in draft.stratum if level.column)
+        if chosen:
+            draft.notes.append(Note("where", f"Only the data with {chosen} are read."))
+        draft.notes += [_as_it_matters(note, draft) for note in sheet.notes]
+        draft.account += sheet.account
+    return found
+
+
+def _as_it_matters(note: Note, draft: Draft) -> Note:
+    """A guessed encoding is no cause for a warning if all the table's text is ASCII."""
+    texts = [*draft.categories, draft.rows, draft.columns, draft.part]
+    harmless = note.code == "encoding" and all(text.isascii() for text in texts)
+    return replace(note, warning=False) if harmless else note
+
+
+def _rank(drafts: list[Draft]) -> None:
+    """Give the strata that are numbers their order, where the layout has not."""
+    found: dict[tuple[int, str], list[str]] = {}
+    for draft in drafts:
+        for k, level in enumerate(draft.stratum):
+            found.setdefault((k, level.column), []).append(level.label)
+    levels = {key: labels.levels_of(key[1], values) for key, values in found.items()}
+    for draft in drafts:
+        draft.stratum = tuple(
+            levels[k, level.column][level.label] if level.rank is None else level
+            for k, level in enumerate(draft.stratum)
+        )

@@ -1,0 +1,221 @@
+"""Typed columns, read a few at a time: data frames and Parquet."""
+
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from squaretab.reading.sources.sheet import (
+    FRAME,
+    Entry,
+    Row,
+    Selection,
+    Sheet,
+    are_amounts,
+    cell_of,
+    group_sums,
+)
+from squaretab.table.labelled import is_default
+from squaretab.table.labels import label_text
+from squaretab.table.numbers import Cell
+
+HEAD_ROWS, HEAD_CELLS = 2000, 200_000
+BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000
+# Given some columns' positions and a number of rows: from the top, batches of those columns.
+# A column is a list or a narwhals series.
+Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
+
+
+@dataclass
+class FrameSheet(Sheet):
+    """The header is row 0."""
+
+    batches: Batches = field(default=lambda columns, size: iter(()))
+    width: int = 0
+    height: int = 0
+
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
+        wanted = list(range(self.width))
+        if selection is not None:
+            wanted = sorted({*selection.labels, *(k for k, _ in selection.amounts)})
+        line = self.head[-1].line + 1
+        for batch in self._after(line - 1, wanted):
+            columns = dict(zip(wanted, batch, strict=True))
+            entries = selection and _entries(columns, selection, line)
+            yield from entries or _rows(columns, self.width, line)
+            line += len(batch[0])
+
+    def _after(self, done: int, wanted: Sequence[int]) -> Iterator[list[Any]]:
+        """Batches of the rows after the first `done`."""
+        if done >= self.height:
+            return
+        size = max(1, min(BATCH_ROWS, BATCH_CELLS // len(wanted)))
+        for batch in self.batches(wanted, size):
+            for start in range(done, len(batch[0]), size):
+                yield [column[start : start + size] for column in batch]
+            done = max(done - len(batch[0]), 0)
+
+    def rows_left(self, most: int) -> int:
+        return self.height - self.head[-1].line
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256()
+        for k in range(self.width):
+            for (column,) in self._after(0, [k]):
+                values = _numbers(column)
+                digest.update(repr(_listed(column)).encode() if values is None else values.data)
+        return digest.hexdigest()
+
+
+def _listed(column: Any) -> list[Any]:
+    return column if isinstance(column, list) else list(column.to_list())
+
+
+def _numbers(column: Any) -> Any:
+    """As an array of floats; None if it holds anything else."""
+    plain = isinstance(column, list) or column.dtype.is_numeric()
+    values = np.asarray(column) if plain else np.array("")
+    return values.astype(float) if values.dtype.kind in "iuf" else None
+
+
+def _rows(columns: dict[int, Any], width: int, first: int) -> Iterator[Row]:
+    for line, values in enumerate(zip(*map(_listed, columns.values()), strict=True), first):
+        cells: list[Cell] = [""] * width
+        for k, value in zip(columns, values, strict=True):
+            cells[k] = cell_of(value)
+        yield Row(line, cells)
+
+
+def _entries(columns: dict[int, Any], selection: Selection, first: int) -> list[Entry]:
+    """Empty if some number needs a closer look."""
+    numbers = {k: _numbers(columns[k]) for k, _ in selection.amounts}
+    if not all(numbers[k] is not None and are_amounts(numbers[k], s) for k, s in selection.amounts):
+        return []
+    keys: dict[tuple[Any, ...], int] = {}
+    lines = zip(*(_listed(columns[k]) for k in selection.labels), strict=True)
+    group = np.array([keys.setdefault(key, len(keys)) for key in lines])
+    kept, starts = np.unique(group, return_index=True)
+    sums = group_sums(group, kept, selection, numbers)
+    return [
+        Entry(first + start, tuple([label_text(cell_of(value)) for value in key]), *amounts)
+        for key, start, amounts in zip(keys, starts.tolist(), sums, strict=True)
+    ]
+
+
+def head_rows(width: int) -> int:
+    return max(2, min(HEAD_ROWS, HEAD_CELLS // max(width, 1)))
+
+
+def columnar_sheet(
+    where: str, names: Sequence[object], top: list[Any], height: int, batches: Batches
+) -> FrameSheet:
+    """`top` holds the start of every column."""
+    width = len(names)
+    head = [Row(0, [label_text(name) for name in names])]
+    head += _rows({k: column[: head_rows(width)] for k, column in enumerate(top)}, width, 1)
+    sheet = FrameSheet(where, head, unit="row", headed=True, batches=batches)
+    sheet.width, sheet.height = width, height
+    return sheet
+
+
+def declared_levels(column: Any) -> dict[str, str]:
+    """Those of a narwhals series that is an ordered categorical."""
+    import narwhals.stable.v2 as nw
+
+    if isinstance(column.dtype, nw.Enum):
+        levels = list(column.dtype.categories)
+    elif not column.implementation.is_polars() and nw.is_ordered_categorical(column):
+        levels = column.cat.get_categories().to_list()
+    else:
+        levels = []
+    return {label: label for label in map(label_text, levels)}
+
+
+def _series(native: Any) -> list[Any]:
+    import narwhals.stable.v2 as nw
+
+    return list(nw.from_native(native, eager_only=True).iter_columns())
+
+
+def _declared(names: Sequence[object], columns: list[Any]) -> dict[str, dict[str, str]]:
+    found = zip(map(label_text, names), map(declared_levels, columns), strict=True)
+    return {name: levels for name, levels in found if levels}
+
+
+def _memory_sheet(frame: Any, names: Sequence[object] | None = None) -> FrameSheet:
+    columns = _series(frame)
+    names = [column.name for column in columns] if names is None else names
+    sheet = columnar_sheet(
+        FRAME, names, columns, len(frame), lambda wanted, _: iter([[columns[k] for k in wanted]])
+    )
+    sheet.value_labels = _declared(names, columns)
+    return sheet
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    if not hasattr(frame, "iloc"):
+        return _memory_sheet(frame.collect() if hasattr(frame, "collect") else frame)
+    # pandas keeps a crosstab's row labels in its index, and its column variable's name beside them.
+    frame = frame.to_frame(frame.name or "count") if frame.ndim == 1 else frame
+    names, across = _column_names(frame.columns), frame.columns.names[-1]
+    bare = is_default(frame.index) and is_default(frame.columns) and len(frame) == len(names)
+    index = [name or "" for name in frame.index.names]
+    if is_default(frame.index) and not across:
+        index = []
+    frame = frame.set_axis([f"c{k}" for k in range(len(names))], axis=1)
+    if index:
+        index[-1] = f"{index[-1]} \\ {across}" if across else index[-1]
+        frame = frame.rename_axis([f"i{k}" for k in range(len(index))]).reset_index()
+    sheet = _memory_sheet(frame, index + names)
+    sheet.indexed = bool(index)
+    for line, k in np.argwhere(frame.iloc[: len(sheet.head) - 1, : len(index)].isna().to_numpy()):
+        sheet.head[line + 1].cells[k] = "<NA>"
+    if bare:
+        del sheet.head[0]
+        sheet.headed = False
+    return sheet
+
+
+def _column_names(columns: Any) -> list[str]:
+    """The innermost level of each, after the outer ones if it takes them to tell columns apart."""
+    paths = [
+        [label_text(cell_of(part)) or ("" if isinstance(part, str) else "<NA>") for part in path]
+        for path in (name if isinstance(name, tuple) else (name,) for name in columns)
+    ]
+    inner = [next(filter(None, reversed(path)), "") for path in paths]
+    if len(set(inner)) == len(inner):
+        return inner
+    return [" ".join(filter(None, path)) for path in paths]
+
+
+def parquet_sheet(source: Any, where: str) -> Sheet:
+    # PyArrow keeps the order of pandas' ordered categoricals, which Polars and DuckDB lose.
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    file = pq.ParquetFile(source, buffer_size=2**16, pre_buffer=False)
+    schema, about = file.schema_arrow, file.schema_arrow.pandas_metadata or {}
+    index = [name for name in about.get("index_columns", []) if name in schema.names]
+    order = index + [name for name in schema.names if name not in index]
+
+    def batches(wanted: Sequence[int], size: int) -> Iterator[list[Any]]:
+        chosen = [order[k] for k in wanted]
+        for batch in file.iter_batches(size, columns=chosen):
+            yield _series(pa.Table.from_batches([batch]).select(chosen))
+
+    names = ["" if name.startswith("__index_level_") else name for name in order]
+    top = next(batches(range(len(order)), head_rows(len(order))), [])
+    sheet = columnar_sheet(where, names, top, file.metadata.num_rows, batches)
+    if top:
+        # The levels are saved as the column's dictionary. Without one, they come in any order.
+        chunks = map(file.metadata.row_group(0).column, range(file.metadata.num_columns))
+        plain = {chunk.path_in_schema for chunk in chunks if not chunk.has_dictionary_page}
+        declared = _declared(names, top)
+        sheet.value_labels = {name: declared[name] for name in declared.keys() - plain}
+        saved = {
+            c["name"] for c in about.get("columns", []) if (c["metadata"] or {}).get("ordered")
+        }
+        sheet.lost_order = (saved | set(declared)) - set(sheet.value_labels)
+    return sheet

@@ -1,0 +1,1 @@
+"""The frozen data that an analysis is, and its stored form."""

@@ -1,0 +1,90 @@
+"""The value of a measure in one table, and its difference between two."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array, Params
+from squaretab.extras import pandas
+from squaretab.plugins.figures import Displayed
+from squaretab.plugins.registry import Origin
+from squaretab.results.base import Limits, Result, params_text
+from squaretab.text.html import html_grid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantity(Result):
+    """A value with its intervals by method. `low` and `high` are those of the first asked for."""
+
+    measure: str
+    params: Params
+    value: float | None = None
+    se: float | None = None
+    intervals: dict[str, Limits | None] = field(default_factory=dict)
+    level: float = 0.95
+    bias_corrected: float | None = None  # comes with a calibrated interval
+    df: int | None = None  # of the error, under a survey design
+
+    @property
+    def low(self) -> float | None:
+        return (next(iter(self.intervals.values()), None) or (None, None))[0]
+
+    @property
+    def high(self) -> float | None:
+        return (next(iter(self.intervals.values()), None) or (None, None))[1]
+
+    def _row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {"table": self.table, "measure": self.measure}
+        row["params"] = params_text(self.params)
+        row |= {"value": self.value, "se": self.se}
+        for method, limits in self.intervals.items():
+            row[f"{method}_low"], row[f"{method}_high"] = limits or (None, None)
+        if "calibrated" in self.intervals:
+            row["bias_corrected"] = self.bias_corrected
+        return row | {"level": self.level} | self._remarks()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate(Quantity, Displayed):
+    """One measure on one table."""
+
+    bounds: tuple[float | None, float | None] = (None, None)  # None: unbounded on that side
+    plugin: Origin | None = None
+
+    def to_frame(self) -> Any:
+        """A pandas data frame of one row."""
+        return pandas().DataFrame([self._row()])
+
+    def _repr_html_(self) -> str:
+        row = {key: value for key, value in self._row().items() if key != "notes"}
+        return html_grid(self.measure, list(row), [list(row.values())], self.notes)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One measure on a stack of tables, with NaN where there is no number."""
+
+    value: Array
+    se: Array
+
+    def __repr__(self) -> str:
+        missing = int(np.isnan(self.value).sum())
+        return f"<Estimates: value and se of shape {self.value.shape}, {missing:,} with no value>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Difference(Quantity):
+    """A measure on `table` less the same measure on `other`.
+
+    `simultaneous` is the calibrated interval widened to hold for all `comparisons` at once.
+    """
+
+    other: str | None
+    comparisons: int = 1
+    simultaneous: Limits | None = None
+
+    def _row(self) -> dict[str, Any]:
+        low, high = self.simultaneous or (None, None)
+        row = {"table": self.table, "other": self.other} | super()._row()
+        return row | {"simultaneous_low": low, "simultaneous_high": high}

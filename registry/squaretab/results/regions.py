@@ -1,0 +1,63 @@
+"""Several measures taken together: their joint region, and its difference between tables."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Params
+from squaretab.errors import InputError
+from squaretab.results.base import Result, freeze_arrays
+
+
+@dataclass(frozen=True, kw_only=True)
+class Region(Result):
+    """Several measures on one table: (centre - x)' covariance⁻¹ (centre - x) ≤ threshold.
+
+    Wald's is centred on the estimates, `value`. In an analysis it holds the `calibrated` one.
+    """
+
+    name: str
+    measures: tuple[str, ...]
+    params: tuple[Params, ...]
+    value: Any = field(compare=False)  # an array; of objects if a measure has no value
+    covariance: Any = field(default=None, compare=False)
+    level: float = 0.95
+    threshold: float | None = None  # None if there is no region
+    interval: str = "wald"
+    centre: Any = field(default=None, compare=False)
+    df: int | None = None  # under a survey design
+    calibrated: "Region | None" = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.centre is None:
+            object.__setattr__(self, "centre", self.value)
+        freeze_arrays(self, "value", "centre", "covariance")
+
+    def contains(self, point: Any) -> bool:
+        if self.threshold is None or self.covariance is None:
+            raise InputError(f"There is no region. {' '.join(map(str, self.notes))}")
+        if np.shape(point) != (len(self.value),):
+            raise InputError(f"The point needs {len(self.value)} numbers, one for each measure.")
+        gap = np.asarray(point, dtype=float) - self.centre
+        return bool(gap @ np.linalg.solve(self.covariance, gap) <= self.threshold)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionDifference(Result):
+    """A test that a vector of measures is the same in `table` and `other`.
+
+    In an analysis, Wald's test holds the `calibrated` one.
+    """
+
+    other: str | None
+    name: str
+    measures: tuple[str, ...]
+    params: tuple[Params, ...]
+    value: tuple[float, ...] | None = None
+    statistic: float | None = None
+    df: int | None = None
+    pvalue: float | None = None
+    adjusted_pvalue: float | None = None
+    interval: str = "wald"
+    calibrated: "RegionDifference | None" = field(default=None, repr=False)

@@ -1,1 +1,0 @@
-"""How a table was sampled, and what that means for its errors."""

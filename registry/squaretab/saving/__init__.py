@@ -1,0 +1,1 @@
+"""Write results to files: whole or not at all, and never over an input."""

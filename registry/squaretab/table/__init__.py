@@ -1,0 +1,1 @@
+"""The Table type: its counts and categories, its account of a file, and how it was sampled."""

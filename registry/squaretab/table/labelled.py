@@ -1,0 +1,64 @@
+"""A labelled pandas frame, given where a table goes. It is checked, but nothing is stripped."""
+
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array, Note
+from squaretab.errors import InputError
+from squaretab.table import axes, categories, labels, missing, numbers, ordering
+from squaretab.text.words import listing
+
+
+def is_default(axis: Any) -> bool:
+    """Whether pandas numbered it from 0 for want of labels."""
+    numbered = type(axis).__name__ == "RangeIndex" and (axis.start, axis.step) == (0, 1)
+    return bool(numbered and axis.name is None)
+
+
+def from_crosstab(
+    frame: Any, values: Array, given: list[str] | None, ordinal: bool, where: str
+) -> tuple[Array, list[str] | None, bool, list[Note]]:
+    """The counts, the categories, whether those are in order, and notes."""
+    if values.ndim != 2 or (is_default(frame.index) and is_default(frame.columns)):
+        return values, given, True, _total_notes(values, [])
+    rows, columns = ([labels.label_text(x) for x in axis] for axis in (frame.index, frame.columns))
+    if len(rows) == len(columns) and set(rows) != set(columns):
+        if is_default(frame.index):
+            rows = columns
+        elif is_default(frame.columns):
+            columns = rows
+    square = axes.squared(values, rows, columns, labels.match(rows, columns), where)
+    found = square.categories
+    notes = [*square.notes, *categories.alike_notes(*square.axes)]
+    notes += _total_notes(square.values, found)
+    if given is None:
+        if suspects := missing.suspects(found, {}):
+            message = (
+                f"{listing(map(repr, suspects))} counts as a category. If it means missing, use "
+                f"st.read(frame, missing={suspects!r})."
+            )
+            notes.append(Note("like_missing", message, warning=True))
+        plain = [label for label in found if label not in suspects]
+        notes += categories.lone_notes(*square.axes, plain, matrix=True)
+        if ordinal and square.ordered and not getattr(frame.index, "ordered", False):
+            notes += ordering.order_notes(plain) + ordering.gap_notes(plain)
+        return square.values, found, square.ordered, notes
+    if not set(found) <= set(given):
+        raise InputError(
+            f"{where}: the frame has the labels {listing(found)}, so `categories` must list "
+            "them all, in the order wanted. To rename them, rename them in the frame."
+        )
+    labels.require_distinct(given, where)
+    return labels.placed(square.values, found, found, given), given, True, notes
+
+
+def _total_notes(values: Array, found: list[str]) -> list[Note]:
+    """A warning on margins, whatever they are called."""
+    kept = [repr(label) for label in found if categories.says_total(label) or label == "All"]
+    if not kept and values.ndim == 2 and min(values.shape) > 2 and values[-1].any():
+        slack = len(values) * numbers.rounding(values)
+        if all(np.allclose(v[:-1].sum(axis=0), v[-1], 1e-9, slack) for v in (values, values.T)):
+            kept = [repr(found[-1]) if found else "The last row and column"]
+    message = f"{listing(kept)} looks like totals, but counts as a category. st.read strips it."
+    return [Note("totals_kept", message, warning=True)] if kept else []

@@ -1,0 +1,262 @@
+"""A square table of counts, with what is known about where they came from."""
+
+import copy
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from squaretab.basics import Array, Note
+from squaretab.errors import InputError, unknown
+from squaretab.extras import pandas
+from squaretab.plugins.figures import Displayed
+from squaretab.table import labels
+from squaretab.table.account import Level, Use
+from squaretab.table.design import Design
+from squaretab.table.labelled import from_crosstab
+from squaretab.table.sampling import Cells, Sampling
+from squaretab.table.shares import fractional_note, percentage_notes, shares_note
+from squaretab.text.html import html_grid
+from squaretab.text.words import listing
+
+Scale = Literal["ordinal", "nominal", "unknown"]
+MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
+_ABOUT_THE_FILE = ("account", "codes", "stratum")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a table was read from. Results keep its name, never its folder."""
+
+    file: str
+    sha256: str
+    path: Path | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Table(Displayed):
+    """Counts with the same categories, in the same order, on both axes.
+
+    `counts` is a nested list, an array or a labelled pandas frame, whose columns are matched to
+    its rows by label. Nothing is stripped. `rows` and `columns` name the two variables.
+    """
+
+    counts: Array
+    categories: tuple[str, ...]
+    name: str | None
+    rows: str
+    columns: str
+    scale: Scale
+    sampling: Sampling
+    notes: tuple[Note, ...]
+    source: Source | None = None
+    account: tuple[Use, ...] = ()
+    codes: tuple[str, ...] = ()  # of the categories, where the file has codes with value labels
+    stratum: tuple[Level, ...] = ()
+
+    def __init__(
+        self,
+        counts: Any,
+        categories: Sequence[object] | None = None,
+        name: str | None = None,
+        *,
+        rows: str | None = None,
+        columns: str | None = None,
+        scale: Scale = "ordinal",
+    ) -> None:
+        where = "The table" if name is None else f"Table {name!r}"
+        if scale not in ("ordinal", "nominal", "unknown"):
+            raise unknown("scale", scale, ["ordinal", "nominal"])
+        if isinstance(categories, str):
+            raise InputError(f"{where}: give the categories as a list, not as one text.")
+        given = None if categories is None else [labels.label_text(c) for c in categories]
+        refuse_groups(counts)
+        values = checked_counts(counts, where)
+        notes: list[Note] = []
+        if hasattr(counts, "index") and hasattr(counts, "columns"):
+            rows, columns = rows or counts.index.name, columns or counts.columns.name
+            ordinal = scale == "ordinal"
+            values, given, ordered, notes = from_crosstab(counts, values, given, ordinal, where)
+            scale = "unknown" if ordinal and not ordered else scale
+        if values.ndim != 2:
+            raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
+        require_square(values, where)
+        given = [str(k + 1) for k in range(len(values))] if given is None else given
+        if len(given) != len(values):
+            raise InputError(f"{where} has {len(values)} rows but {len(given)} categories.")
+        labels.require_distinct(given, where)
+        if values.max() > MAX_TOTAL or (total := float(values.sum(dtype=float))) > MAX_TOTAL:
+            raise InputError(f"{where}: the counts add up to more than the limit of 2^53.")
+        if total == 0:
+            raise InputError(f"{where} is all zeros. It needs at least one count.")
+        whole = bool((values == np.rint(values)).all())
+        shares = not whole and math.isclose(total, 1, abs_tol=1e-6)  # no sample has that size
+        if hasattr(counts, "columns") and (percentages := percentage_notes(values)):
+            notes += percentages
+            shares = not whole
+        if not whole:
+            notes.append(shares_note() if shares else fractional_note(total))
+        values = values.astype(np.int64) if whole else values.copy()
+        self._set(
+            counts=values,
+            categories=tuple(given),
+            name=None if name is None else str(name),
+            rows=str(rows or ""),
+            columns=str(columns or ""),
+            scale=scale,
+            sampling=Sampling(values, None if shares else int(total) if whole else total),
+            notes=tuple(notes),
+        )
+
+    def _set(self, **fields: Any) -> None:
+        for key, value in fields.items():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            object.__setattr__(self, key, value)
+
+    def _replace(self, **fields: Any) -> "Table":
+        table = copy.copy(self)
+        table._set(**fields)
+        return table
+
+    def _sampled(
+        self, n: float | None, squared_weights: Array | None = None, design: Design | None = None
+    ) -> "Table":
+        """The same cells, from a sample of this kind."""
+        return self._replace(sampling=Sampling(self.counts, n, squared_weights, design))
+
+    @property
+    def n(self) -> float | None:
+        """The sample size; None for shares of an unknown total."""
+        return self.sampling.n
+
+    @property
+    def cells(self) -> Cells:
+        return self.sampling.cells
+
+    @property
+    def squared_weights(self) -> Array | None:
+        return self.sampling.squared_weights
+
+    @property
+    def part(self) -> str:
+        """Its stratum, sheet or title, without the file's name."""
+        return ", ".join(level.label for level in self.stratum)
+
+    @property
+    def probabilities(self) -> Array:
+        return self.counts / self.counts.sum()
+
+    def _record(self) -> dict[str, Any]:
+        """Plain data, as results files hold it."""
+        weights, source, design = self.squared_weights, self.source, self.sampling.design
+        return {
+            "name": self.name,
+            "categories": list(self.categories),
+            "counts": self.counts.tolist(),
+            "n": self.n,
+            "notes": list(self.notes),
+            **{key: getattr(self, key) for key in ("rows", "columns", "scale", "cells")},
+            "squared_weights": None if weights is None else weights.tolist(),
+            "source": source and {"file": source.file, "sha256": source.sha256},
+            "design": design and design.record(),
+            **{key: list(getattr(self, key)) for key in _ABOUT_THE_FILE},
+        }
+
+    def _substance(self) -> dict[str, Any]:
+        """Without what differs by release or by dialect: the account and the notes' wording."""
+        record = self._record() | {"notes": [note.code for note in self.notes]}
+        return {key: value for key, value in record.items() if key not in _ABOUT_THE_FILE}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and self._substance() == other._substance()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.categories, self.n))
+
+    def __repr__(self) -> str:
+        r = len(self.counts)
+        return f"<Table {self.name or ''} {r}×{r}, n = {self.n}: {listing(self.categories)}>"
+
+    def _repr_html_(self) -> str:
+        shown = self.categories[:30]
+        body = [[label, *row[:30]] for label, row in zip(shown, self.counts[:30], strict=False)]
+        return html_grid(repr(self)[1:-1], [self.rows, *shown], body, self.notes)
+
+    def to_frame(self) -> Any:
+        """The counts as a labelled pandas data frame."""
+        pd = pandas()
+        ordered = self.scale == "ordinal"
+        index, columns = (
+            pd.CategoricalIndex(self.categories, self.categories, ordered, name=name or None)
+            for name in (self.rows, self.columns)
+        )
+        return pd.DataFrame(self.counts.copy(), index, columns)
+
+
+def as_table(table: Any) -> Table:
+    """One table, which may be alone in the list that st.read gives."""
+    if isinstance(table, list | tuple) and table and all(isinstance(t, Table) for t in table):
+        if len(table) > 1:
+            raise InputError(
+                f"This takes one table, not a list of {len(table)} "
+                f"({listing(t.name for t in table)}). Pick one, as in st.read(...)[0], or give "
+                "them all to st.analyse."
+            )
+        table = table[0]
+    return table if isinstance(table, Table) else Table(table)
+
+
+def refuse_groups(given: Any) -> None:
+    if type(given).__name__.endswith("GroupBy"):
+        by = vars(given).get("keys") or vars(given).get("by")
+        if isinstance(by, list | tuple) and all(isinstance(name, str) for name in by):
+            by = list(by)
+        elif not isinstance(by, str):
+            by = "COLUMN"
+        raise InputError(
+            "A grouped frame is not a table. For a table for each group, write "
+            f"st.read(frame, rows=..., columns=..., by={by!r}), and pass that on."
+        )
+
+
+def checked_counts(counts: Any, where: str) -> Array:
+    """An array of any shape whose cells can all be counts. Whole numbers are not copied."""
+    try:
+        values = np.ma.filled(counts * 1.0, np.nan) if hasattr(counts, "fill_value") else counts
+        values = np.asarray(values)
+        if values.dtype.kind == "O":
+            values = values.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        values = np.array("")
+    if values.dtype.kind not in "biuf":
+        raise InputError(
+            f"{where} must be rows of numbers, all of one length. For a file or a data frame of "
+            "records, use st.read; for two columns, st.crosstab."
+        )
+    if values.dtype.kind in "bf":
+        values = values.astype(float, copy=False)
+    if values.size and not (values.min() >= 0 and values.max() < math.inf):
+        *stack, i, j = np.argwhere(np.atleast_2d(~((values >= 0) & np.isfinite(values))))[0]
+        value = np.atleast_2d(values)[(*stack, i, j)]
+        fault = "negative" if value < 0 else "infinite" if value > 0 else "NaN, or missing"
+        raise InputError(
+            f"{where}{[int(k) for k in stack] or ''}, row {i + 1}, column {j + 1}: the count "
+            f"{value:g} is {fault}. A count is a finite number, 0 or more."
+        )
+    return values
+
+
+def require_square(values: Array, where: str) -> None:
+    rows, columns = values.shape[-2:]
+    if rows != columns:
+        raise InputError(
+            f"{where} is not square: it has {rows} rows and {columns} columns. "
+            "Both axes need the same categories."
+        )
+    if rows < 2:
+        raise InputError(f"{where} needs at least 2 categories, but has {rows}.")
+    labels.require_few(rows, where)

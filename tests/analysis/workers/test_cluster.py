@@ -1,0 +1,166 @@
+"""Dask clusters, sound and failing. Each is started here, on 127.0.0.1."""
+
+import asyncio
+import logging
+import os
+import socket
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+import squaretab as st
+from squaretab.analysis.workers import dask_cluster as dask_runs
+from squaretab.analysis.workers.workers import Workers
+from support import A_TEXT, NET_SHIFT, TABLES, A
+
+QUICK = {"intervals": "wald", "models": [], "tests": []}
+
+
+@pytest.fixture(autouse=True)
+def short_waits(monkeypatch):
+    monkeypatch.setattr(dask_runs, "POLL_SECONDS", 0.05)
+
+
+@pytest.fixture
+def cluster():
+    """A scheduler with no workers, in this process, that gives a task two tries."""
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=0,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"allowed_failures": 1, "dashboard": False},
+        silence_logs=logging.CRITICAL,
+    ) as started:
+        yield started
+
+
+WORKER = """
+import asyncio, sys, distributed
+async def serve():
+    async with distributed.Worker(sys.argv[1], nthreads=1, host="127.0.0.1", dashboard=False,
+                                  dashboard_address="127.0.0.1:0") as worker:
+        print(flush=True)
+        await worker.finished()
+asyncio.run(serve())
+"""
+
+
+@pytest.fixture
+def start_workers(cluster):
+    """Processes of one thread, which nothing restarts."""
+    started = []
+
+    def start(number, prelude=""):
+        command = [sys.executable, "-c", prelude + WORKER, cluster.scheduler_address]
+        for _ in range(number):
+            started.append(
+                subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+            )
+        for worker in started:
+            worker.stdout.readline()
+        return started
+
+    yield start
+    for worker in started:
+        worker.kill()
+        worker.communicate()
+
+
+def measure_that(statement):
+    source = NET_SHIFT.replace("later, earlier =", f"{statement}\n        later, earlier =")
+    return "import os, pathlib, warnings\n" + source
+
+
+def one_message(run, code, words):
+    assert (run.code, run.out, len(run.err.splitlines())) == (code, "", 1), run.err
+    assert words in run.err
+
+
+def test_one_thread_gives_the_numbers_and_warnings_of_one_process(
+    cli, write, cluster, start_workers, monkeypatch
+):
+    from distributed import Client
+
+    monkeypatch.setattr(dask_runs, "TASKS_PER_THREAD", 3)
+    (worker,) = start_workers(1)
+    address, plugin = cluster.scheduler_address, write(NET_SHIFT, "p.py")
+
+    def results(**where):
+        found = st.analyse([A, TABLES["estrogen"]], ["tau", "net_shift"], plugins=plugin, **where)
+        study = st.simulate(A, "tau", replicates=45, intervals=["wald", "calibrated"], **where)
+        return found.to_json(), study.to_json()
+
+    assert results(scheduler=address) == results()
+    with Client(cluster) as client:
+        assert st.analyse(A, "phi", scheduler=client, **QUICK) == st.analyse(A, "phi", **QUICK)
+    lock = threading.Lock()  # cannot travel, so that task runs here
+    tasks = [os.getpid, lambda: lock and os.getpid(), os.getpid]
+    assert list(Workers(scheduler=address).run(tasks, 3)) == [worker.pid, os.getpid(), worker.pid]
+
+    write(A_TEXT), write(measure_that("warnings.warn('from afar')"), "p.py")
+    for _ in ("tonight", "tomorrow"):
+        run = cli("compute t.csv -m net_shift --plugin p.py --scheduler", address)
+        assert run.err == "Warning: from afar\n"
+
+
+def test_workers_that_die(cli, write, cluster, start_workers, monkeypatch):
+    workers = start_workers(4)
+    command = f"compute t.csv -m net_shift --plugin p.py --scheduler {cluster.scheduler_address}"
+    write(A_TEXT)
+
+    mark = str(write("", "first").resolve())
+    once = f"if os.path.exists({mark!r}): os.remove({mark!r}); os._exit(1)"
+    write(measure_that(once), "p.py")
+    run = cli(command)
+    assert (run.code, "0.5789" in run.out, Path(mark).exists()) == (0, True, False)  # 22 / 38
+
+    write(measure_that("os._exit(1)"), "p.py")
+    one_message(cli(command), 1, "killed each Dask worker")
+
+    monkeypatch.setattr(dask_runs, "SILENCE_SECONDS", 0.7)
+    one_message(cli(command), 1, "no running worker")
+    assert [worker.wait(10) for worker in workers] == [1] * 4
+
+    monkeypatch.setattr(dask_runs, "FIRST_WORKER_SECONDS", 0.1)
+    one_message(cli(command), 2, "none came")
+
+
+def test_workers_that_lack_squaretab(cli, write, cluster, start_workers):
+    start_workers(1, "import sys; sys.modules['squaretab'] = None")
+    run = cli("compute --scheduler", cluster.scheduler_address, write(A_TEXT))
+    one_message(run, 1, "lacks squaretab")
+
+
+@pytest.mark.parametrize("fate", ["closes", "falls silent"])
+def test_a_scheduler_that_is_lost(cluster, monkeypatch, fate):
+    monkeypatch.setattr(dask_runs, "SILENCE_SECONDS", 0.7)
+    monkeypatch.setattr(dask_runs, "CONNECT_SECONDS", 1)
+    scheduler = cluster.scheduler
+    scheduler.handlers["ncores_running"] = lambda: {"a worker that is busy for ever": 1}
+
+    def tasks():
+        yield os.getpid
+        if fate == "closes":
+            cluster.close()
+        else:
+            scheduler.handlers["ncores_running"] = lambda: asyncio.sleep(60)
+        yield os.getpid
+
+    with pytest.raises(st.SquaretabError, match=r"Lost the Dask scheduler at tcp://127\.0\.0\.1"):
+        list(Workers(scheduler=cluster.scheduler_address).run(tasks(), 2))
+
+
+def test_an_unreachable_scheduler(cli, write, monkeypatch):
+    monkeypatch.setattr(dask_runs, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))  # bound, so that nobody else has the port, but not listening
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        one_message(cli("compute --scheduler", address, write(A_TEXT)), 2, address)
