@@ -13,7 +13,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
 from squaretab.inference.compare import compare
 from squaretab.inference.estimate import estimate, estimate_many
-from squaretab.inference.intervals.joint import joint
+from squaretab.inference.joint import joint
 from squaretab.inference.models.fit import fit
 from squaretab.inference.models.significance import run_test
 from squaretab.plugins.hooks import hookimpl

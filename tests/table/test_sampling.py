@@ -79,7 +79,7 @@ def test_differences_allow_for_shared_clusters(tmp_path):
 def test_the_vector_test_under_a_design_is_hotellings():
     from scipy.stats import f
 
-    from squaretab.inference.intervals.joint import influences, members_of
+    from squaretab.inference.joint import influences, members_of
 
     tables = clustered(FIRST), clustered(~FIRST)
     scores = [

@@ -19,8 +19,8 @@ from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_o
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
 from squaretab.inference.estimate import estimate_of
-from squaretab.inference.intervals.joint import region_of
 from squaretab.inference.intervals.methods import Simulated
+from squaretab.inference.joint import region_of
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
 from squaretab.plugins.registry import Registry, load_registry, warn

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from squaretab.inference import delta
+from squaretab.inference.common import delta
 from squaretab.results.base import Limits
 from squaretab.results.estimates import Quantity
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.findings.nesting import key_of
-from squaretab.inference import chisquare, delta
+from squaretab.inference.common import chisquare, delta
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.results.analysis import Analysis

@@ -8,10 +8,11 @@ from typing import Any, overload
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import chisquare, delta
-from squaretab.inference.estimate import estimate_of, for_caller, merged
+from squaretab.inference.common import chisquare, delta
+from squaretab.inference.common.standalone import for_caller
+from squaretab.inference.estimate import estimate_of, merged
 from squaretab.inference.intervals.fragility import cautions
-from squaretab.inference.intervals.joint import (
+from squaretab.inference.joint import (
     checked_region_method,
     influences,
     lone_region,

@@ -9,8 +9,9 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference import delta
-from squaretab.inference.applicability import diagonal_notes, failure, obstacle
+from squaretab.inference.common import delta
+from squaretab.inference.common.applicability import diagonal_notes, failure, obstacle
+from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.intervals.bias import bias_notes
 from squaretab.inference.intervals.fragility import fragility_notes
 from squaretab.inference.intervals.methods import CLOSED_FORMS, Simulated, with_intervals
@@ -80,15 +81,6 @@ def merged(params: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dic
     if twice := sorted(set(params or {}) & set(keywords)):
         raise InputError(f"{twice[0]} is given both as a keyword and in params. Give it once.")
     return {**(params or {}), **keywords}
-
-
-def for_caller(result: Any, *tables: Table) -> Any:
-    """A lone result has no report around it, so it carries its tables' warnings itself."""
-    for note in result.notes:
-        if note.code == "failed":
-            warn(note.message)
-    inherited = [note for table in tables for note in table.notes if note.warning]
-    return replace(result, notes=tuple(dict.fromkeys([*result.notes, *inherited])))
 
 
 def estimate_of(

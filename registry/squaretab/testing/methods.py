@@ -6,7 +6,7 @@ from itertools import chain, islice
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import resample
+from squaretab.inference.common import resample
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import significance_of
 from squaretab.plugins.kinds import Fitter, HypothesisTest

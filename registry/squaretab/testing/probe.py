@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import delta, evaluate
+from squaretab.inference.common import delta, evaluate
 from squaretab.plugins.kinds import Fitter
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.results.base import params_text

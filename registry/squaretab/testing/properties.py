@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import evaluate, resample
+from squaretab.inference.common import evaluate, resample
 from squaretab.inference.intervals import null
 from squaretab.plugins.guard import guarded, read_only, real_array
 from squaretab.plugins.measure import bounds_of

@@ -15,7 +15,7 @@ from squaretab.analysis.simulation.tasks import Key, Study, Sums
 from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference.applicability import diagonal_absent, failure
+from squaretab.inference.common.applicability import diagonal_absent, failure
 from squaretab.inference.estimate import estimate_of
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import delta, evaluate, resample
+from squaretab.inference.common import delta, evaluate, resample
 from squaretab.inference.intervals.methods import CLOSED_FORMS, resampled
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import delta, evaluate, resample
+from squaretab.inference.common import delta, evaluate, resample
 from squaretab.inference.intervals import null
 from squaretab.plugins.measure import Measure
 

@@ -12,13 +12,13 @@ from functools import partial
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import delta, evaluate
+from squaretab.inference.common import delta, evaluate
+from squaretab.inference.common.resample import Interval, NoInterval
 from squaretab.inference.intervals import null, shapes
 from squaretab.inference.intervals.inversion import Limit, Search, Test, Trial
 from squaretab.inference.intervals.samples import Samples, normal_score
 from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 from squaretab.inference.intervals.sparsity import spread_out
-from squaretab.inference.resample import Interval, NoInterval
 from squaretab.plugins.guard import contained, guarded, read_only
 from squaretab.plugins.measure import Measure, bounds_of
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from squaretab.inference import delta
-from squaretab.inference.applicability import diagonal_absent
+from squaretab.inference.common import delta
+from squaretab.inference.common.applicability import diagonal_absent
+from squaretab.inference.common.resample import NoInterval
 from squaretab.inference.intervals.calibrate import Observation
-from squaretab.inference.resample import NoInterval
 from squaretab.plugins.measure import Measure
 from squaretab.table.table import Table
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import evaluate
+from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure
 from squaretab.results.base import Result
 from squaretab.table.table import Table

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import delta, evaluate, resample
-from squaretab.inference.applicability import diagonal_absent
+from squaretab.inference.common import delta, evaluate, resample
+from squaretab.inference.common.applicability import diagonal_absent
+from squaretab.inference.common.resample import Interval, NoInterval
 from squaretab.inference.intervals.calibrate import Observation, calibrated
 from squaretab.inference.intervals.effective import effective_sample
-from squaretab.inference.resample import Interval, NoInterval
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.registry import rescaling_of

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import evaluate
+from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure, bounds_of
 
 TOLERANCE = 1e-9

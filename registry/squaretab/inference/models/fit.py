@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import chisquare
-from squaretab.inference.applicability import diagonal_notes, failure
-from squaretab.inference.estimate import for_caller
+from squaretab.inference.common import chisquare
+from squaretab.inference.common.applicability import diagonal_notes, failure
+from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.models import rao_scott
 from squaretab.inference.models.designed import under_design
 from squaretab.inference.models.obstacles import obstacle_to

@@ -3,7 +3,7 @@
 import math
 
 from squaretab.basics import Note
-from squaretab.inference.applicability import obstacle
+from squaretab.inference.common.applicability import obstacle
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.table.table import Table
 

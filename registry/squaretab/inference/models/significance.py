@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from squaretab.basics import Array, Note
-from squaretab.inference import chisquare, resample
-from squaretab.inference.applicability import failure
-from squaretab.inference.estimate import for_caller
+from squaretab.inference.common import chisquare, resample
+from squaretab.inference.common.applicability import failure
+from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.models import contrasts, rao_scott
 from squaretab.inference.models.contrasts import Contrasts, NoCorrection
 from squaretab.inference.models.designed import contrasts_of

@@ -8,8 +8,9 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
-from squaretab.inference import chisquare, delta
-from squaretab.inference.estimate import estimate_of, for_caller, merged
+from squaretab.inference.common import chisquare, delta
+from squaretab.inference.common.standalone import for_caller
+from squaretab.inference.estimate import estimate_of, merged
 from squaretab.inference.intervals.fragility import cautions
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure, params_of

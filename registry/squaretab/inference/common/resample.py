@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference import evaluate
+from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure
 
 BOOTSTRAP_DRAWS = 9999

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference import evaluate
+from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure, bounds_of
 
 ROUNDING = 1e-14

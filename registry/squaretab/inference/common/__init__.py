@@ -1,0 +1,1 @@
+"""What estimates, intervals, fits and tests all stand on."""
