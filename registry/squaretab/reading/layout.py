@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.matrices.blocks import MOST_LABEL_COLUMNS, blocks_of
 from squaretab.reading.matrices.headings import is_family
 from squaretab.reading.matrices.matrix import Stack, matrix_drafts

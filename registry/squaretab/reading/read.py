@@ -8,7 +8,7 @@ from typing import Any
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
-from squaretab.reading.draft import Draft, finished
+from squaretab.reading.drafts.draft import Draft, finished
 from squaretab.reading.layout import sheet_drafts
 from squaretab.reading.matrices.matrix import inline_draft
 from squaretab.reading.matrices.picking import level_in

@@ -10,7 +10,7 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
-from squaretab.reading.draft import DIAGONAL_NOTE, Draft
+from squaretab.reading.drafts.draft import DIAGONAL_NOTE, Draft
 from squaretab.reading.matrices import margins, pairing, totals
 from squaretab.reading.matrices.grid import Grid
 from squaretab.reading.options import ReadOptions

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.matrices.blocks import Block
 from squaretab.reading.sources.sheet import Row, Sheet, is_text
 from squaretab.table.account import Level, Use, runs_text

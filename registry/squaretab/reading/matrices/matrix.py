@@ -8,7 +8,7 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.matrices import crosstabs, strata, value_labels
 from squaretab.reading.matrices.blocks import Block, blocks_of, is_rule, titled
 from squaretab.reading.matrices.body import draft_of, records_hint

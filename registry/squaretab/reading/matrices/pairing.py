@@ -8,8 +8,8 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading import merging
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts import merging
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.matrices.grid import Axis, Grid
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import is_text

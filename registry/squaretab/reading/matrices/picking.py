@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from squaretab.errors import InputError, unknown
-from squaretab.reading.codebook import Wanted
+from squaretab.reading.drafts.codebook import Wanted
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import NoTable, Sheet
 from squaretab.table.account import Level

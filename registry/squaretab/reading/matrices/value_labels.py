@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from squaretab.reading.codebook import shown
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts.codebook import shown
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.matrices.body import draft_of
 from squaretab.reading.matrices.grid import Grid
 from squaretab.reading.options import ReadOptions

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from squaretab.errors import InputError, unknown
-from squaretab.reading.codebook import shown
+from squaretab.reading.drafts.codebook import shown
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.ledger import Ledger
 from squaretab.reading.sources.sheet import Entry, Sheet

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.draft import Order
+from squaretab.reading.drafts.draft import Order
 from squaretab.table import labels, ordering
 from squaretab.text.option_names import option
 from squaretab.text.words import listing

@@ -6,8 +6,8 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.codebook import Wanted
-from squaretab.reading.draft import Draft
+from squaretab.reading.drafts.codebook import Wanted
+from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import occasions
 from squaretab.reading.records.entries import Entries

@@ -7,7 +7,7 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.draft import DIAGONAL_NOTE, Draft
+from squaretab.reading.drafts.draft import DIAGONAL_NOTE, Draft
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import margins, order
 from squaretab.reading.records.header import Columns

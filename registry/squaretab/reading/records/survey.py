@@ -9,8 +9,8 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
-from squaretab.reading.codebook import shown
-from squaretab.reading.draft import DesignMaker
+from squaretab.reading.drafts.codebook import shown
+from squaretab.reading.drafts.draft import DesignMaker
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import counted

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from squaretab.errors import InputError
-from squaretab.reading.codebook import Wanted
+from squaretab.reading.drafts.codebook import Wanted
 from squaretab.reading.records.ledger import Ledger
 from squaretab.reading.records.survey import Survey
 from squaretab.reading.sources.sheet import Entry

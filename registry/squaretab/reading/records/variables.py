@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading import merging
-from squaretab.reading.codebook import shown
+from squaretab.reading.drafts import merging
+from squaretab.reading.drafts.codebook import shown
 from squaretab.reading.options import ReadOptions
 from squaretab.table import axes, labels, missing
 from squaretab.text.option_names import option

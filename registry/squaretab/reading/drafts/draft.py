@@ -9,7 +9,7 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
-from squaretab.reading import merging
+from squaretab.reading.drafts import merging
 from squaretab.reading.options import ReadOptions
 from squaretab.table import categories as checks
 from squaretab.table import labels, missing, ordering, shares

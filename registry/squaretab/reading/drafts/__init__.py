@@ -1,0 +1,1 @@
+"""From labelled counts, whichever layout gave them, to a Table."""
