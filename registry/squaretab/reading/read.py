@@ -73,7 +73,10 @@ def read_each(
     source: Any, options: ReadOptions, column: str, name: str | None = None
 ) -> dict[str, list[Table] | InputError]:
     """For each value of a column, its tables, or else why it has none."""
-    by = (column, *(other for other in options.by if labels.loose(other) != labels.loose(column)))
+    by = (
+        column,
+        *(other for other in options.by if labels.normalised(other) != labels.normalised(column)),
+    )
     reading = _read(source, replace(options, by=by), name, each=True)
     groups: dict[str, list[Draft]] = {}
     for draft in reading.drafts:

@@ -14,7 +14,7 @@ _SIZE = re.compile(r"\(n ?= ?[\d,]+\)", re.IGNORECASE)
 
 
 @dataclass
-class Squared:
+class UnitedAxes:
     values: Array
     categories: list[str]
     ordered: bool
@@ -22,15 +22,15 @@ class Squared:
     notes: list[Note]
 
 
-def respelt_notes(pairs: dict[str, str]) -> list[Note]:
+def respelling_notes(pairs: dict[str, str]) -> list[Note]:
     respelt = sorted(f"{a!r} as {b!r}" for a, b in pairs.items() if a != b)
     message = f"Among the columns, took {listing(respelt)}."
     return [Note("labels_matched", message)] if respelt else []
 
 
-def squared(
+def united(
     values: Array, rows: Sequence[str], columns: Sequence[str], pairs: dict[str, str], where: str
-) -> Squared:
+) -> UnitedAxes:
     """`pairs` gives the row label of each column label that has one."""
     labels.require_distinct(rows, where)
     labels.require_distinct(columns, where)
@@ -43,10 +43,10 @@ def squared(
         if (numeric := labels.numeric_order(categories)) and labels.numeric_order(rows) == [*rows]:
             categories = numeric
         else:
-            categories, ordered = labels.merged_order([rows, columns]) or (categories, False)
-    labels.require_few(len(categories), where)
-    values = labels.placed(values, rows, columns, categories)
-    return Squared(values, categories, ordered, (list(rows), columns), respelt_notes(pairs))
+            categories, ordered = labels.common_order([rows, columns]) or (categories, False)
+    labels.require_category_limit(len(categories), where)
+    values = labels.square_of(values, rows, columns, categories)
+    return UnitedAxes(values, categories, ordered, (list(rows), columns), respelling_notes(pairs))
 
 
 def _stems(axis: Sequence[str]) -> list[str]:
@@ -56,7 +56,7 @@ def _stems(axis: Sequence[str]) -> list[str]:
     return [" ".join(word for word in own if word not in common) for own in words]
 
 
-def _by_position(values: Array, rows: list[str], columns: Sequence[str], where: str) -> Squared:
+def _by_position(values: Array, rows: list[str], columns: Sequence[str], where: str) -> UnitedAxes:
     both = f"the rows ({listing(rows)}) and the columns ({listing(columns)}) share no label"
     if len(rows) != len(columns):
         raise InputError(
@@ -74,4 +74,4 @@ def _by_position(values: Array, rows: list[str], columns: Sequence[str], where: 
             f"As {both}, they are paired by what is left of the labels ({listing(down)}). To pair "
             f"them by position, use {option('match', 'codes')}."
         )
-    return Squared(values, rows, True, (rows, rows), [Note("paired_by_position", message, True)])
+    return UnitedAxes(values, rows, True, (rows, rows), [Note("paired_by_position", message, True)])

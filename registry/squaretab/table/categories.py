@@ -17,15 +17,15 @@ _TOTAL = re.compile(
 )
 _UNIT = re.compile(r"(,? n)? ?\((%|n|n, ?%|n ?= ?[\d,]+)\)$|:$", re.IGNORECASE)  # 'Total, n (%)'
 _ABSORBING = re.compile(r"dead|died|death|deceased|default(ed)?|exit(ed)?", re.IGNORECASE)
-MOST_COMPARED = 200  # labels searched for a misspelling
+MAX_LABELS_COMPARED = 200  # labels searched for a misspelling
 
 
-def says_total(label: str) -> bool:
+def is_total_label(label: str) -> bool:
     return _TOTAL.fullmatch(_UNIT.sub("", label)) is not None
 
 
 def total_notes(categories: Iterable[str]) -> list[Note]:
-    if not (kept := [label for label in categories if says_total(label)]):
+    if not (kept := [label for label in categories if is_total_label(label)]):
         return []
     message = (
         f"{listing(map(repr, kept))} looks like totals, but counts as a category. To leave it out, "
@@ -34,12 +34,12 @@ def total_notes(categories: Iterable[str]) -> list[Note]:
     return [Note("totals_kept", message, warning=True)]
 
 
-def alike_notes(*axes: Iterable[str], kind: str = "categories") -> list[Note]:
+def similar_label_notes(*axes: Iterable[str], kind: str = "categories") -> list[Note]:
     alike: list[list[str]] = []
     for axis in axes:
         groups = defaultdict(list)
         for label in dict.fromkeys(axis):
-            groups[labels.loose(label)].append(label)
+            groups[labels.normalised(label)].append(label)
         alike += [sorted(group) for group in groups.values() if len(group) > 1]
     if not alike:
         return []
@@ -54,7 +54,7 @@ def alike_notes(*axes: Iterable[str], kind: str = "categories") -> list[Note]:
     return [Note("labels_alike", message, warning=True)]
 
 
-def lone_notes(
+def one_sided_label_notes(
     rows: Sequence[str], columns: Sequence[str], categories: Sequence[str], matrix: bool
 ) -> list[Note]:
     """On labels that only one axis has. As a rule that is a level which nobody starts or ends at.
@@ -67,7 +67,7 @@ def lone_notes(
         return []
     message = f"Only one of the two variables has {listing(map(repr, lone))}."
     both_sides = bool(down - across and across - down)
-    if both_sides or any(_misspelt(label, categories) for label in lone[:MOST_COMPARED]):
+    if both_sides or any(_misspelt(label, categories) for label in lone[:MAX_LABELS_COMPARED]):
         cure = f"If two labels are one category, join them with {option('merge')}."
     elif matrix and not _continues_scale(lone, categories):
         cure = "Check that no line is missing."
@@ -90,7 +90,7 @@ def _misspelt(label: str, categories: Sequence[str]) -> bool:
         meant |= abs(len(a) - len(b)) > 1
         return not meant and difflib.SequenceMatcher(None, a, b).ratio() >= 0.75
 
-    others = [other for other in categories[:MOST_COMPARED] if other != label]
+    others = [other for other in categories[:MAX_LABELS_COMPARED] if other != label]
     if labels.label_number(label) is not None:
         return False
     return labels.numeric_order(others) is not None or any(map(resembles, others))
@@ -98,4 +98,4 @@ def _misspelt(label: str, categories: Sequence[str]) -> bool:
 
 def _continues_scale(lone: Sequence[str], categories: Sequence[str]) -> bool:
     rest = [label for label in categories if not _ABSORBING.fullmatch(label)]
-    return not set(lone) & set(rest) or ordering.is_natural(rest)
+    return not set(lone) & set(rest) or ordering.shows_its_order(rest)

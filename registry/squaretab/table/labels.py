@@ -33,7 +33,7 @@ def label_number(label: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def loose(label: str) -> Hashable:
+def normalised(label: str) -> Hashable:
     """The same for labels that differ only in case, spacing or the spelling of a number."""
     number = label_number(label)
     folded = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
@@ -47,13 +47,13 @@ def _as_r_name(label: str) -> Hashable:
 
 def _as_truth(label: str) -> Hashable:
     """The same for a Boolean and the number that it stands for."""
-    return _TRUTHS.get(label.casefold(), loose(label))
+    return _TRUTHS.get(label.casefold(), normalised(label))
 
 
 def match(wanted: Sequence[str], given: Sequence[str]) -> dict[str, str]:
     """Each of `given` that is one of `wanted`, exactly or else loosely and one to one."""
     pairs = {label: label for label in set(wanted) & set(given)}
-    keys: list[Callable[[str], Hashable]] = [loose, _as_r_name, _as_truth]
+    keys: list[Callable[[str], Hashable]] = [normalised, _as_r_name, _as_truth]
     for key in keys:
         if len(pairs) == min(len(wanted), len(given)):
             break
@@ -70,7 +70,7 @@ def match(wanted: Sequence[str], given: Sequence[str]) -> dict[str, str]:
     return pairs
 
 
-def merged_order(chains: Iterable[Sequence[str]]) -> tuple[list[str], bool] | None:
+def common_order(chains: Iterable[Sequence[str]]) -> tuple[list[str], bool] | None:
     """An order that agrees with every chain, and whether it is the only one. None if they clash."""
     sorter: TopologicalSorter[str] = TopologicalSorter()
     for chain in chains:
@@ -114,7 +114,7 @@ def require_distinct(labels: Sequence[str], where: str) -> None:
         raise InputError(f"{where}: the label {repeated[0]!r} is repeated. Give each only once.")
 
 
-def require_few(size: int, where: str) -> None:
+def require_category_limit(size: int, where: str) -> None:
     if size > MAX_CATEGORIES:
         raise InputError(
             f"{where} has {size:,} categories or more; the limit is {MAX_CATEGORIES:,}. "
@@ -122,7 +122,7 @@ def require_few(size: int, where: str) -> None:
         )
 
 
-def placed(
+def square_of(
     values: Array, rows: Sequence[str], columns: Sequence[str], categories: Sequence[str]
 ) -> Array:
     """The values moved to their places in a square table of zeros."""

@@ -30,7 +30,7 @@ def looks_missing(label: str) -> bool:
     return words == "NULL" or _WORDS.fullmatch(words) is not None  # 'null' may be a category
 
 
-def suspects(categories: Sequence[str], codes: Mapping[str, str]) -> list[str]:
+def likely_missing(categories: Sequence[str], codes: Mapping[str, str]) -> list[str]:
     """The categories whose label, or whose code, is of the kind that marks a missing answer."""
     numbers = {label: label_number(codes.get(label, label)) for label in categories}
     levels = [int(x) for x in numbers.values() if x is not None and x.is_integer()]
@@ -63,7 +63,7 @@ def _set_apart(levels: list[int]) -> set[int]:
     return {level for level in odd if not low <= level <= high}
 
 
-def suspect_notes(labels: Sequence[str]) -> list[Note]:
+def likely_missing_notes(labels: Sequence[str]) -> list[Note]:
     if not labels:
         return []
     message = (

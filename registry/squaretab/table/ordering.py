@@ -56,7 +56,7 @@ def is_monotone(values: Sequence[float]) -> bool:
     return list(values) in (sorted(values), sorted(values, reverse=True))
 
 
-def is_natural(labels: Sequence[str]) -> bool:
+def shows_its_order(labels: Sequence[str]) -> bool:
     """Whether the labels show, by themselves, that they are in order."""
     words = [label.casefold() for label in labels]
     runs = [[s.index(word) for word in words] for s in _SCALES if set(words) <= set(s)]
@@ -68,7 +68,7 @@ def is_natural(labels: Sequence[str]) -> bool:
     return len(numerals) == len(labels) and numerals == sorted(numerals)
 
 
-def doubt(cause: str, code: str) -> Note:
+def order_warning(cause: str, code: str) -> Note:
     message = (
         f"{cause}, and most measures depend on the order. State it with {option('order')}, or use "
         f"{option('scale', 'nominal')}."
@@ -79,16 +79,16 @@ def doubt(cause: str, code: str) -> Note:
 def order_notes(categories: Sequence[str]) -> list[Note]:
     """A warning if the order is what sorting text would give, or jumbles numbers."""
     labels = list(categories)
-    if labels in (sorted(labels), sorted(labels, key=str.casefold)) and not is_natural(labels):
+    if labels in (sorted(labels), sorted(labels, key=str.casefold)) and not shows_its_order(labels):
         cause = (
             f"The categories are in alphabetical order ({listing(labels)}), which may be an "
             "accident of sorting"
         )
-        return [doubt(cause, "alphabetical_order")]
+        return [order_warning(cause, "alphabetical_order")]
     numbers = [number for number in map(label_number, labels) if number is not None]
     if len(numbers) == len(labels) and not is_monotone(numbers):
         cause = f"The categories are not in the order of their numbers ({listing(labels)})"
-        return [doubt(cause, "order_doubtful")]
+        return [order_warning(cause, "order_doubtful")]
     return []
 
 

@@ -6,7 +6,8 @@ from squaretab.basics import Array, Note
 from squaretab.table import numbers
 from squaretab.text.option_names import option
 
-MOST_OFF = 0.05  # a sum further than this from 100% is not taken for it, however coarse its cells
+# A sum further than this from 100% is not taken for it, however coarse its cells.
+MAX_RELATIVE_ROUNDING = 0.05
 
 
 def shares_note() -> Note:
@@ -26,7 +27,7 @@ def _add_to_whole(sums: Array, cells: int, half_unit: float) -> bool:
     """Whether each is 1 or 100, within the rounding of so many cells."""
     slack = cells * (half_unit or 0.5) + 1e-9
     wholes = (1, 100) if half_unit else (100,)
-    return any((abs(sums - one) <= min(slack, MOST_OFF * one)).all() for one in wholes)
+    return any((abs(sums - one) <= min(slack, MAX_RELATIVE_ROUNDING * one)).all() for one in wholes)
 
 
 def percentage_notes(values: Array) -> list[Note]:
@@ -45,7 +46,7 @@ def percentage_notes(values: Array) -> list[Note]:
     return []
 
 
-def judged(values: Array, cells: str | None, sized: bool) -> tuple[bool, list[Note]]:
+def are_shares(values: Array, cells: str | None, sized: bool) -> tuple[bool, list[Note]]:
     """Whether these are shares. `cells` is the user's word; `sized`, whether a total is given."""
     if cells == "counts":
         return False, []

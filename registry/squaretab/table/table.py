@@ -16,7 +16,7 @@ from squaretab.plugins.figures import Displayed
 from squaretab.table import labels
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
-from squaretab.table.labelled import from_crosstab
+from squaretab.table.pandas_frames import checked_frame
 from squaretab.table.sampling import Cells, Sampling
 from squaretab.table.shares import fractional_note, percentage_notes, shares_note
 from squaretab.text.html import html_grid
@@ -79,7 +79,7 @@ class Table(Displayed):
         if hasattr(counts, "index") and hasattr(counts, "columns"):
             rows, columns = rows or counts.index.name, columns or counts.columns.name
             ordinal = scale == "ordinal"
-            values, given, ordered, notes = from_crosstab(counts, values, given, ordinal, where)
+            values, given, ordered, notes = checked_frame(counts, values, given, ordinal, where)
             scale = "unknown" if ordinal and not ordered else scale
         if values.ndim != 2:
             raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
@@ -259,4 +259,4 @@ def require_square(values: Array, where: str) -> None:
         )
     if rows < 2:
         raise InputError(f"{where} needs at least 2 categories, but has {rows}.")
-    labels.require_few(rows, where)
+    labels.require_category_limit(rows, where)

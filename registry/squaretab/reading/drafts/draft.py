@@ -132,16 +132,16 @@ def _category_notes(
     options: ReadOptions,
 ) -> list[Note]:
     rows, columns = ([new[label] for label in axis] for axis in draft.axes)
-    notes = checks.alike_notes(rows, columns)
+    notes = checks.similar_label_notes(rows, columns)
     if options.order:  # the user has seen every label
         return notes
     used = {*rows, *columns}
-    suspects = [label for label in missing.suspects(categories, codes) if label in used]
-    notes += missing.suspect_notes(suspects)
+    suspects = [label for label in missing.likely_missing(categories, codes) if label in used]
+    notes += missing.likely_missing_notes(suspects)
     if options.totals != "no":
         notes += checks.total_notes(categories)
     plain = [label for label in categories if label not in suspects]
-    return notes + checks.lone_notes(rows, columns, plain, draft.matrix)
+    return notes + checks.one_sided_label_notes(rows, columns, plain, draft.matrix)
 
 
 def _order_notes(
@@ -151,14 +151,14 @@ def _order_notes(
         return []
     if apart := merging.scattered(new):
         cause = f"{listing(map(repr, apart))} merges categories that were not neighbours"
-        return [ordering.doubt(f"{cause}; it stands where the first did", "order_doubtful")]
+        return [ordering.order_warning(f"{cause}; it stands where the first did", "order_doubtful")]
     if draft.order == "declared":
         return []
     categories = list(dict.fromkeys(new.values()))
     notes = ordering.order_notes(categories) if ordering.order_notes(draft.categories) else []
     if all(codes.get(label, label) != label for label in categories):  # every level is declared
         return notes
-    suspects = missing.suspects(draft.categories, draft.codes)
+    suspects = missing.likely_missing(draft.categories, draft.codes)
     levels = [draft.codes.get(x, x) for x in draft.categories if x not in suspects]
     return notes + ordering.gap_notes(levels, [*options.missing, *options.drop])
 
@@ -251,9 +251,9 @@ def _judged(draft: Draft, options: ReadOptions) -> tuple[float, bool, list[Note]
     """What the cells are shares of, if they are. Leaving out a category must not hide that."""
     signs = any(note.code == "percent_signs" for note in draft.notes)
     cells = options.cells or ("shares" if signs else None)
-    are_shares, notes = shares.judged(draft.values, cells, bool(options.total))
+    are_shares, notes = shares.are_shares(draft.values, cells, bool(options.total))
     if draft.undropped is not None and not are_shares and not notes:
-        are_shares, notes = shares.judged(draft.undropped, cells, bool(options.total))
+        are_shares, notes = shares.are_shares(draft.undropped, cells, bool(options.total))
         if are_shares:
             return float(draft.undropped.sum()), True, notes
         notes = [note for note in notes if note.code == "row_percentages"]

@@ -55,8 +55,8 @@ def merge_notes(merge: Groups, new: Mapping[str, str], known: Sequence[str]) -> 
 
 def absent_notes(key: str, words: Sequence[str], known: Sequence[str]) -> list[Note]:
     """A warning if an option names a label that the data lack: it may be misspelt."""
-    spelt = set(map(labels.loose, known))
-    if not (absent := [word for word in words if labels.loose(word) not in spelt]):
+    spelt = set(map(labels.normalised, known))
+    if not (absent := [word for word in words if labels.normalised(word) not in spelt]):
         return []
     message = f"{option(key)} names {listing(map(repr, absent))}, which is not in the data."
     return [Note(f"{key}_unmatched", message + did_you_mean(absent[0], known), warning=True)]

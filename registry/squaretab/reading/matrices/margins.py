@@ -10,7 +10,7 @@ from squaretab.reading.matrices.grid import Grid
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import DASHES, is_text
 from squaretab.table import labels, missing
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.numbers import Cell, is_fraction, is_number
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -29,11 +29,11 @@ def _lines(grid: Grid, options: ReadOptions) -> Iterator[tuple[int, int, str, bo
     whether the other axis lacks it.
     """
     pairs = grid.pairs
-    stated = {labels.loose(x) for x in options.order}
-    stated |= {labels.loose(x) for group in options.merge.values() for x in group}
+    stated = {labels.normalised(x) for x in options.order}
+    stated |= {labels.normalised(x) for group in options.merge.values() for x in group}
     for axis, (own, paired) in enumerate([(grid.down, set(pairs.values())), (grid.across, pairs)]):
         for k, label in enumerate(own.labels):
-            if labels.loose(label) not in stated and not says_total(label):
+            if labels.normalised(label) not in stated and not is_total_label(label):
                 yield axis, k, label, label not in paired
 
 
@@ -106,7 +106,7 @@ def _statistics(grid: Grid, options: ReadOptions) -> dict[str, Note]:
             continue
         before = (grid.down, grid.across)[axis].labels[:k]
         last = all(alone for a, j, _, alone in lines if a == axis and j > k)
-        if STATISTIC.fullmatch(label) or (last and any(map(says_total, before))):
+        if STATISTIC.fullmatch(label) or (last and any(map(is_total_label, before))):
             message = (
                 f"The {('row', 'column')[axis]} {label!r} is taken for a margin, and left out. "
                 f"If it is a category, list it in {option('order')}."

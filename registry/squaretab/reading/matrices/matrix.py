@@ -21,7 +21,7 @@ from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import NoTable, Row, Sheet, is_text
 from squaretab.table import labels, numbers
 from squaretab.table.account import Use, runs_text
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_text
 from squaretab.text.option_names import option
 
@@ -64,7 +64,7 @@ def matrix_drafts(sheet: Sheet, options: ReadOptions, stack: Stack | None = None
 def inline_draft(sheet: Sheet, categories: list[str], options: ReadOptions) -> Draft:
     """Every row is a row of counts."""
     width = len(sheet.head[0].cells) if sheet.head else 0
-    labels.require_few(max(width, len(sheet.head)), sheet.where)
+    labels.require_category_limit(max(width, len(sheet.head)), sheet.where)
     for row in sheet.head:
         if len(row.cells) != width:
             raise _ragged(sheet, row, width)
@@ -78,8 +78,8 @@ def _require_narrow(sheet: Sheet, options: ReadOptions) -> None:
     if wide:
         first, last = wide[0].cells[0], wide[-1].cells[0]
         labelled = options.labels == "both" or first == "" or is_text(last)
-        summed = options.totals == "yes" or says_total(str(wide[0].filled[-1]))
-        labels.require_few(wide[-1].length - labelled - summed, sheet.where)
+        summed = options.totals == "yes" or is_total_label(str(wide[0].filled[-1]))
+        labels.require_category_limit(wide[-1].length - labelled - summed, sheet.where)
 
 
 def _stacked_block(rows: list[Row], stack: Stack) -> Block:

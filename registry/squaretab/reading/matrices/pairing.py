@@ -14,7 +14,7 @@ from squaretab.reading.matrices.grid import Axis, Grid
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import is_text
 from squaretab.table import axes
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_text, match
 from squaretab.text.option_names import option
 
@@ -37,7 +37,7 @@ def with_row_labels(grid: Grid) -> Grid:
 def spelt_out(grid: Grid) -> Grid:
     """Column labels that were cut short to fit, as the row labels in the same places."""
     rows, columns = (
-        [label for label in axis.labels if not says_total(label)]
+        [label for label in axis.labels if not is_total_label(label)]
         for axis in (grid.down, grid.across)
     )
 
@@ -48,7 +48,7 @@ def spelt_out(grid: Grid) -> Grid:
     if rows == columns or len(rows) != len(columns) or not all(map(shortens, columns, rows)):
         return grid
     full = iter(rows)
-    names = [label if says_total(label) else next(full) for label in grid.across.labels]
+    names = [label if is_total_label(label) else next(full) for label in grid.across.labels]
     note = Note("labels_matched", "The column labels are the row labels, cut short.")
     return replace(grid, across=replace(grid.across, labels=names)).noting(note)
 
@@ -90,7 +90,7 @@ def paired(grid: Grid, options: ReadOptions) -> Draft:
             f"{grid.where}: the rows and the columns share no label. Use "
             f"{option('match', 'codes')}."
         )
-    square = axes.squared(np.asarray(grid.values), rows, columns, pairs, grid.where)
+    square = axes.united(np.asarray(grid.values), rows, columns, pairs, grid.where)
     new = merging.renaming(options.merge, square.categories, {})
     ordered = square.ordered or set(new.values()) == {new[label] for label in rows}
     return Draft(

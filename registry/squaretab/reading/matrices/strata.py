@@ -11,7 +11,7 @@ from squaretab.reading.matrices.headings import Headings
 from squaretab.reading.matrices.margins import STATISTIC
 from squaretab.reading.sources.sheet import Row
 from squaretab.table.account import Level
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_text
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -50,8 +50,8 @@ def layers(grid: Grid, found: Headings, names: Row | None) -> list[Grid]:
     summed = []
     for i, label in enumerate(grid.down.labels):
         key = tuple(values[k][i] for k in outer)
-        subtotal = own[i] in outer and (label == "All" or any(map(says_total, label.split())))
-        if subtotal or any(map(says_total, key)):
+        subtotal = own[i] in outer and (label == "All" or any(map(is_total_label, label.split())))
+        if subtotal or any(map(is_total_label, key)):
             summed.append(i)
         else:
             members.setdefault(key, []).append(i)
@@ -82,7 +82,7 @@ def side_by_side(grid: Grid, headings: list[Row]) -> list[Grid]:
         return [grid]
     members: dict[str, list[int]] = {}
     for j, (_, stratum) in enumerate(parts):
-        if stratum is not None and not says_total(stratum):
+        if stratum is not None and not is_total_label(stratum):
             members.setdefault(stratum, []).append(j)
     counts = [name for name in members if COUNT_WORD.fullmatch(name)]
     rates = [x for x in members if STATISTIC.fullmatch(x) or _NO_COUNTS.fullmatch(x)]
@@ -161,7 +161,7 @@ def _two_part(grid: Grid) -> Parts:
 
     for label_first in (True, False):
         parts = [split(name, label_first) for name in grid.across.labels]
-        sizes = Counter(stratum for label, stratum in set(parts) if not says_total(label))
+        sizes = Counter(stratum for label, stratum in set(parts) if not is_total_label(label))
         sizes.pop(None, 0)
         if len(sizes) > 1 and min(sizes.values()) > 1 and len(set(parts)) == len(parts):
             if "#1" in sizes and all(str(x).lstrip("#").isdecimal() for x in sizes):

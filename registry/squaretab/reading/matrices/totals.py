@@ -10,7 +10,7 @@ from squaretab.basics import Array, Note
 from squaretab.reading.matrices.grid import Grid
 from squaretab.reading.sources.sheet import DASHES
 from squaretab.table import numbers
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
@@ -105,7 +105,7 @@ class _Side:
         for k, label in reversed(list(enumerate(self.labels))):
             perhaps = _PERHAPS_TOTAL.fullmatch(label) and k in (0, self.size - 1)
             adds_up = perhaps and 2 * self.doubtful(k) < self.lines.shape[1]
-            if self.size > 2 and (says_total(label) or adds_up):
+            if self.size > 2 and (is_total_label(label) or adds_up):
                 return k
         return None
 

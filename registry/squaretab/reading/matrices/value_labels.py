@@ -35,7 +35,7 @@ def draft_with(grid: Grid, declared: dict[str, str], options: ReadOptions) -> Dr
     coded = any(code != label for code, label in text.items())
     return replace(
         draft,
-        values=labels.placed(draft.values, draft.categories, draft.categories, order),
+        values=labels.square_of(draft.values, draft.categories, draft.categories, order),
         categories=order,
         order="coded" if coded else "declared",
         codes={label: code for code, label in text.items() if coded and label in order},

@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from squaretab.reading.sources.sheet import Row
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_text
 from squaretab.table.numbers import Cell, is_number
 
@@ -22,7 +22,7 @@ def unwrapped(rows: list[Row]) -> tuple[list[Row], dict[int, int]]:
             first = k
             continue
         width = rows[first].length
-        if says_total(label_text(row.filled[-1])) and rows[first].filled[-1] == row.filled[-1]:
+        if is_total_label(label_text(row.filled[-1])) and rows[first].filled[-1] == row.filled[-1]:
             width -= 1  # every part has the totals
         for j in range(height + 1):
             line, cells, _ = rows[first + j]
@@ -33,7 +33,9 @@ def unwrapped(rows: list[Row]) -> tuple[list[Row], dict[int, int]]:
 
 
 def _labels(heading: Row) -> set[Cell]:
-    return {cell for cell in heading.cells[1:] if cell != "" and not says_total(label_text(cell))}
+    return {
+        cell for cell in heading.cells[1:] if cell != "" and not is_total_label(label_text(cell))
+    }
 
 
 def _repeated_rows(rows: list[Row], first: int, second: int) -> int:

@@ -15,8 +15,8 @@ from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import COMMENTED, HEADER, TEXT, TOTALS, Ledger
 from squaretab.reading.sources.sheet import DASHES, Entry, Row, Selection, Sheet
 from squaretab.table import numbers
-from squaretab.table.categories import says_total
-from squaretab.table.labels import label_text, loose
+from squaretab.table.categories import is_total_label
+from squaretab.table.labels import label_text, normalised
 from squaretab.table.missing import IN_RECORDS
 from squaretab.table.numbers import Cell, is_number
 
@@ -167,9 +167,9 @@ class Entries:
         weight, replicates = 1.0, None
         try:
             if chosen.count is not None:
-                if row.cells[chosen.count] in DASHES - {numbers.UNCOMPUTED} and loose(
+                if row.cells[chosen.count] in DASHES - {numbers.UNCOMPUTED} and normalised(
                     labels[0]
-                ) == loose(labels[1]):
+                ) == normalised(labels[1]):
                     return Entry(row.line, labels, math.nan, 0, 0)  # perhaps an absent diagonal
                 count = self._number(row, chosen.count, chosen.style, "count")
             if chosen.weight is not None:
@@ -194,4 +194,4 @@ class Entries:
 def _sums_up(cell: Cell) -> bool:
     if not isinstance(cell, str) or not cell[:1].isalpha():
         return False
-    return says_total(cell) or _SUMMARY.fullmatch(cell) is not None
+    return is_total_label(cell) or _SUMMARY.fullmatch(cell) is not None

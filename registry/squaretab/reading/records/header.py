@@ -9,7 +9,7 @@ from squaretab.basics import Note
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.consoles import TYPES
 from squaretab.reading.sources.sheet import Row, Sheet, column_of, is_text
-from squaretab.table.labels import label_number, label_text, loose, match
+from squaretab.table.labels import label_number, label_text, match, normalised
 from squaretab.table.missing import IN_RECORDS
 from squaretab.table.numbers import Cell, is_number
 
@@ -99,10 +99,12 @@ def _unmerged(row: Row, sheet: Sheet) -> Row:
 
 def _header_row(rows: list[Row], width: int, options: ReadOptions) -> Row | None:
     asked = [options.id, options.value] if options.id else [options.rows, options.columns]
-    wanted = {loose(name) for name in (*asked, options.count, *options.by, *options.where) if name}
+    wanted = {
+        normalised(name) for name in (*asked, options.count, *options.by, *options.where) if name
+    }
 
     def hits(row: Row) -> int:
-        return len(wanted & {loose(label_text(cell)) for cell in row.cells}) if wanted else 0
+        return len(wanted & {normalised(label_text(cell)) for cell in row.cells}) if wanted else 0
 
     margin = min(next(k for k, c in enumerate(row.cells) if c != "") for row in rows[:500])
     named = [row for row in rows[:50] if row.length >= width - 1 and hits(row)]

@@ -8,7 +8,7 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.reading.matrices.totals import mismatch_note
 from squaretab.table import numbers
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.missing import IN_RECORDS
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -24,7 +24,7 @@ def total_cells(counts: Mapping[Pair, float]) -> tuple[list[Pair], list[Note]]:
         masses[0].update({row: count})
         masses[1].update({column: count})
     found = {*masses[0], *masses[1]}
-    if words := set(filter(says_total, found)):
+    if words := set(filter(is_total_label, found)):
         return _named(counts, words)
     if "All" in found:
         cells, _, _, wrong = _checked(counts, {"All"})

@@ -8,7 +8,7 @@ from squaretab.reading.drafts.codebook import shown
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.ledger import Ledger
 from squaretab.reading.sources.sheet import Entry, Sheet
-from squaretab.table.labels import loose
+from squaretab.table.labels import normalised
 from squaretab.table.missing import IN_RECORDS
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -27,9 +27,11 @@ def joined(entries: Iterable[Entry], ledger: Ledger, options: ReadOptions) -> It
             f"{option('rows')} and {option('columns')}. The occasions are "
             f"{listing(labels.get(code, code) for code in codes)}."
         )
-    code_of = {loose(label): code for code, label in labels.items()}
+    code_of = {normalised(label): code for code, label in labels.items()}
     wanted = [options.rows, options.columns]
-    side_of = {loose(code_of.get(loose(name), name)): side for side, name in enumerate(wanted)}
+    side_of = {
+        normalised(code_of.get(normalised(name), name)): side for side, name in enumerate(wanted)
+    }
     if len(side_of) < 2:
         raise InputError(f"{option('rows')} and {option('columns')} must name different occasions.")
     subjects: dict[tuple[str, ...], Both] = {}
@@ -37,7 +39,7 @@ def joined(entries: Iterable[Entry], ledger: Ledger, options: ReadOptions) -> It
     for entry in entries:
         subject, occasion, _, *rest = entry.labels
         if occasion not in seen:
-            seen[occasion] = side_of.get(loose(occasion))
+            seen[occasion] = side_of.get(normalised(occasion))
         if (side := seen[occasion]) is None:
             ledger.unused["other occasions"] += entry.lines
         elif subject in IN_RECORDS:

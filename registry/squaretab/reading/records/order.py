@@ -21,7 +21,7 @@ def order_of(
     """`strata` holds a long file's cells in the order of their lines; it is None for subjects."""
     covering = [order for order in declared if set(found) <= set(order)]
     if declared:
-        merged = labels.merged_order(declared)
+        merged = labels.common_order(declared)
         if merged is None:
             raise InputError(
                 f"{where}: the two variables declare different orders ({listing(declared[0])}; "
@@ -50,23 +50,25 @@ def unsure_notes(categories: list[str], codes: list[str], lost: list[str]) -> li
         cause = (
             f"{listing(map(repr, lost))} was an ordered categorical, but the file lost its order"
         )
-        return [ordering.doubt(cause, "order_doubtful")]
-    if not codes or labels.numeric_order(codes) or ordering.is_natural(categories):
+        return [ordering.order_warning(cause, "order_doubtful")]
+    if not codes or labels.numeric_order(codes) or ordering.shows_its_order(categories):
         return []
     if all(len(code) == 1 for code in codes) and "".join(codes).lower() in string.ascii_lowercase:
         return []
     cause = (
         f"The codes ({listing(codes)}) are text, which gives the categories no order of their own"
     )
-    return [ordering.doubt(cause, "order_doubtful")]
+    return [ordering.order_warning(cause, "order_doubtful")]
 
 
 def by_count_notes(categories: list[str], strata: list[list[float]]) -> list[Note]:
     """A few lines that were sorted by their counts may fall into nested order by chance."""
     by_count = all(len(set(counts)) > 1 and ordering.is_monotone(counts) for counts in strata)
-    if not by_count or labels.numeric_order(categories) or ordering.is_natural(categories):
+    if not by_count or labels.numeric_order(categories) or ordering.shows_its_order(categories):
         return []
-    return [ordering.doubt("The lines may only be sorted by their counts", "order_doubtful")]
+    return [
+        ordering.order_warning("The lines may only be sorted by their counts", "order_doubtful")
+    ]
 
 
 def _taken(source: str, order: list[str]) -> Note:
@@ -85,10 +87,10 @@ def _nested_order(strata: list[Cells]) -> list[str] | None:
             runs = [(key, list(run)) for key, run in groupby(cells, itemgetter(outer))]
             chains[outer].append([key for key, _ in runs])
             chains[1 - outer] += [[cell[1 - outer] for cell in run] for _, run in runs]
-        if None in map(labels.merged_order, chains):  # a label comes round again
+        if None in map(labels.common_order, chains):  # a label comes round again
             continue
         size = len({label for cells in strata for cell in cells for label in cell})
-        for merged in map(labels.merged_order, (chains[0], chains[0] + chains[1])):
+        for merged in map(labels.common_order, (chains[0], chains[0] + chains[1])):
             if merged and merged[1] and len(merged[0]) == size:
                 return merged[0]
     return None

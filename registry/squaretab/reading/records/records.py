@@ -21,7 +21,7 @@ from squaretab.reading.records.variables import Exclusions, variable_of
 from squaretab.reading.sources.sheet import Entry, Sheet
 from squaretab.table import labels
 from squaretab.table.account import Level, Use
-from squaretab.table.categories import alike_notes
+from squaretab.table.categories import similar_label_notes
 from squaretab.text.words import listing
 
 Stratum = tuple[Level, ...]
@@ -81,7 +81,7 @@ def _by_stratum(
         texts = [column.levels[code] for code in kept]
         known = labels.levels_of(name, texts, list(column.levels.values()) if ordered else ())
         levels.append({code: known[column.levels[code]] for code in kept})
-        notes += alike_notes(texts, kind="strata")
+        notes += similar_label_notes(texts, kind="strata")
         if lost := [repr(code) if code else "blank" for code in codes if code not in levels[-1]]:
             account.append(Use("codes", f"{listing(lost)} in {name!r}", False, "missing"))
     strata: dict[Stratum, Cells] = {}

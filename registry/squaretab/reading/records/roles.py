@@ -11,7 +11,7 @@ from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import counts
 from squaretab.reading.records.header import Columns
 from squaretab.reading.sources.sheet import NoTable, Sheet
-from squaretab.table.labels import loose, match, numeric_order
+from squaretab.table.labels import match, normalised, numeric_order
 from squaretab.table.numbers import is_fraction
 from squaretab.text.option_names import option, reading
 from squaretab.text.option_names import options as spelt
@@ -131,7 +131,7 @@ def _strata(found: Columns, verdict: counts.Verdict) -> dict[str, list[str]]:
 def _sharing_pair(found: Columns, sheet: Sheet, options: ReadOptions) -> list[int]:
     given = found.labels
     free = [k for k in found.free[:MOST_PAIRED] if not counts.is_no_category(found, k)]
-    levels = {k: set(map(loose, found.levels(k))) for k in {*free, *given} - set(found.where)}
+    levels = {k: set(map(normalised, found.levels(k))) for k in {*free, *given} - set(found.where)}
     pairs = [
         [a, b]
         for a, b in combinations(sorted(levels), 2)

@@ -18,7 +18,7 @@ from squaretab.reading.records.variables import Exclusions, Pairing, Variable, p
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
 from squaretab.table.account import Level, Use
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 from squaretab.table.missing import looks_missing
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -51,7 +51,7 @@ class Strata:
         self.empty_rows = 0
 
     def may_be_total(self, key: Key) -> bool:
-        return self.long and any(map(says_total, key[:2]))
+        return self.long and any(map(is_total_label, key[:2]))
 
     def drafts(self, strata: dict[tuple[Level, ...], Cells], part: str = "") -> list[Draft]:
         where = self.sheet.where + part
@@ -147,7 +147,8 @@ class Strata:
         declared = {
             code: label
             for code, label in self.declared[axis].items()
-            if code in used or not (why[code] or code in spare or (self.long and says_total(label)))
+            if code in used
+            or not (why[code] or code in spare or (self.long and is_total_label(label)))
         }
         return variable_of(self.variables[axis], declared, used)
 
@@ -167,9 +168,9 @@ class Strata:
         options, coded = self.options, first.coded or second.coded
         lines = [[(pairing.rows[a], pairing.columns[b]) for a, b in own.cells] for own in kept]
         present = list(dict.fromkeys(label for cells in lines for cell in cells for label in cell))
-        labels.require_few(len(present), where)
+        labels.require_category_limit(len(present), where)
         chains = [] if options.order else pairing.chains
-        if options.scale == "nominal" and labels.merged_order(chains) is None:
+        if options.scale == "nominal" and labels.common_order(chains) is None:
             chains = chains[:1]
         categories, source, notes = order.order_of(
             present, chains, lines if self.long else None, where
@@ -251,4 +252,6 @@ class Strata:
 
     def _columns_with_totals(self) -> list[str]:
         found = self.found
-        return [repr(found.names[k]) for k in found.free if any(map(says_total, found.levels(k)))]
+        return [
+            repr(found.names[k]) for k in found.free if any(map(is_total_label, found.levels(k)))
+        ]

@@ -72,5 +72,5 @@ def tallied(
                 raise fault
             sums.fault = sums.fault or fault
     for axis, variable in zip(axes, variables, strict=True):
-        labels.require_few(len(axis), f"{sheet.where}: the column {variable!r}")
+        labels.require_category_limit(len(axis), f"{sheet.where}: the column {variable!r}")
     return tally

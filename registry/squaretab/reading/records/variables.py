@@ -22,7 +22,7 @@ class Exclusions:
 
     def __init__(self, declared: Mapping[str, str], options: ReadOptions, strata: bool = False):
         self.declared, self.shown = declared, shown(declared)
-        self.missing = set(map(labels.loose, options.missing))
+        self.missing = set(map(labels.normalised, options.missing))
         self.drop, self.stated = ((), ()) if strata else (options.drop, options.order)
 
     def __call__(self, code: str, spelt: Collection[str] = ()) -> str:
@@ -31,9 +31,9 @@ class Exclusions:
         names = {label, self.shown.get(code, code)}
         if code not in self.declared.values():  # a word that is a label names no other code
             names.add(code)
-        loose = set(map(labels.loose, names))
+        loose = set(map(labels.normalised, names))
         for word in self.drop:
-            if word in names or (word not in spelt and labels.loose(word) in loose):
+            if word in names or (word not in spelt and labels.normalised(word) in loose):
                 return "dropped"
         if code and code in self.stated:  # NA may be North America
             return ""
@@ -173,7 +173,7 @@ def _by_label(first: Variable, second: Variable, pairs: dict[str, str]) -> Pairi
     columns = {code: pairs.get(label, label) for code, label in second.levels.items()}
     both = (first, first.levels), (second, columns)
     chains = [list(own.values()) for variable, own in both if variable.declared]
-    return Pairing(first.levels, columns, chains, axes.respelt_notes(pairs))
+    return Pairing(first.levels, columns, chains, axes.respelling_notes(pairs))
 
 
 def _label_note(first: Variable, second: Variable, doubtful: bool) -> Note:

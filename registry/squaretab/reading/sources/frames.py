@@ -17,9 +17,9 @@ from squaretab.reading.sources.sheet import (
     cell_of,
     group_sums,
 )
-from squaretab.table.labelled import is_default
 from squaretab.table.labels import label_text
 from squaretab.table.numbers import Cell
+from squaretab.table.pandas_frames import has_default_labels
 
 HEAD_ROWS, HEAD_CELLS = 2000, 200_000
 BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000
@@ -160,9 +160,13 @@ def frame_sheet(frame: Any) -> Sheet:
     # pandas keeps a crosstab's row labels in its index, and its column variable's name beside them.
     frame = frame.to_frame(frame.name or "count") if frame.ndim == 1 else frame
     names, across = _column_names(frame.columns), frame.columns.names[-1]
-    bare = is_default(frame.index) and is_default(frame.columns) and len(frame) == len(names)
+    bare = (
+        has_default_labels(frame.index)
+        and has_default_labels(frame.columns)
+        and len(frame) == len(names)
+    )
     index = [name or "" for name in frame.index.names]
-    if is_default(frame.index) and not across:
+    if has_default_labels(frame.index) and not across:
         index = []
     frame = frame.set_axis([f"c{k}" for k in range(len(names))], axis=1)
     if index:

@@ -13,7 +13,7 @@ from itertools import groupby, pairwise, product
 from squaretab.reading.sources.sheet import Row, is_text
 from squaretab.reading.sources.words import Line, Span, Word, is_ruled, joined, lines_of, spans_of
 from squaretab.table import labels
-from squaretab.table.categories import says_total
+from squaretab.table.categories import is_total_label
 
 HEADING_LINES = 3  # how far above the numbers the heading may be
 LABEL_FIELDS = 8  # how many gutters may run through the labels, by chance or between variables
@@ -119,7 +119,7 @@ def _indexed(heading: Line, run: list[Line]) -> bool:
 
 def _agreement(names: list[str], cells: list[str]) -> list[str]:
     """The column labels that are row labels; none if too few for this to be the heading."""
-    kept = (cell for cell in cells if not says_total(cell) and cell != "All")
+    kept = (cell for cell in cells if not is_total_label(cell) and cell != "All")
     across = list(dict.fromkeys(map(_unindexed, kept)))
     matched = list(labels.match([name for name in names if name], across))
     fewest = max(min(2, len(across)), min(len(across), len(names)) / 2)

@@ -1,0 +1,178 @@
+"""What a user can say about a file. The command line, YAML and Python share these words."""
+
+import codecs
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, get_args, get_origin
+
+from squaretab.errors import InputError, unknown
+from squaretab.table.labels import (
+    label_number,
+    label_text,
+    require_category_limit,
+    require_distinct,
+    split_order,
+)
+from squaretab.text.option_names import option
+from squaretab.text.words import listing
+
+Labels = tuple[str, ...]
+Groups = dict[str, Labels]
+REPLICATE_METHODS = ("jk1", "jk2", "brr", "fay", "sdr", "bootstrap")
+_DESIGN = ("cluster", "strata", "replicate_weights")
+
+
+def _option(text: str, default: Any = None, metavar: str | None = None) -> Any:
+    return field(default=default, metadata={"description": text, "metavar": metavar})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    rows: str | None = _option("The column that holds the row category; or the first occasion.")
+    columns: str | None = _option(
+        "The column that holds the column category; or the second occasion."
+    )
+    count: str | None = _option("The column that holds counts; 'none' if each line is one subject.")
+    weight: str | None = _option("The column that holds sampling weights.")
+    by: Labels = _option("A column of strata: one table is made for each.", ())
+    id: str | None = _option("With two lines a subject: the column that identifies the subject.")
+    occasion: str | None = _option("With two lines a subject: the column that tells them apart.")
+    value: str | None = _option("With two lines a subject: the column that holds the category.")
+    order: Labels = _option("All the categories, in their order.", (), "A,B,C")
+    scale: Literal["ordinal", "nominal"] | None = _option("Whether the categories have an order.")
+    missing: Labels = _option("A label that means missing, beside empty, NA and a full stop.", ())
+    total: float | None = _option("The sample size behind a table of shares.", None, "N")
+    transpose: bool = _option("Swap rows and columns.", False)
+    sheet: str | None = _option("The one sheet, or titled block, to read.")
+    encoding: str | None = _option("The encoding of the file's text, such as cp1252 or shift_jis.")
+    decimal: Literal[".", ","] | None = _option("The decimal mark.")
+    labels: Literal["none", "columns", "both"] | None = _option("Which labels a matrix has.")
+    totals: Literal["yes", "no"] | None = _option("Whether a matrix ends in totals.")
+    cells: Literal["counts", "shares"] | None = _option("What the numbers are.")
+    drop: Labels = _option("A label whose row and column are left out.", (), "LABEL")
+    range: str | None = _option("The only cells to read.", None, "B4:F9")
+    where: Groups = field(
+        default_factory=dict,
+        metadata={"description": "Read only the lines with this value.", "metavar": "COLUMN=VALUE"},
+    )
+    merge: Groups = field(
+        default_factory=dict,
+        metadata={
+            "description": "Make one category of several, or rename one.",
+            "metavar": "NEW=A,B",
+        },
+    )
+    match: Literal["codes", "labels"] | None = _option("What pairs the two variables' categories.")
+    catalog: str | None = _option("The catalog that holds a SAS file's formats.", None, "FILE")
+    cluster: str | None = _option("The column of the design's clusters.", None, "COLUMN")
+    strata: str | None = _option("The column of the design's strata.", None, "COLUMN")
+    replicate_weights: Labels = _option("The columns of replicate weights.", (), "'REP*'")
+    replicate_method: str | None = _option(
+        f"How the replicates were made: {', '.join(REPLICATE_METHODS)}, or the variance's factor.",
+        None,
+        "METHOD",
+    )
+
+    def __post_init__(self) -> None:
+        if isinstance(self.totals, bool):
+            object.__setattr__(self, "totals", "yes" if self.totals else "no")
+        for each in fields(ReadOptions):
+            object.__setattr__(self, each.name, _tidied(each, getattr(self, each.name)))
+        require_distinct(self.order, option("order"))
+        require_category_limit(len(self.order), option("order"))
+        require_distinct([old for group in self.merge.values() for old in group], option("merge"))
+        total = self.total
+        if total is not None and not (isinstance(total, float) and 1 <= total < math.inf):
+            raise InputError(
+                f"{option('total')} must be a sample size of 1 or more, not {total!r}."
+            )
+        if len({self.id is None, self.occasion is None, self.value is None}) > 1:
+            needed = listing(map(option, ("id", "occasion", "value")))
+            raise InputError(f"Two lines a subject need all of {needed}.")
+        try:
+            b"ab".decode(codecs.lookup(self.encoding or "ascii").name, "ignore")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"Unknown encoding {self.encoding!r}. Try utf-8, utf-16, cp1252 or shift_jis."
+            ) from None
+        self._check_replicates()
+
+    def _check_replicates(self) -> None:
+        weights, method = option("replicate_weights"), option("replicate_method")
+        given = (self.replicate_method or "").lower()
+        known = given in REPLICATE_METHODS or (label_number(given) or 0) > 0
+        choices = f"{', '.join(REPLICATE_METHODS)}, or the variance's factor as a positive number"
+        if given and not known:
+            raise InputError(f"Unknown {method} {self.replicate_method!r}. Give one of {choices}.")
+        if given and not self.replicate_weights:
+            example = option("replicate_weights", "rep*")
+            raise InputError(f"{method} needs the columns too, as in {example}.")
+        if self.replicate_weights and not given:
+            raise InputError(
+                f"{weights} needs {method}: {choices}. The survey's documentation says which."
+            )
+        if self.replicate_weights and (self.cluster or self.strata):
+            raise InputError(
+                f"Replicate weights already allow for clusters and strata. Give either {weights}, "
+                f"or {option('cluster')} and {option('strata')}."
+            )
+
+    @property
+    def design(self) -> list[str]:
+        """The options given that describe a survey design."""
+        return [name for name in _DESIGN if getattr(self, name)]
+
+    @property
+    def for_records(self) -> list[str]:
+        """The options given that only lines of cells or subjects can take."""
+        names = ("rows", "columns", "count", "weight", "id", *_DESIGN)
+        return [name for name in names if getattr(self, name)]
+
+
+def choices_of(annotation: Any) -> tuple[str, ...]:
+    literals = [part for part in get_args(annotation) if get_origin(part) is Literal]
+    return get_args(literals[0]) if literals else ()
+
+
+def _tidied(key: Any, given: Any) -> Any:
+    if key.type == Groups:
+        return _grouped(key, given or {})
+    if key.type == str | None and getattr(given, "shape", ()):
+        raise InputError(
+            f"{option(key.name)} takes a name, not the values. Give the column's name."
+        )
+    if given is None:
+        return key.default
+    if key.type == Labels:
+        typed = isinstance(given, str) and key.name == "order"
+        return _labels(split_order(given) if typed else given)
+    if (choices := choices_of(key.type)) and given not in choices:
+        raise unknown(option(key.name), given, choices)
+    if key.name == "total":
+        return float(given) if hasattr(given, "__float__") else given
+    return label_text(given) if key.type == str | None else given
+
+
+def _labels(given: Any) -> Labels:
+    many = hasattr(given, "__iter__") and not isinstance(given, str)
+    return tuple(map(label_text, given if many else [given]))
+
+
+def _grouped(key: Any, given: Any) -> Groups:
+    """From a mapping, or from texts such as NAME=VALUE."""
+    example = {"sex": "f"} if key.name == "where" else {"high": ["4", "5"]}
+    cure = f"Write it as in {option(key.name, example)}."
+    groups: Groups = {}
+    if isinstance(given, Mapping):
+        groups = {label_text(name): _labels(values) for name, values in given.items()}
+    else:
+        for text in _labels(given):
+            name, sign, value = (part.strip() for part in text.partition("="))
+            if not sign:
+                raise InputError(f"{option(key.name)} cannot take {text!r}. {cure}")
+            values = split_order(value) if key.name == "merge" else [value]
+            groups[name] = (*groups.get(name, ()), *_labels(values))
+    if not all(name and values for name, values in groups.items()):
+        raise InputError(f"{option(key.name)} lacks a name or a value. {cure}")
+    return groups
