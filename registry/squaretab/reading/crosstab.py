@@ -20,9 +20,33 @@ def crosstab(
     weight: Any = None,
     name: str | None = None,
 ) -> Table:
-    """Count the subjects by two Series or lists: `first` makes the rows, `second` the columns.
+    """Count subjects by two variables that have the same categories.
 
-    Subjects with a missing value are left out, with a note. `weight` holds sampling weights.
+    Subjects with a missing value are left out, with a note.
+
+    Parameters
+    ----------
+    first, second : Series, array or list
+        One value for each subject. `first` makes the rows and `second` the columns. Two pandas
+        Series are paired by their index.
+    order : list, optional
+        All the categories, in their order. Numbers and ordered categoricals bring their own; other
+        labels have none without it.
+    weight : Series, array or list, optional
+        A sampling weight for each subject.
+    name : str, optional
+        The table's name in results and reports.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> before = ["no", "no", "yes", "yes", "no"]
+    >>> after = ["no", "yes", "yes", "yes", "yes"]
+    >>> st.crosstab(before, after, order=["no", "yes"]).counts.tolist()
+    [[1, 2], [0, 2]]
     """
     given = {"first": first, "second": second} | ({} if weight is None else {"weight": weight})
     columns = {key: _column(key, values, first) for key, values in given.items()}

@@ -35,12 +35,88 @@ def read(
     name: str | None = None,
     **options: Any,
 ) -> list[Table]:
-    """The tables in a file, a data frame or an array; `-` is standard input.
+    """Read the square tables in a file, a data frame or an array.
 
-    The options are the command line's: also weight, id, occasion, value, scale, missing, drop,
-    merge, match, where, range, sheet, total, transpose, encoding, catalog, decimal, labels, totals,
-    cells, cluster, strata, replicate_weights and replicate_method. Whatever was decided for the
-    user is in each table's `notes`, and what became of each part of the file in its `account`.
+    The source may hold matrices, a line for each cell, a line for each subject, or a line for each
+    subject and occasion. The layout is recognised, and the options overrule it. They are those of
+    the command line and of YAML, with underscores for hyphens.
+
+    Parameters
+    ----------
+    source : path, data frame, array or nested list
+        Delimited or printed text, a workbook, Parquet, or a Stata, SPSS or SAS file. "-" is
+        standard input.
+    rows, columns : str, optional
+        The columns that hold the row and the column category; with `id`, the two occasions.
+    count : str, optional
+        The column of counts, or "none" if each line is one subject.
+    by : str or list of str, optional
+        Columns of strata. Each combination of their values gets a table.
+    order : list, optional
+        All the categories, in their order.
+    name : str, optional
+        The tables' name, in place of the file's.
+    id, occasion, value : str, optional
+        With a line for each subject and occasion: the columns that hold the subject, the occasion
+        and the category.
+    weight, cluster, strata : str, optional
+        The columns of a survey's sampling weights, clusters and strata.
+    replicate_weights : str or list of str, optional
+        The columns of replicate weights, where * stands for any text.
+    replicate_method : str or float, optional
+        "jk1", "jk2", "brr", "fay", "sdr" or "bootstrap"; or the factor of the variance.
+    scale : {"ordinal", "nominal"}, optional
+        Whether the categories have an order.
+    missing, drop : label or list of labels, optional
+        Codes or labels that mean missing, and categories to leave out.
+    merge : dict, optional
+        New categories and their members, as in {"high": [4, 5]}.
+    match : {"codes", "labels"}, optional
+        What pairs the two variables' categories. A matrix's codes are its positions.
+    where : dict, optional
+        Read only the lines with these values, as in {"sex": "f"}.
+    sheet : str, optional
+        The one sheet, or titled block, to read.
+    range : str, optional
+        The only cells to read, as in "B4:F9".
+    labels : {"none", "columns", "both"}, optional
+        Which axes of a matrix have labels. "none" also says that records have no header.
+    totals : {"yes", "no"} or bool, optional
+        Whether the table ends in totals.
+    cells : {"counts", "shares"}, optional
+        What the numbers are.
+    total : float, optional
+        The sample size behind a table of shares.
+    transpose : bool, default False
+        Swap rows and columns.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The encoding of the text, such as "cp1252".
+    catalog : str, optional
+        The file that holds a SAS file's formats.
+
+    Returns
+    -------
+    list of Table
+        One for each sheet, block or stratum. Each has what was decided for you in its `notes`, and
+        what became of every line and column in its `account`.
+
+    Raises
+    ------
+    InputError
+        If there is no table, or it could be read in several ways. The message names the cure.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> lines = ["pre,post,n", "no,no,34", "no,yes,12", "yes,no,5", "yes,yes,27"]
+    >>> _ = Path("pain.csv").write_text("\\n".join(lines))
+    >>> (table,) = st.read("pain.csv", rows="pre", columns="post", count="n")
+    >>> table.categories
+    ('no', 'yes')
+    >>> table.counts.tolist()
+    [[34, 12], [5, 27]]
     """
     known = [each.name for each in fields(ReadOptions)]
     for key in options.keys() - set(known):

@@ -98,9 +98,9 @@ def numeric_order(labels: Iterable[str]) -> list[str] | None:
     return sorted(numbers, key=lambda label: (numbers[label], label))
 
 
-def levels_of(column: str, found: Iterable[str], declared: Sequence[str] = ()) -> dict[str, Level]:
+def levels_of(column: str, values: Iterable[str], declared: Sequence[str] = ()) -> dict[str, Level]:
     """Each label of a column of strata, with its place in their order."""
-    distinct = list(dict.fromkeys(found))
+    distinct = list(dict.fromkeys(values))
     numeric = numeric_order(distinct)
     order = numeric or (declared if set(distinct) <= set(declared) else ())
     rank = {label: k for k, label in enumerate(order)}

@@ -37,11 +37,11 @@ def is_number(cell: Cell) -> bool:
 
 def _two_figures(cell: Cell) -> tuple[str, str] | None:
     """Those of a cell such as '20 (15.4%)'."""
-    found = isinstance(cell, str) and cell.endswith((")", "]")) and _NUMERIC.fullmatch(cell)
-    return (found[1].strip(), found[2]) if found else None
+    match = isinstance(cell, str) and cell.endswith((")", "]")) and _NUMERIC.fullmatch(cell)
+    return (match[1].strip(), match[2]) if match else None
 
 
-def _figure(cell: str, bracketed: bool = False) -> str:
+def _count_text(cell: str, bracketed: bool = False) -> str:
     """The count in a cell that may also hold its share, before it or after."""
     if not (both := _two_figures(cell)):
         return cell
@@ -71,8 +71,8 @@ def is_fraction(cell: Cell) -> bool:
     """Whether it is plainly no count: a percentage, or a number with decimals."""
     if not isinstance(cell, str):
         return not cell.is_integer()
-    figure = _figure(cell)
-    mark = _decimal_shown(figure) if is_number(cell) else None
+    figure = _count_text(cell)
+    mark = _decimal_mark(figure) if is_number(cell) else None
     decimals = figure.partition(mark)[2] if mark else ""
     return is_number(cell) and (figure.endswith("%") or bool(decimals.strip("0")))
 
@@ -114,11 +114,11 @@ class Style:
             return float(cell)
         if not is_number(cell):
             return None
-        cell = _figure(cell, self.bracketed)
+        cell = _count_text(cell, self.bracketed)
         text = _GAPPED.sub("", cell).replace("−", "-").rstrip("%").strip()
-        decimal = self.decimal or _decimal_shown(cell)
+        decimal = self.decimal or _decimal_mark(cell)
         if decimal is None and ("." in text or "," in text):
-            raise _doubt(cell, place)
+            raise _ambiguous_mark(cell, place)
         decimal = decimal or "."
         whole, _, fraction = text.partition(decimal)
         thousands = _OTHER[decimal]
@@ -133,7 +133,7 @@ class Style:
             ) from None
 
 
-def _decimal_shown(cell: str) -> str | None:
+def _decimal_mark(cell: str) -> str | None:
     """The decimal mark, if this cell settles it."""
     marks = re.findall("[.,]", cell)
     if not marks:
@@ -143,7 +143,7 @@ def _decimal_shown(cell: str) -> str | None:
     return None if _GROUPED[marks[-1]].fullmatch(cell.lstrip("+-−")) else marks[-1]
 
 
-def _doubt(cell: str, place: Place) -> InputError:
+def _ambiguous_mark(cell: str, place: Place) -> InputError:
     mark = "." if "." in cell else ","
     return InputError(
         f"{place()}: {cell!r} could hold a decimal mark or a thousands mark. Say which with "
@@ -156,9 +156,9 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
     distinct = Counter(cells)
     bracketed = any(map(_two_figures, distinct)) and _counts_are_bracketed(distinct.elements())
     written = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
-    typed = [_figure(cell, bracketed) for cell in written]
+    typed = [_count_text(cell, bracketed) for cell in written]
     marked = [cell for cell in typed if "." in cell or "," in cell]
-    decimal = decimal or next(filter(None, map(_decimal_shown, marked)), None)
+    decimal = decimal or next(filter(None, map(_decimal_mark, marked)), None)
     if decimal is None and marked:
         marks = {"." if "." in cell else "," for cell in marked}
         plain = [float(cell) for cell in typed if cell.isdecimal()]
@@ -175,8 +175,8 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
         notes.append(Note("thousands", message, warning=decimal == "," and "." in grouped[0]))
     if any(cell.endswith("%") for cell in typed):
         notes.append(Note("percent_signs", "The cells have per cent signs."))
-    if double := next((cell for cell in written if cell != _figure(cell)), None):
-        count = _figure(double, bracketed)
+    if double := next((cell for cell in written if cell != _count_text(cell)), None):
+        count = _count_text(double, bracketed)
         message = f"In cells such as {double!r} the count is taken to be {count}."
         notes.append(Note("shares_skipped", message))
     return Style(decimal, tuple(notes), bracketed=bracketed)

@@ -38,10 +38,54 @@ class Source:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Table(Displayed):
-    """Counts with the same categories, in the same order, on both axes.
+    """A square table of counts, with the same categories in the same order on both axes.
 
-    `counts` is a nested list, an array or a labelled pandas frame, whose columns are matched to
-    its rows by label. Nothing is stripped. `rows` and `columns` name the two variables.
+    A table cannot be changed. Nothing is stripped from the counts given here: for a file, or a
+    frame with totals, use `read`; for two columns of values, `crosstab`.
+
+    Parameters
+    ----------
+    counts : nested list, array or pandas frame
+        Numbers that are 0 or more. A labelled frame's columns are matched to its rows by label.
+    categories : list, optional
+        The labels, in order. The default is a frame's own, or else 1, 2, 3 and so on.
+    name : str, optional
+        The table's name in results and reports.
+    rows, columns : str, optional
+        The names of the two variables.
+    scale : {"ordinal", "nominal"}, default "ordinal"
+        On a nominal scale, measures that depend on the order do not apply.
+
+    Attributes
+    ----------
+    counts : ndarray
+        The cells, r by r.
+    categories : tuple of str
+        The labels of both axes.
+    name, rows, columns, scale
+        As given. `scale` is "unknown" where nothing in the data orders the categories.
+    n, cells, squared_weights, probabilities, part
+        See each property.
+    sampling
+        How the table was sampled: its size, weights and survey design.
+    notes : tuple of Note
+        What was decided in reading it, and what to be wary of.
+    source
+        The `file` that it was read from, and its `sha256`; or None.
+    account : tuple
+        What became of each line, column and code of that file.
+    codes : tuple of str
+        The categories' codes, where the file has codes with value labels.
+    stratum : tuple
+        Its `column` and `label` in each column of strata.
+
+    Examples
+    --------
+    >>> table = st.Table([[34, 12], [5, 27]], ["no", "yes"], rows="before", columns="after")
+    >>> table.n
+    78
+    >>> table.categories
+    ('no', 'yes')
     """
 
     counts: Array
@@ -135,10 +179,12 @@ class Table(Displayed):
 
     @property
     def cells(self) -> Cells:
+        """What the cells hold: "counts", "shares" of an unknown total, or sums of "weights"."""
         return self.sampling.cells
 
     @property
     def squared_weights(self) -> Array | None:
+        """Each cell's sum of squared sampling weights; None if there are no weights."""
         return self.sampling.squared_weights
 
     @property
@@ -148,6 +194,7 @@ class Table(Displayed):
 
     @property
     def probabilities(self) -> Array:
+        """The cells divided by their sum."""
         return self.counts / self.counts.sum()
 
     def _record(self) -> dict[str, Any]:
@@ -187,7 +234,13 @@ class Table(Displayed):
         return html_grid(repr(self)[1:-1], [self.rows, *shown], body, self.notes)
 
     def to_frame(self) -> Any:
-        """The counts as a labelled pandas data frame."""
+        """The counts as a labelled data frame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Both axes are categorical, and ordered if the scale is ordinal.
+        """
         pd = pandas()
         ordered = self.scale == "ordinal"
         index, columns = (
