@@ -6,8 +6,8 @@ Other submodules are not.
 
 from importlib import metadata as _metadata
 
+from squaretab.analysis.analyse import analyse
 from squaretab.analysis.load import load
-from squaretab.analysis.run import analyse
 from squaretab.analysis.simulation.simulate import simulate
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning

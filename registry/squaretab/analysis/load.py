@@ -10,8 +10,9 @@ from squaretab.findings.comparisons import arranged
 from squaretab.findings.decide import with_findings
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
-from squaretab.results.analysis import Analysis, as_stored
+from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.stored import as_stored
 
 
 def load(path: str | os.PathLike[str]) -> Analysis:

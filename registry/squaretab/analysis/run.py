@@ -1,20 +1,15 @@
 """Run an analysis: every chosen measure, region, model and test on every table."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from squaretab.analysis import descriptions
-from squaretab.analysis.house_style import house_style
-from squaretab.analysis.plan import Plan, plan_of
+from squaretab.analysis.plan import Plan
 from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
-from squaretab.errors import InputError, unknown
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
@@ -23,99 +18,15 @@ from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.joint import region_of
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
-from squaretab.plugins.registry import Registry, load_registry, warn
-from squaretab.reading.read import read
+from squaretab.plugins.registry import Registry, warn
 from squaretab.results.analysis import Analysis
 from squaretab.results.estimates import Difference, Estimate
 from squaretab.results.fits import Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
-from squaretab.results.settings import Presentation, Settings, grid_of, requests_of, several
 from squaretab.table.naming import distinctly_named
-from squaretab.table.table import Table, as_table, refuse_groups
+from squaretab.table.table import Table
 
-File = str | os.PathLike[str]
 Pairs = list[tuple[int, int]]
-
-
-def analyse(
-    tables: Any,
-    measures: Any = None,
-    *,
-    families: str | Sequence[str] | None = None,
-    params: Mapping[str, Any] | None = None,
-    joint: Sequence[Sequence[str]] | None = None,
-    models: Any = None,
-    tests: Any = None,
-    intervals: str | Sequence[str] = ("wald", "calibrated"),
-    level: float = 0.95,
-    seed: int | None = None,
-    series: bool = False,
-    series_order: str | Sequence[Any] | None = None,
-    reference: Any = None,
-    plugins: File | Sequence[File] = (),
-    jobs: int = 1,
-    scheduler: Any = None,
-    stylesheet: File | None = None,
-    templates: File | None = None,
-    logo: File | None = None,
-    **report: Any,
-) -> Analysis:
-    """Compare measures across tables, with regions, differences, fits and tests.
-
-    `tables` is a table, a path, a list of these, or a mapping from names to tables. The other
-    arguments are the keys of a YAML analysis; `report` takes title, author, date, decimals, paper,
-    sections and brief. `measures`, `joint`, `models` and `tests` default to all registered.
-    """
-    known = ["title", "author", "date", "decimals", "paper", "sections", "brief"]
-    for key in report.keys() - set(known):
-        raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
-    house = (Path(path) if path else None for path in (stylesheet, templates, logo))
-    style, files = house_style(*house)
-    settings = Settings(
-        measures=requests_of(measures),
-        families=None if families is None else several(families),
-        params=grid_of(params),
-        joint=None if joint is None else tuple(tuple(map(_name, several(j))) for j in joint),
-        models=None if models is None else several(models),
-        tests=None if tests is None else several(tests),
-        intervals=several(intervals),
-        level=level,
-        seed=seed,  # type: ignore[arg-type]
-        series=series,
-        series_order=() if series_order is None else several(series_order),
-        reference=reference.name if isinstance(reference, Table) else reference,
-        report=Presentation(**report, **style),
-    )
-    registry = load_registry(several(plugins))
-    plan = plan_of(settings, registry)
-    analysis = run(tables_of(tables), plan, registry, Workers(jobs, scheduler), files)
-    warn_of_plugins(analysis.notes)
-    return analysis
-
-
-def _name(measure: Any) -> str:
-    return str(getattr(measure, "name", measure))
-
-
-def tables_of(given: Any) -> list[Table]:
-    refuse_groups(given)
-    if isinstance(given, Mapping):
-        return [as_table(table)._replace(name=str(name)) for name, table in given.items()]
-    if isinstance(given, str | os.PathLike):
-        return read(given)
-    if hasattr(given, "columns") or not isinstance(given, Iterable):
-        return [as_table(given)]
-    items = list(given)
-    if not items:
-        raise InputError("There are no tables to analyse.")
-    first = items[0]
-    if isinstance(first, Table | str | os.PathLike) or hasattr(first, "columns"):
-        return [table for item in items for table in tables_of(item)]
-    rows_of_numbers = not isinstance(first, Iterable) or not any(
-        (np.iterable(cell) and not isinstance(cell, str)) or isinstance(cell, Table)
-        for cell in first
-    )
-    return [Table(items)] if rows_of_numbers else [t for item in items for t in tables_of(item)]
 
 
 def input_paths(tables: Iterable[Table]) -> list[Path]:

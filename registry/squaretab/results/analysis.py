@@ -1,17 +1,14 @@
-"""An Analysis: everything that was found, as plain frozen data, and its stored form."""
+"""An Analysis: everything that was found, as plain frozen data."""
 
 import html
-import json
 import os
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from squaretab.basics import Note
-from squaretab.errors import InputError, unknown
+from squaretab.errors import unknown
 from squaretab.extras import pandas
 from squaretab.plugins.registry import Registry, default_registry
 from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo
@@ -26,12 +23,11 @@ from squaretab.results.findings import (
     model_claim,
 )
 from squaretab.results.fits import Fit, Significance
+from squaretab.results.kinds import declared_kinds, result_kind
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.results.settings import Settings
 from squaretab.saving.outputs import Outputs, rendered
-from squaretab.table.account import Level, Use
-from squaretab.table.design import Design
-from squaretab.table.table import Scale, Source, Table
+from squaretab.table.table import Table
 from squaretab.text.json_text import json_text
 
 FORMAT = 1
@@ -39,38 +35,79 @@ FORMAT = 1
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Analysis:
-    """The results of `analyse`. Reports and exports are views of it, and compute no statistics."""
+    """Everything that `analyse` found, as plain frozen data.
+
+    Reports and exports are views of it, and compute no statistics. `load` gives one back from its
+    JSON. In a notebook it displays itself as the HTML report.
+
+    Attributes
+    ----------
+    tables : tuple of Table
+    estimates : tuple of Estimate
+        One for each table and measure.
+    differences : tuple of Difference
+        One for each compared pair of tables and each measure. `comparisons` says which pairs.
+    trends, heterogeneity : tuple of Trend, tuple of Heterogeneity
+        For each measure, its line through a series, and the test that it is the same in all tables.
+    regions, region_differences : tuple of Region, tuple of RegionDifference
+        For measures that are read together.
+    fits, tests : tuple of Fit, tuple of Significance
+        One for each table and each model or test.
+    findings : tuple of Finding
+        The verdicts. `evidence` holds the p-values that they rest on, and `verdict_rules` says in
+        words how they were decided.
+    measures, methods, plugins
+        What each measure, each model or test, and each plugin says of itself.
+    settings, versions
+        What was asked for, and the software that did it.
+    notes : tuple of Note
+        Those on the analysis as a whole. Tables and results have their own.
+
+    Examples
+    --------
+    >>> analysis = st.analyse([[20, 10], [3, 30]], "net_change")
+    >>> round(analysis.estimates[0].value, 3)
+    0.111
+    >>> analysis.finding(analysis.estimates[0]).claim
+    'departure'
+    >>> analysis.save("results.json")
+    """
 
     versions: dict[str, str] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     notes: tuple[Note, ...] = ()
     tables: tuple[Table, ...] = ()
-    estimates: tuple[Estimate, ...] = ()
+    estimates: tuple[Estimate, ...] = result_kind("Estimates")
     regions: tuple[Region, ...] = ()
-    differences: tuple[Difference, ...] = ()
+    differences: tuple[Difference, ...] = result_kind("Differences")
     region_differences: tuple[RegionDifference, ...] = ()
-    fits: tuple[Fit, ...] = ()
-    tests: tuple[Significance, ...] = ()
+    fits: tuple[Fit, ...] = result_kind("Fits", details={"Parameters": "parameters"})
+    tests: tuple[Significance, ...] = result_kind("Tests", details={"Pairs": "pairs"})
     measures: tuple[MeasureInfo, ...] = ()
     methods: tuple[MethodInfo, ...] = ()
     plugins: tuple[PluginInfo, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Finding, ...] = result_kind("Findings")
     verdict_rules: str = ""  # how the findings were decided, in a few sentences
-    evidence: tuple[Evidence, ...] = ()
+    evidence: tuple[Evidence, ...] = result_kind("Evidence")
     comparisons: Comparisons = field(default_factory=Comparisons)
-    trends: tuple[Trend, ...] = ()
-    heterogeneity: tuple[Heterogeneity, ...] = ()
+    trends: tuple[Trend, ...] = result_kind("Trends")
+    heterogeneity: tuple[Heterogeneity, ...] = result_kind("Heterogeneity")
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
-        """Write each file in the format of its extension: whole, or not at all."""
-        Outputs(list(map(Path, paths)), self._inputs, self._registry or default_registry()).write(
-            self
-        )
+        """Write each of `paths` in the format of its extension: all of them whole, or none.
+
+        The built-in formats are .html, .pdf, .docx, .xlsx, .tex, .md, .txt, .csv and .json.
+        """
+        outputs = Outputs(list(map(Path, paths)), self._inputs, self._plugin_registry())
+        outputs.write(self)
 
     def finding(self, result: Any) -> Finding | None:
-        """The verdict on one of this analysis's results; for a fit or a test, on its model."""
+        """The verdict on `result`, one of this analysis's; for a fit or a test, on its model.
+
+        Returns None for a result that has no verdict.
+        """
         if isinstance(result, Significance):
             tested = {m.name: m.model.name for m in self.methods if m.kind == "test"}
             claim = model_claim(result.table, tested.get(result.test, ""))
@@ -82,21 +119,27 @@ class Analysis:
     def _verdicts(self) -> dict[object, Finding]:
         return {finding._subject(): finding for finding in self.findings}
 
+    def _plugin_registry(self) -> Registry:
+        return self._registry or default_registry()
+
     def figures(self) -> dict[str, Any]:
-        """Matplotlib figures, by name."""
-        return (self._registry or default_registry()).figures(self)
+        """The report's figures and those of plugins, as Matplotlib figures by name."""
+        return self._plugin_registry().figures(self)
 
     def to_json(self) -> str:
-        stored = {name: getattr(self, name) for name in _STORED}
+        """The whole analysis as the JSON text that `load` reads."""
+        stored = {name: getattr(self, name) for name in stored_fields(self)}
         stored["tables"] = [table._record() for table in self.tables]
         return json_text({"format": FORMAT, **stored})
 
     def to_frame(self, part: str = "estimates") -> Any:
-        """One kind of result, as a pandas data frame."""
-        parts = ["estimates", "differences", "fits", "tests"]
-        parts += ["findings", "evidence", "trends", "heterogeneity"]
-        if part not in parts:
-            raise unknown("part", part, parts)
+        """One kind of result as a pandas data frame, with a row for each result.
+
+        `part` is the attribute that holds it, such as "estimates", "differences" or "fits".
+        """
+        kinds = declared_kinds(self)
+        if part not in kinds:
+            raise unknown("part", part, kinds)
         return pandas().DataFrame([result._row() for result in getattr(self, part)])
 
     def __eq__(self, other: object) -> bool:
@@ -116,63 +159,6 @@ class Analysis:
         )
 
 
-_STORED = [each.name for each in fields(Analysis) if not each.name.startswith("_")]
-
-
-@dataclass(frozen=True)
-class _StoredTable:
-    name: str
-    categories: list[str]
-    counts: list[list[float]]
-    n: int | float | None
-    notes: tuple[Note, ...] = ()
-    rows: str = ""
-    columns: str = ""
-    scale: Scale = "ordinal"
-    squared_weights: list[list[float]] | None = None
-    source: Source | None = None
-    design: Design | None = None
-    account: tuple[Use, ...] = ()
-    codes: tuple[str, ...] = ()
-    stratum: tuple[Level, ...] = ()
-
-    def table(self) -> Table:
-        rest = dict(vars(self))
-        table = Table(rest.pop("counts"), rest.pop("categories"))
-        n, squares, design = (rest.pop(key) for key in ("n", "squared_weights", "design"))
-        squares = None if squares is None else np.array(squares)
-        return table._sampled(n, squares, design)._replace(**rest)
-
-
-def require_known_format(version: object, where: str) -> None:
-    if version != FORMAT:
-        later = isinstance(version, int) and version > FORMAT
-        cure = "Upgrade squaretab to read it." if later else f"It must be {FORMAT}."
-        raise InputError(f"{where}: format {version!r} is not one that this version knows. {cure}")
-
-
-def as_stored(path: str | os.PathLike[str]) -> tuple[Analysis, set[str]]:
-    """What a results file holds, and which of its keys it has."""
-    from pydantic import TypeAdapter, ValidationError
-
-    try:
-        document = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not JSON: {error}.") from None
-    if not isinstance(document, dict) or not {"format", "tables", "estimates"} <= set(document):
-        raise InputError(f"{path} does not hold the results of an analysis.")
-    require_known_format(document["format"], str(path))
-    kinds: dict[str, Any] = {each.name: each.type for each in fields(Analysis)}
-    kinds["tables"] = list[_StoredTable]
-    parts = {}
-    for name in (name for name in _STORED if name in document):
-        try:
-            parts[name] = TypeAdapter(kinds[name]).validate_python(document[name])
-        except ValidationError as error:
-            first = error.errors()[0]
-            place = ".".join(map(str, (name, *first["loc"])))
-            raise InputError(f"{path} is damaged at {place}: {first['msg']}.") from None
-    parts["tables"] = tuple(stored.table() for stored in parts["tables"])
-    return Analysis(**parts), set(parts)
+def stored_fields(analysis: Analysis | type[Analysis]) -> list[str]:
+    """The keys of a results file, in order."""
+    return [each.name for each in fields(analysis) if not each.name.startswith("_")]

@@ -10,6 +10,9 @@ from squaretab.text.plain import printable
 
 Limits = tuple[float, float]
 
+# `status` and `plugin` are added last. The others hold arrays or objects, unless they are None.
+_NOT_COLUMNS = ("status", "plugin", "expected", "residuals", "covariance", "rao_scott")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
@@ -24,7 +27,7 @@ class Result:
         """One line: what it is of, its main numbers, and the codes of its notes."""
         tables = " less ".join(filter(None, [self.table, getattr(self, "other", None)]))
         heading = [type(self).__name__, self._label(), f"on {tables}" if tables else ""]
-        numbers = [f"{key}={_brief(v)}" for key, v in self._gist().items() if v is not None]
+        numbers = [f"{key}={_short_text(v)}" for key, v in self._gist().items() if v is not None]
         line = " ".join(filter(None, heading)) + ": "
         line += " ".join(numbers) if self.status == "ok" else self.status
         if codes := dict.fromkeys(note.code for note in self.notes if note.code != self.status):
@@ -43,12 +46,10 @@ class Result:
 
     def _row(self) -> dict[str, Any]:
         """As one row of a table: the fields that are single values, with the notes last."""
-        row = {key: v for key, v in vars(self).items() if isinstance(v, str | int | float | None)}
-        row = {
-            key: v
-            for key, v in row.items()
-            if key not in ("status", "expected", "residuals", "covariance", "plugin", "rao_scott")
-        }
+        row = {}
+        for name, value in vars(self).items():
+            if isinstance(value, str | int | float | None) and name not in _NOT_COLUMNS:
+                row[name] = value
         return row | self._remarks()
 
     def _remarks(self) -> dict[str, str]:
@@ -56,17 +57,33 @@ class Result:
         return {"status": self.status, **plugin, "notes": notes_text(self.notes)}
 
 
-def _brief(item: Any) -> str:
+def _short_text(item: Any) -> str:
     if isinstance(item, tuple | np.ndarray):
-        return f"({', '.join(map(_brief, item))})"
+        return f"({', '.join(map(_short_text, item))})"
     return f"{item:.4g}" if isinstance(item, float) else str(item)
 
 
 def params_text(params: Params) -> str:
+    """A result's `params` as one text.
+
+    Examples
+    --------
+    >>> from squaretab.writing import params_text
+    >>> params_text({"lam": 0.0, "d": 0.999})
+    'lam=0 d=0.999'
+    """
     return " ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in params.items())
 
 
 def notes_text(notes: tuple[Note, ...]) -> str:
+    """`notes` as one text, each after its code.
+
+    Examples
+    --------
+    >>> from squaretab.writing import notes_text
+    >>> notes_text((st.Note("zero_cell", "A cell is 0."),))
+    '[zero_cell] A cell is 0.'
+    """
     return " ".join(f"[{note.code}] {note.message}" for note in notes)
 
 
@@ -78,4 +95,5 @@ def freeze_arrays(result: Result, *names: str) -> None:
 
 
 def finite(number: Any) -> float | None:
+    """A plain float, never -0.0; or None for NaN and the infinities."""
     return float(number) + 0.0 if number is not None and np.isfinite(number) else None

@@ -5,7 +5,14 @@ from collections.abc import Iterable
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """'a, b and c', cut short so that a message stays readable."""
+    """`items` as the text "a, b and c", cut short after `most` so that a message stays readable.
+
+    Examples
+    --------
+    >>> from squaretab.writing import listing
+    >>> listing("abcde", most=3)
+    'a, b, c and 2 more'
+    """
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most:,} more"]

@@ -10,13 +10,19 @@ from typing import Any
 import xlsxwriter
 
 from squaretab import Analysis, OutputError, Region, RegionDifference
-from squaretab.writing import params_text, printable, row, width_of
+from squaretab.writing import params_text, printable, result_tables, row, width_of
 from squaretab_reports.content import notes, provenance
 from squaretab_reports.content.page_one import page
 from squaretab_reports.document import Block, Bullets, Paragraph, plain
 from squaretab_reports.view import View
 
 PROSE = ("Summary", "Provenance")
+# Users' programs may find these by their place, so any other sheet comes after them.
+FIRST_SHEETS = (
+    "Summary", "Estimates", "Counts", "Regions", "Differences", "Region tests", "Fits",
+    "Parameters", "Tests", "Pairs", "Notes", "Provenance", "Findings", "Evidence", "Trends",
+    "Heterogeneity", "Calibrated regions", "Calibrated region tests",
+)  # fmt: skip
 Rows = Iterable[Sequence[Any]]
 
 
@@ -70,7 +76,9 @@ def _regions(regions: Iterable[Region]) -> Iterator[dict[str, Any]]:
 
 
 def _sheets(analysis: Analysis) -> dict[str, Rows]:
-    view, fits, tests = View(analysis), analysis.fits, analysis.tests
+    """Every kind of result has a sheet. Those that need more than their plain rows follow here."""
+    sheets = {title: _tidy(rows) for title, rows in result_tables(analysis).items()}
+    view = View(analysis)
     whole_names = {short: name for name, short in view.names.items()}
     remarks = (
         {"table": whole_names.get(r.table, "Differences"), "about": r.subject or plain(r.about)}
@@ -79,29 +87,17 @@ def _sheets(analysis: Analysis) -> dict[str, Rows]:
     )
     vector_tests = analysis.region_differences
     multiplicity = [[note.message] for note in analysis.notes if not note.warning]
-    return {
+    sheets |= {
         "Summary": [[analysis.settings.report.title], *_prose(page.blocks(view)), *multiplicity],
         "Estimates": _tidy(
             row(e) | {"title": view.info(e.measure, e.params).title} for e in analysis.estimates
         ),
         "Counts": _counts(analysis),
         "Regions": _tidy(_regions(analysis.regions)),
-        "Differences": _tidy(map(row, analysis.differences)),
         "Region tests": _tidy(map(_vector_test, vector_tests)),
-        "Fits": _tidy(map(row, fits)),
-        "Parameters": _tidy(
-            {"table": f.table, "model": f.model, **asdict(c)} for f in fits for c in f.parameters
-        ),
-        "Tests": _tidy(map(row, tests)),
-        "Pairs": _tidy(
-            {"table": t.table, "test": t.test, **asdict(p)} for t in tests for p in t.pairs
-        ),
         "Notes": _tidy(remarks),
         "Provenance": [["Provenance"], *_prose(provenance.blocks(view))],
-        "Findings": _tidy(map(row, analysis.findings)),
-        "Evidence": _tidy(map(row, analysis.evidence)),
         "Trends": _tidy(row(t) | {"intercept": t.intercept} for t in analysis.trends),
-        "Heterogeneity": _tidy(map(row, analysis.heterogeneity)),
         "Calibrated regions": _tidy(
             _regions(r.calibrated for r in analysis.regions if r.calibrated)
         ),
@@ -109,6 +105,7 @@ def _sheets(analysis: Analysis) -> dict[str, Rows]:
             _vector_test(d.calibrated) for d in vector_tests if d.calibrated
         ),
     }
+    return {title: sheets[title] for title in (*FIRST_SHEETS, *sheets) if title in sheets}
 
 
 def _vector_test(test: RegionDifference) -> dict[str, Any]:

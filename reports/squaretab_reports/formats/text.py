@@ -1,7 +1,7 @@
 """For a terminal, and as CSV."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from squaretab import Analysis, Table
@@ -13,6 +13,7 @@ from squaretab.writing import (
     notes_text,
     params_text,
     printable,
+    result_tables,
     row,
 )
 from squaretab_reports.content import sampling
@@ -20,6 +21,11 @@ from squaretab_reports.view import Quantity, View
 from squaretab_reports.words import STATUS_WORDS, count_text, df_text, grouped, p_text
 
 MOST_SHOWN = 8  # categories, up to which the counts are printed
+# These kinds of result have a layout of their own here, or are too long for a terminal.
+HANDLED_KINDS = (
+    "estimates", "differences", "fits", "tests", "trends", "heterogeneity", "findings", "evidence",
+)  # fmt: skip
+HIDDEN_COLUMNS = ("plugin", "level", "notes")
 
 
 def render_csv(analysis: Analysis) -> bytes:
@@ -44,6 +50,7 @@ def render(analysis: Analysis) -> bytes:
         parts.append(_quantities(view, analysis.differences))
         parts.append(_notes([(d.measure, d) for d in analysis.differences], []))
     parts += _across(view)
+    parts += _other_kinds(analysis)
     parts.append(_notes([], [note for note in analysis.notes if note.code == "name_taken"]))
     return "\n".join(filter(None, parts)).encode()
 
@@ -73,6 +80,28 @@ def _across(view: View) -> Iterator[str]:
             rows.append([test.measure, params_text(test.params), *numbers, verdict(test)])
         yield "Heterogeneity over the tables\n"
         yield aligned(rows, left=(0, 1, 5))
+
+
+def _other_kinds(analysis: Analysis) -> Iterator[str]:
+    """Any other kind of result, as a plain table with its notes below."""
+    decimals = max(analysis.settings.report.decimals, 4)
+    for title, rows in result_tables(analysis, without=HANDLED_KINDS).items():
+        columns = [name for name in rows[0] if _is_informative(name, rows)]
+        body = [[_cell_text(each.get(name), decimals) for name in columns] for each in rows]
+        text_columns = [k for k, name in enumerate(columns) if isinstance(rows[0][name], str)]
+        yield title + "\n"
+        yield aligned([columns, *body], left=text_columns)
+        yield _wrapped(dict.fromkeys(each["notes"] for each in rows if each.get("notes")))
+
+
+def _is_informative(column: str, rows: Sequence[dict[str, Any]]) -> bool:
+    uninformative = (None, "", "ok") if column == "status" else (None, "")
+    has_values = any(each.get(column) not in uninformative for each in rows)
+    return has_values and column not in HIDDEN_COLUMNS
+
+
+def _cell_text(cell: Any, decimals: int) -> str:
+    return fixed(cell, decimals) if isinstance(cell, float | None) else str(cell)
 
 
 def _counts(table: Table) -> str:
@@ -140,6 +169,10 @@ def _notes(results: list[tuple[str, Any]], own: Sequence[Any]) -> str:
         )
     for note, names in grouped((note, name) for name, note in found if note.code != "bias").items():
         lines.append(f"[{note.code}] {listing(names, 20)}: {note.message}")
+    return _wrapped(lines)
+
+
+def _wrapped(lines: Iterable[str]) -> str:
     wrap = textwrap.TextWrapper(
         100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
     )

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from squaretab.analysis import descriptions
+from squaretab.analysis.analyse import File, tables_of
 from squaretab.analysis.plan import Plan, plan_of
-from squaretab.analysis.run import File, input_paths, plugin_warnings, tables_of, warn_of_plugins
+from squaretab.analysis.run import input_paths, plugin_warnings, warn_of_plugins
 from squaretab.analysis.simulation.results import Behaviour, Simulation
 from squaretab.analysis.simulation.tasks import Key, Study, Sums
 from squaretab.analysis.workers.workers import Workers

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from squaretab.analysis.yaml_jobs.parse import parse
 from squaretab.analysis.yaml_jobs.schema import Document, TableEntry
 from squaretab.errors import InputError, unknown
-from squaretab.results.analysis import require_known_format
+from squaretab.results.stored import require_known_format
 from squaretab.text.words import did_you_mean
 
 

@@ -1,0 +1,159 @@
+"""st.analyse: from Python's arguments to an Analysis."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from squaretab.analysis.house_style import house_style
+from squaretab.analysis.plan import plan_of
+from squaretab.analysis.run import run, warn_of_plugins
+from squaretab.analysis.workers.workers import Workers
+from squaretab.errors import InputError, unknown
+from squaretab.plugins.registry import load_registry
+from squaretab.reading.read import read
+from squaretab.results.analysis import Analysis
+from squaretab.results.settings import Presentation, Settings, grid_of, requests_of, several
+from squaretab.table.table import Table, as_table, refuse_groups
+
+File = str | os.PathLike[str]
+
+
+def analyse(
+    tables: Any,
+    measures: Any = None,
+    *,
+    families: str | Sequence[str] | None = None,
+    params: Mapping[str, Any] | None = None,
+    joint: Sequence[Sequence[str]] | None = None,
+    models: Any = None,
+    tests: Any = None,
+    intervals: str | Sequence[str] = ("wald", "calibrated"),
+    level: float = 0.95,
+    seed: int | None = None,
+    series: bool = False,
+    series_order: str | Sequence[Any] | None = None,
+    reference: Any = None,
+    plugins: File | Sequence[File] = (),
+    jobs: int = 1,
+    scheduler: Any = None,
+    stylesheet: File | None = None,
+    templates: File | None = None,
+    logo: File | None = None,
+    **report: Any,
+) -> Analysis:
+    """Analyse tables: measures, their differences and trends, fits, tests and verdicts.
+
+    The arguments are the keys of a YAML analysis.
+
+    Parameters
+    ----------
+    tables : Table, array or path; or a list of these; or a mapping from names to tables
+    measures : str, Measure or list, optional
+        Names, classes or instances, or mappings such as ``{"kappa": {"weights": "linear"}}``.
+        By default all that are registered.
+    families : str or list of str, optional
+        Families whose measures follow those that are named.
+    params : mapping, optional
+        Values of parameters, for each measure that has them. A list gives one estimate each.
+    joint : list of lists of str, optional
+        Measures to give a joint region for. By default the registered vectors.
+    models, tests : str or list, optional
+        Models to fit and tests to run. By default all that are registered; ``[]`` for none.
+    intervals : str or list of str
+        Any of "wald", "loglog", "bootstrap" and "calibrated".
+    level : float
+        The confidence level.
+    seed : int, optional
+        Fixes all that is random. The default is fixed too.
+    series : bool
+        Take the tables as ordered, and give trends.
+    series_order : list, optional
+        The names of the tables in the order of the series.
+    reference : str or Table, optional
+        Compare each table with this one, in place of every pair.
+    plugins : path or list of paths
+        Plugin files to load beside the installed plugins.
+    jobs : int
+        Processes to use; -1 for one on each core.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to run on.
+    stylesheet, templates, logo : path, optional
+        A house style: a CSS file, a folder of templates, and a picture.
+    **report
+        How reports look: title, author, date, decimals, paper, sections and brief.
+
+    Returns
+    -------
+    Analysis
+        The results. Its `save` writes them as a report or as JSON.
+
+    Examples
+    --------
+    >>> arms = {"drug": [[20, 16], [3, 30]], "placebo": [[22, 7], [6, 31]]}
+    >>> analysis = st.analyse(arms, "net_change", title="Pilot")
+    >>> round(analysis.differences[0].value, 3)
+    0.173
+    >>> analysis.save("pilot.md")
+    """
+    known = ["title", "author", "date", "decimals", "paper", "sections", "brief"]
+    for key in report.keys() - set(known):
+        raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
+    house = (Path(path) if path else None for path in (stylesheet, templates, logo))
+    style, files = house_style(*house)
+    settings = Settings(
+        measures=requests_of(measures),
+        families=None if families is None else several(families),
+        params=grid_of(params),
+        joint=None if joint is None else tuple(tuple(map(_name, several(j))) for j in joint),
+        models=None if models is None else several(models),
+        tests=None if tests is None else several(tests),
+        intervals=several(intervals),
+        level=level,
+        seed=seed,  # type: ignore[arg-type]
+        series=series,
+        series_order=() if series_order is None else several(series_order),
+        reference=reference.name if isinstance(reference, Table) else reference,
+        report=Presentation(**report, **style),
+    )
+    registry = load_registry(several(plugins))
+    plan = plan_of(settings, registry)
+    analysis = run(tables_of(tables), plan, registry, Workers(jobs, scheduler), files)
+    warn_of_plugins(analysis.notes)
+    return analysis
+
+
+def _name(measure: Any) -> str:
+    return str(getattr(measure, "name", measure))
+
+
+def tables_of(given: Any) -> list[Table]:
+    """The tables in whatever a caller passed as `tables`."""
+    refuse_groups(given)
+    if isinstance(given, Mapping):
+        return [as_table(table)._replace(name=str(name)) for name, table in given.items()]
+    if isinstance(given, str | os.PathLike):
+        return read(given)
+    if hasattr(given, "columns") or not isinstance(given, Iterable):
+        return [as_table(given)]
+    items = list(given)
+    if not items:
+        raise InputError("There are no tables to analyse.")
+    if _is_row_of_counts(items[0]):
+        return [Table(items)]
+    return [table for item in items for table in tables_of(item)]
+
+
+def _is_row_of_counts(item: Any) -> bool:
+    """Whether a list that starts with this item is one table, and not a list of tables."""
+    if isinstance(item, Table | str | os.PathLike) or hasattr(item, "columns"):
+        return False
+    if not isinstance(item, Iterable):
+        return True
+    return not any(map(_is_nested, item))
+
+
+def _is_nested(cell: Any) -> bool:
+    return isinstance(cell, Table) or (np.iterable(cell) and not isinstance(cell, str))
