@@ -8,7 +8,7 @@ import click
 from squaretab.analysis import run as analysis_run
 from squaretab.analysis.plan import plan_of
 from squaretab.cli import console, options
-from squaretab.cli.outcome import Outcome
+from squaretab.cli.run_log import RunLog
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.analysis import Analysis
 from squaretab.saving.outputs import Outputs, rendered
@@ -18,25 +18,26 @@ if TYPE_CHECKING:
     from squaretab.analysis.yaml_jobs.job import Report
 
 
-def _print(analysis: Analysis, form: str, registry: Registry) -> None:
-    writer = registry.get("format", "txt" if form == "table" else form)
+def _print_results(analysis: Analysis, output_format: str, registry: Registry) -> None:
+    writer = registry.get("format", "txt" if output_format == "table" else output_format)
     console.show(rendered(writer, analysis, "the results").decode())
 
 
 @click.command()
 @options.stacked(options.FILES, options.FORMAT, options.MEASURING, options.FITTING)
 @options.stacked(options.COMPARING, options.READING, options.RUNNING)
-def compute(form: str, **given: Any) -> int:
+def compute(output_format: str, **arguments: Any) -> int:
     """Print the measures of the tables in FILES, with Wald intervals."""
-    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
-    plan = plan_of(options.settings_from(given, whole=False), registry)
-    workers = options.workers_from(given)
-    analysis = analysis_run.run(options.tables_from(given), plan, registry, workers)
-    _print(analysis, form, registry)
-    if form == "csv" and (analysis.fits or analysis.tests):
+    log = RunLog.from_arguments(arguments)
+    registry = load_registry(arguments["plugin"])
+    plan = plan_of(options.settings_from(arguments, full_analysis=False), registry)
+    workers = options.workers_from(arguments)
+    analysis = analysis_run.run(options.tables_from(arguments), plan, registry, workers)
+    _print_results(analysis, output_format, registry)
+    if output_format == "csv" and (analysis.fits or analysis.tests):
         console.warn("CSV holds the estimates only. For fits and tests use --format json.")
-    outcome.review(analysis)
-    return outcome.code()
+    log.record_warnings(analysis)
+    return log.exit_code()
 
 
 @click.command()
@@ -55,46 +56,50 @@ def compute(form: str, **given: Any) -> int:
 @click.option("--brief", is_flag=True, help="Only page one and the comparison of the measures.")
 @options.stacked(options.MEASURING, options.FITTING, options.COMPARING)
 @options.stacked(options.READING, options.RUNNING)
-def report(output: list[Path], **given: Any) -> int:
+def report(output: list[Path], **arguments: Any) -> int:
     """Write a report on the tables in FILES: PDF, HTML, Word, Excel and more."""
-    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
-    plan = plan_of(options.settings_from(given, whole=True), registry)
-    workers, tables = options.workers_from(given), options.tables_from(given)
-    outputs = Outputs(output, [*given["files"], *given["plugin"]], registry)
+    log = RunLog.from_arguments(arguments)
+    registry = load_registry(arguments["plugin"])
+    plan = plan_of(options.settings_from(arguments, full_analysis=True), registry)
+    workers = options.workers_from(arguments)
+    tables = options.tables_from(arguments)
+    outputs = Outputs(output, [*arguments["files"], *arguments["plugin"]], registry)
     analysis = analysis_run.run(tables, plan, registry, workers)
-    outcome.review(analysis)
+    log.record_warnings(analysis)
     outputs.write(analysis)
-    return outcome.code()
+    return log.exit_code()
 
 
 @click.command()
 @click.argument("analysis_file", metavar="ANALYSIS.yaml", type=options.PATH)
 @options.RUNNING
 @speaking("yaml")
-def run(analysis_file: Path, **given: Any) -> int:
+def run(analysis_file: Path, **arguments: Any) -> int:
     """Run the analysis that a YAML file describes."""
-    from squaretab.analysis.yaml_jobs.job import job_of
+    from squaretab.analysis.yaml_jobs.job import read_job
 
-    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
-    workers, job = options.workers_from(given), job_of(analysis_file, registry)
-    outcome.fail_on_warning |= job.fail_on_warning
+    log = RunLog.from_arguments(arguments)
+    registry = load_registry(arguments["plugin"])
+    workers = options.workers_from(arguments)
+    job = read_job(analysis_file, registry)
+    log.fail_on_warning |= job.fail_on_warning
 
     def produce(report: "Report") -> None:
         if report.refusal:
             raise report.refusal
         for message in report.warnings:
             console.warn(message)
-        outputs = Outputs(report.outputs, [*job.inputs, *given["plugin"]], registry)
+        outputs = Outputs(report.outputs, [*job.inputs, *arguments["plugin"]], registry)
         analysis = analysis_run.run(report.tables, report.plan, registry, workers)
-        outcome.review(analysis)
+        log.record_warnings(analysis)
         outputs.write(analysis)
         if not report.outputs:
-            _print(analysis, "table", registry)
+            _print_results(analysis, "table", registry)
 
     for report in job.reports:
         if job.each is None:
             produce(report)
         else:
-            with outcome.alone(report.subject):
+            with log.one_of_several(report.subject):
                 produce(report)
-    return outcome.code()
+    return log.exit_code()

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections import defaultdict
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,39 +20,42 @@ from squaretab.results.settings import Grid, Request
 from squaretab.text.json_text import json_text
 from squaretab.text.plain import aligned, bounds_text, csv_text, printable
 
+LABEL_WIDTH = 11  # of the left column, where one measure is described
+
 
 @click.command()
 @click.argument("name", required=False)
 @options.stacked(options.FAMILY, options.FORMAT, options.PLUGIN, options.STRICT)
 def measures(
-    name: str | None, family: list[str], form: str, plugin: list[Path], strict: bool
+    name: str | None, family: list[str], output_format: str, plugin: list[Path], strict: bool
 ) -> int:
     """List the measures by family, or describe the one called NAME."""
-    registry, wanted = load_registry(plugin), options.families_from(family)
+    registry = load_registry(plugin)
+    families = options.families_from(family)
     if name:
         chosen = [registry.measure(name)]
-    elif wanted:
-        chosen = members(wanted, registry)
+    elif families:
+        chosen = members(families, registry)
     else:
         chosen = list(registry.all("measure").values())
     infos = [measure_info(measure, registry) for measure in chosen]
-    if form == "json":
+    if output_format == "json":
         console.show(json_text({"measures": infos}))
-    elif form == "csv":
-        console.show(csv_text([_row(info) | {"family": info.family} for info in infos]))
+    elif output_format == "csv":
+        console.show(csv_text([_summary_row(info) | {"family": info.family} for info in infos]))
     elif name:
-        console.show(_described(infos[0]))
+        console.show(_description(infos[0]))
     else:
         remarks = "".join(f"\n{printable(note)}\n" for note in registry.notes())
-        console.show(_by_family(infos) + remarks)
-    return console.conclude(registry.problems(), strict)
+        console.show(_table_by_family(infos) + remarks)
+    return console.warn_of_notes(registry.problems(), strict)
 
 
 def _bounds(info: MeasureInfo) -> str:
     return "depend on r" if info.bounds_vary else bounds_text(info.bounds)
 
 
-def _row(info: MeasureInfo) -> dict[str, str]:
+def _summary_row(info: MeasureInfo) -> dict[str, str]:
     return {
         "name": info.name,
         "symbol": info.symbol,
@@ -62,18 +66,27 @@ def _row(info: MeasureInfo) -> dict[str, str]:
     }
 
 
-def _by_family(infos: list[MeasureInfo]) -> str:
-    rows = [_row(info) for info in infos]
-    table = aligned([list(rows[0]), *(list(row.values()) for row in rows)], range(len(rows[0])))
-    head, *lines = table.split("\n")[:-1]
-    families: dict[str, str] = defaultdict(str)
+def _table_by_family(infos: list[MeasureInfo]) -> str:
+    """One table, so that all its columns line up, cut into a block for each family."""
+    rows = [_summary_row(info) for info in infos]
+    headings = list(rows[0])
+    cells = [list(row.values()) for row in rows]
+    table = aligned([headings, *cells], range(len(headings)))
+    heading_line, *lines = table.split("\n")[:-1]
+    blocks: dict[str, str] = defaultdict(str)
     for info, line in zip(infos, lines, strict=True):
-        families[info.family] += f"{line}\n"
-    return f"{head}\n" + "".join(f"\n[{printable(k)}]\n{part}" for k, part in families.items())
+        blocks[info.family] += f"{line}\n"
+    text = f"{heading_line}\n"
+    for family, block in blocks.items():
+        text += f"\n[{printable(family)}]\n{block}"
+    return text
 
 
-def _described(info: MeasureInfo) -> str:
-    ends = zip(("lower", "upper"), info.bound_meanings, strict=True)
+def _description(info: MeasureInfo) -> str:
+    bounds = [_bounds(info)]
+    for end, meaning in zip(("lower", "upper"), info.bound_meanings, strict=True):
+        if meaning:
+            bounds.append(f"{end}: {meaning}")
     model = f"{info.model.title}: {info.model.description}"
     order = ", in their order" if info.needs_order else ""
     parts = [
@@ -81,24 +94,25 @@ def _described(info: MeasureInfo) -> str:
         ("Title", f"{info.title}. {info.summary}"),
         ("Family", info.family),
         ("Model", info.model.description if info.describes_only else model),
-        ("Bounds", "; ".join([_bounds(info), *(f"{e}: {m}" for e, m in ends if m)])),
+        ("Bounds", "; ".join(bounds)),
         ("Needs", f"{info.min_size} categories or more{order}"),
         *(("Parameter", f"{p.name} = {p.default}, {p.allowed}. {p.help}") for p in info.parameters),
         *(("Formula", formula) for formula in info.formula),
         *(("Reference", reference) for reference in info.references),
         ("Plugin", str(info.plugin)),
     ]
-    return "".join(
-        textwrap.fill(printable(text), 100, initial_indent=f"{key:11}", subsequent_indent=" " * 11)
-        + "\n"
-        for key, text in parts
-    )
+    return "".join(_labelled_paragraph(label, text) for label, text in parts)
+
+
+def _labelled_paragraph(label: str, text: str) -> str:
+    first, later = label.ljust(LABEL_WIDTH), " " * LABEL_WIDTH
+    return textwrap.fill(printable(text), 100, initial_indent=first, subsequent_indent=later) + "\n"
 
 
 @click.command()
-@click.option("--format", "form", type=click.Choice(["table", "json"]), default="table")
+@click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table")
 @options.stacked(options.PLUGIN, options.STRICT)
-def plugins(form: str, plugin: list[Path], strict: bool) -> int:
+def plugins(output_format: str, plugin: list[Path], strict: bool) -> int:
     """List each plugin, what it adds, and why it failed if it did."""
     infos = [plugin_info(each) for each in load_registry(plugin).plugins]
     lines = []
@@ -108,7 +122,7 @@ def plugins(form: str, plugin: list[Path], strict: bool) -> int:
         lines += [f"  failed: {problem}." for problem in info.problems]
         lines += [f"  in place of the built-in {what}" for what in info.displaces]
     text = "".join(f"{printable(line)}\n" for line in lines)
-    console.show(json_text({"plugins": infos}) if form == "json" else text)
+    console.show(json_text({"plugins": infos}) if output_format == "json" else text)
     return int(strict and any(info.problems for info in infos))
 
 
@@ -121,35 +135,45 @@ def check(name: str, plugin: list[Path], param: list[str], strict: bool) -> int:
     from squaretab.testing.kit import checks_of, subjects
 
     registry = load_registry(plugin)
-    files = {path.name for path in plugin}
+    file_names = {path.name for path in plugin}
+    own_plugins = [each for each in registry.plugins if each.distribution in file_names]
     # The author's own file failed to load, or its measure lost its name to another.
-    unloaded = any(p.problems or p.shadowed for p in registry.plugins if p.distribution in files)
+    own_plugin_broken = any(each.problems or each.shadowed for each in own_plugins)
     try:
         chosen = _with_parameters(subjects(name, registry), options.grid_from(param), registry)
     except InputError as error:
-        if not unloaded:
+        if not own_plugin_broken:
             raise
         console.error(str(error))
         return 1
-    failed = 0
     checks = [each for subject in chosen for each in checks_of(subject, registry)]
-    for each in checks:
+    all_passed = _run_checks(checks)
+    suggestions = [message for subject in chosen for message in advice(subject, registry)]
+    for message in dict.fromkeys(suggestions):
+        console.warn(f"{name}: {message}")
+    failed_under_strict = console.warn_of_notes(registry.problems(), strict)
+    return int(failed_under_strict or own_plugin_broken or not all_passed)
+
+
+def _run_checks(checks: Iterable[Callable[[], None]]) -> bool:
+    """Print a line for each check, and say whether all passed."""
+    all_passed = True
+    for run_check in checks:
         try:
-            each()
+            run_check()
         except AssertionError as error:
-            failed += 1
+            all_passed = False
             console.show(f"FAILED  {error}")
         else:
-            console.show(f"ok      {each}\n")
-    for message in dict.fromkeys(m for subject in chosen for m in advice(subject, registry)):
-        console.warn(f"{name}: {message}")
-    return int(console.conclude(registry.problems(), strict) or unloaded or failed > 0)
+            console.show(f"ok      {run_check}\n")
+    return all_passed
 
 
-def _with_parameters(found: list[Any], grid: Grid, registry: Registry) -> list[Any]:
-    first, *rest = found  # a measure comes first
+def _with_parameters(subjects: list[Any], grid: Grid, registry: Registry) -> list[Any]:
+    """The plugins of one name, with the measure among them at each point of the grid."""
+    first, *rest = subjects  # a measure comes first
     if isinstance(first, Measure):
         return [*variants(Request(first, grid), {}, registry), *rest]
     if grid:
         raise InputError(f"Only a measure has parameters, and {first.name} is none. Leave out -p.")
-    return found
+    return subjects

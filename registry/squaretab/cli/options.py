@@ -1,7 +1,11 @@
-"""Options that several commands share, and the objects that they make."""
+"""Options that several commands share, and the objects that are made from their values.
+
+Click passes a command its options as keywords. The functions here take them as one mapping,
+`arguments`, so that an option is declared and used in this file alone.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import fields
+from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +25,8 @@ PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 
 def stacked(*decorators: Decorator) -> Decorator:
+    """Several Click decorators as one. Their options are listed in this order."""
+
     def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -29,25 +35,28 @@ def stacked(*decorators: Decorator) -> Decorator:
     return apply
 
 
-def _read_option(option: Any) -> Decorator:
-    kinds: dict[Any, dict[str, Any]] = {
+def _reading_option(field: Field[Any]) -> Decorator:
+    """The flag for one field of ReadOptions."""
+    keywords_by_type: dict[Any, dict[str, Any]] = {
         bool: {"is_flag": True},
         Labels: {"multiple": True},
         Groups: {"multiple": True},
         float | None: {"type": float},
     }
-    choices = choices_of(option.type)
-    kind = {"type": click.Choice(choices)} if choices else kinds.get(option.type, {})
-    flag, about = "--" + option.name.replace("_", "-"), option.metadata
-    return click.option(flag, help=about["description"], metavar=about["metavar"], **kind)
+    keywords = keywords_by_type.get(field.type, {})
+    if choices := choices_of(field.type):
+        keywords = {"type": click.Choice(choices)}
+    flag = "--" + field.name.replace("_", "-")
+    description, metavar = field.metadata["description"], field.metadata["metavar"]
+    return click.option(flag, help=description, metavar=metavar, **keywords)
 
 
-def _repeatable(*names: str, metavar: str = "NAME", **more: Any) -> Decorator:
-    return click.option(*names, multiple=True, metavar=metavar, **more)
+def _repeatable(*names: str, metavar: str = "NAME", **keywords: Any) -> Decorator:
+    return click.option(*names, multiple=True, metavar=metavar, **keywords)
 
 
 FILES = click.argument("files", nargs=-1, required=True, type=PATH)
-READING = stacked(*map(_read_option, fields(ReadOptions)))
+READING = stacked(*map(_reading_option, fields(ReadOptions)))
 PLUGIN = _repeatable("--plugin", metavar="FILE.py", type=PATH, help="Load a plugin from one file.")
 STRICT = click.option("--strict", is_flag=True, help="Exit with 1 if a plugin fails.")
 PARAM = _repeatable(
@@ -55,7 +64,7 @@ PARAM = _repeatable(
 )
 SEED = click.option("--seed", type=int, help=f"Fixes all that is random. Default: {Settings.seed}.")
 FORMAT = click.option(
-    "--format", "form", type=click.Choice(["table", "json", "csv"]), default="table"
+    "--format", "output_format", type=click.Choice(["table", "json", "csv"]), default="table"
 )
 FAMILY = _repeatable("--family", help="A family of measures, such as margins; may be repeated.")
 MEASURING = stacked(
@@ -85,17 +94,30 @@ RUNNING = stacked(
 
 
 def grid_from(params: Sequence[str]) -> Grid:
+    """Each parameter's values, from texts such as lam=0,1."""
     grid: Grid = {}
     for text in params:
-        key, equals, values = text.partition("=")
+        name, equals, values = text.partition("=")
         if not equals:
             raise InputError(f"Write a parameter as NAME=VALUE, such as lam=0,1; not {text!r}.")
-        grid[key.strip()] = (*grid.get(key.strip(), ()), *map(str.strip, values.split(",")))
+        name = name.strip()
+        grid[name] = (*grid.get(name, ()), *map(str.strip, values.split(",")))
     return grid
 
 
-def _names(given: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] | None:
-    names = tuple(name.strip() for text in given for name in text.split(","))
+def split_at_commas(texts: Sequence[str]) -> tuple[str, ...]:
+    """The values of an option that may be repeated, or hold several: -m a,b is -m a -m b."""
+    return tuple(value for text in texts for value in text.split(","))
+
+
+def _labels(texts: Sequence[str]) -> tuple[str, ...]:
+    """As `split_at_commas`, but a label may hold a comma if it is in quotes."""
+    return tuple(label for text in texts for label in split_order(text))
+
+
+def _names(texts: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] | None:
+    """The names that are chosen; None stands for all."""
+    names = tuple(map(str.strip, split_at_commas(texts)))
     if not names:
         return default
     if "all" in names:
@@ -103,40 +125,41 @@ def _names(given: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] |
     return tuple(name for name in names if name != "none")
 
 
-def families_from(given: Sequence[str]) -> tuple[str, ...] | None:
-    return _names(given, None)
+def families_from(texts: Sequence[str]) -> tuple[str, ...] | None:
+    return _names(texts, default=None)
 
 
-def settings_from(given: dict[str, Any], whole: bool) -> Settings:
-    """A `whole` analysis has calibrated intervals, fits and tests unless told otherwise."""
-    looks = ("title", "decimals", "paper", "brief")
-    report = {key: given[key] for key in looks if given.get(key) is not None}
-    unless_named = None if whole else ()  # all, or none
-    intervals = tuple(method for text in given["interval"] for method in text.split(","))
-    if not intervals:
-        intervals = Settings.intervals if whole else ("wald",)
+def settings_from(arguments: dict[str, Any], *, full_analysis: bool) -> Settings:
+    """A full analysis has calibrated intervals, fits and tests by default; others have none."""
+    default_methods = None if full_analysis else ()
+    default_intervals = Settings.intervals if full_analysis else ("wald",)
     return Settings(
-        measures=requests_of(_names(given["measure"], None)),
-        families=families_from(given["family"]),
-        params=grid_from(given["param"]),
-        models=_names(given.get("model", ()), unless_named),
-        tests=_names(given.get("test", ()), unless_named),
-        intervals=intervals,
-        level=given["level"],
-        seed=given["seed"],
-        report=Presentation(**report),
-        series=given.get("series", False),
-        series_order=tuple(x for text in given.get("series_order", ()) for x in split_order(text)),
-        reference=given.get("reference"),
+        measures=requests_of(_names(arguments["measure"], default=None)),
+        families=families_from(arguments["family"]),
+        params=grid_from(arguments["param"]),
+        models=_names(arguments.get("model", ()), default_methods),
+        tests=_names(arguments.get("test", ()), default_methods),
+        intervals=split_at_commas(arguments["interval"]) or default_intervals,
+        level=arguments["level"],
+        seed=arguments["seed"],
+        report=_presentation_from(arguments),
+        series=arguments.get("series", False),
+        series_order=_labels(arguments.get("series_order", ())),
+        reference=arguments.get("reference"),
     )
 
 
-def workers_from(given: dict[str, Any]) -> Workers:
-    return Workers(given["jobs"], given["scheduler"])
+def _presentation_from(arguments: dict[str, Any]) -> Presentation:
+    keys = ("title", "decimals", "paper", "brief")
+    return Presentation(**{key: arguments[key] for key in keys if arguments.get(key) is not None})
 
 
-def tables_from(given: dict[str, Any]) -> list[Table]:
-    chosen = {option.name: given[option.name] for option in fields(ReadOptions)}
-    chosen["order"] = [label for text in chosen["order"] for label in split_order(text)]
-    options = ReadOptions(**chosen)
-    return [table for path in given["files"] for table in read_tables(path, options)]
+def workers_from(arguments: dict[str, Any]) -> Workers:
+    return Workers(arguments["jobs"], arguments["scheduler"])
+
+
+def tables_from(arguments: dict[str, Any]) -> list[Table]:
+    values = {field.name: arguments[field.name] for field in fields(ReadOptions)}
+    values["order"] = _labels(values["order"])
+    options = ReadOptions(**values)
+    return [table for path in arguments["files"] for table in read_tables(path, options)]

@@ -24,8 +24,9 @@ def new_plugin(name: str) -> None:
         )
     module = "squaretab_" + name.lower().replace("-", "_")
     registry = load_registry()
-    holder = registry.all("measure").get(name)
-    if (holder and not registry.gives_way(holder)) or util.find_spec(module):
+    namesake = registry.all("measure").get(name)
+    name_is_taken = namesake is not None and not registry.gives_way(namesake)
+    if name_is_taken or util.find_spec(module):
         raise InputError(f"The name {name!r} is taken by something installed. Choose another.")
     folder = Path(name)
     if folder.exists():
@@ -33,29 +34,28 @@ def new_plugin(name: str) -> None:
     class_name = "".join(word.capitalize() for word in re.split("[_-]", name))
     if keyword.iskeyword(class_name):
         class_name += "Measure"
-    words = {
+    placeholders = {
         "name": name,
         "module": module,
         "distribution": re.sub("_+", "-", module),
         "cls": class_name,
     }
-    files = {
+    skeleton_files = {
         "pyproject.toml": "pyproject.toml",
         "README.md": "README.md",
         f"{module}/__init__.py": "module.py",
         f"tests/test_{module}.py": "test.py",
     }
+    skeleton = resources.files("squaretab.cli") / "skeleton"
     try:
-        for target, source in files.items():
-            text = (resources.files("squaretab.cli") / "skeleton" / f"{source}.in").read_text(
-                "utf-8"
-            )
+        for target, source in skeleton_files.items():
+            text = (skeleton / f"{source}.in").read_text("utf-8")
             (folder / target).parent.mkdir(parents=True, exist_ok=True)
-            (folder / target).write_text(Template(text).substitute(words), "utf-8")
+            (folder / target).write_text(Template(text).substitute(placeholders), "utf-8")
     except OSError as error:
         shutil.rmtree(folder, ignore_errors=True)
         raise OutputError(f"Cannot write {folder}: {error.strerror}.") from None
-    if holder:
+    if namesake:
         console.warn(f"Once installed, your {name} takes the place of the built-in one.")
     console.show(
         f"Wrote {folder}/. Put your formula in {folder}/{module}/__init__.py, then:\n"

@@ -9,7 +9,7 @@ from squaretab.analysis.plan import plan_of
 from squaretab.analysis.simulation import results
 from squaretab.analysis.simulation.simulate import run_simulation
 from squaretab.cli import console, options
-from squaretab.cli.outcome import Outcome
+from squaretab.cli.run_log import RunLog
 from squaretab.errors import InputError
 from squaretab.plugins.registry import load_registry
 
@@ -23,26 +23,32 @@ from squaretab.plugins.registry import load_registry
     "--output",
     multiple=True,
     type=options.PATH,
-    help=f"Also write a file: {', '.join(results.FORMS)}; may be repeated.",
+    help=f"Also write a file: {', '.join(results.FORMATS)}; may be repeated.",
 )
 @options.stacked(options.FORMAT, options.MEASURING, options.READING, options.RUNNING)
-def simulate(n: list[str], replicates: int, output: list[Path], form: str, **given: Any) -> int:
+def simulate(
+    n: list[str], replicates: int, output: list[Path], output_format: str, **arguments: Any
+) -> int:
     """Take each table as a population, and give bias, error, coverage, width and power."""
     try:
-        sizes = [int(size) for text in n for size in text.split(",")]
+        sizes = [int(size) for size in options.split_at_commas(n)]
     except ValueError:
         raise InputError(
             f"--n takes whole numbers, such as 500,1000; not {','.join(n)!r}."
         ) from None
-    outcome, registry = Outcome.asked(given), load_registry(given["plugin"])
-    plan = plan_of(options.settings_from(given, whole=False), registry)
-    workers, tables = options.workers_from(given), options.tables_from(given)
-    results.require_writable(output, [*given["files"], *given["plugin"]], registry)
+    log = RunLog.from_arguments(arguments)
+    registry = load_registry(arguments["plugin"])
+    plan = plan_of(options.settings_from(arguments, full_analysis=False), registry)
+    workers = options.workers_from(arguments)
+    tables = options.tables_from(arguments)
+    results.require_writable(output, [*arguments["files"], *arguments["plugin"]], registry)
     simulation = run_simulation(tables, sizes, replicates, plan, registry, workers)
-    outcome.review(simulation)
+    log.record_warnings(simulation)
     try:
         results.write(simulation, output)
     finally:  # a long run is not lost to a full disk
-        shown = results.for_terminal if form == "table" else results.FORMS[f".{form}"]
-        console.show(shown(simulation))
-    return outcome.code()
+        if output_format == "table":
+            console.show(results.terminal_text(simulation))
+        else:
+            console.show(results.FORMATS[f".{output_format}"](simulation))
+    return log.exit_code()

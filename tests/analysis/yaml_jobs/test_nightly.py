@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as draw
 
 import squaretab as st
-from squaretab.analysis.yaml_jobs.naming import distinct_names
+from squaretab.analysis.yaml_jobs.placeholders import distinct_names
 from squaretab.reading import read as reading
 from support import A_TEXT, NET_SHIFT, A, codes, lines
 

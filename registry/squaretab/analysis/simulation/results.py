@@ -19,11 +19,11 @@ from squaretab.text.json_text import json_text
 from squaretab.text.markup import latex_table, markdown_table
 from squaretab.text.plain import aligned, csv_text, fixed, printable
 
-NUMBERS = (
+NUMBER_COLUMNS = (
     "truth", "bias", "coverage", "coverage_se", "width", "no_interval", "no_value", "rmse", "power",
 )  # fmt: skip
-HEAD = ("table", "measure", "n", "interval", *NUMBERS, "")
-FLUSH_LEFT = (0, 1, 3, len(HEAD) - 1)
+HEADINGS = ("table", "measure", "n", "interval", *NUMBER_COLUMNS, "")  # the last is the status
+LEFT_ALIGNED = (0, 1, 3, len(HEADINGS) - 1)
 DECIMALS = 4
 
 
@@ -31,8 +31,8 @@ DECIMALS = 4
 class Behaviour(Result):
     """One measure and interval, on samples of one size from one table.
 
-    Coverage and power are among the samples that have a value. One of them with no interval
-    neither covers the truth nor excludes the model's value.
+    Coverage and power are shares of the samples that have a value. A sample with a value but no
+    interval neither covers the truth nor excludes the model's value.
     """
 
     measure: str
@@ -51,8 +51,8 @@ class Behaviour(Result):
     power: float | None = None
 
     def _row(self) -> dict[str, Any]:
-        first = {"table": self.table, "measure": self.measure, "params": params_text(self.params)}
-        row = first | super()._row()
+        leading = {"table": self.table, "measure": self.measure, "params": params_text(self.params)}
+        row = leading | super()._row()
         added = {key: row.pop(key) for key in ("rmse", "power")}  # after the released columns
         return row | added
 
@@ -62,6 +62,8 @@ class Behaviour(Result):
 
 @dataclass(frozen=True, repr=False)
 class Simulation:
+    """The results of `simulate`: a row for each table, sample size, measure and interval."""
+
     versions: dict[str, str]
     settings: dict[str, Any]
     notes: tuple[Note, ...]
@@ -96,34 +98,39 @@ class Simulation:
 
 
 def require_writable(paths: Sequence[Path], inputs: Sequence[Path], registry: Registry) -> None:
+    """Refuse an unknown extension, an input file or an unwritable folder, before any work."""
     for path in paths:
-        if path.suffix.lower() not in FORMS:
-            raise InputError(f"{path}: {unknown('format for a simulation', path.suffix, FORMS)}")
+        if path.suffix.lower() not in FORMATS:
+            raise InputError(f"{path}: {unknown('format for a simulation', path.suffix, FORMATS)}")
         writer_for(path, inputs, registry)
 
 
 def write(simulation: Simulation, paths: Sequence[Path]) -> None:
-    replace_all({path: FORMS[path.suffix.lower()](simulation).encode() for path in paths})
+    contents = {}
+    for path in paths:
+        render = FORMATS[path.suffix.lower()]
+        contents[path] = render(simulation).encode()
+    replace_all(contents)
 
 
-def _grid(simulation: Simulation) -> list[Sequence[str]]:
-    rows: list[Sequence[str]] = [HEAD]
+def _cells(simulation: Simulation) -> list[Sequence[str]]:
+    rows: list[Sequence[str]] = [HEADINGS]
     for row in simulation:
-        numbers = [fixed(getattr(row, key), DECIMALS) for key in NUMBERS]
+        numbers = [fixed(getattr(row, key), DECIMALS) for key in NUMBER_COLUMNS]
         status = "" if row.status == "ok" else row.status
         rows.append([str(row.table), row._label(), str(row.n), row.interval, *numbers, status])
     if all(row.status == "ok" for row in simulation):
-        return [row[:-1] for row in rows]
+        return [row[:-1] for row in rows]  # without the column of statuses
     return rows
 
 
-def _left_out(simulation: Simulation) -> list[str]:
-    most = max(row.no_value or 0 for row in simulation)
-    if not most:
+def _note_on_missing_values(simulation: Simulation) -> list[str]:
+    largest_share = max(row.no_value or 0 for row in simulation)
+    if not largest_share:
         return []
     return [
-        f"Up to {100 * most:.3g}% of the samples have no value (no_value). They are left out of "
-        "bias, rmse, coverage and power."
+        f"Up to {100 * largest_share:.3g}% of the samples have no value (no_value). They are "
+        "left out of bias, rmse, coverage and power."
     ]
 
 
@@ -135,23 +142,27 @@ def _footnotes(simulation: Simulation) -> list[str]:
         f"squaretab {simulation.versions['squaretab']}. The intervals' level is "
         f"{100 * settings['level']:g}%. Power is how often one excludes the model's value."
     )
-    return [method, *_left_out(simulation), *map(str, simulation.notes)]
+    return [method, *_note_on_missing_values(simulation), *map(str, simulation.notes)]
 
 
 def _text(simulation: Simulation, notes: Sequence[str]) -> str:
-    table = aligned(_grid(simulation), FLUSH_LEFT)
+    table = aligned(_cells(simulation), LEFT_ALIGNED)
     return "\n".join([table, *map(printable, notes), ""]) if notes else table
 
 
-def for_terminal(simulation: Simulation) -> str:
+def terminal_text(simulation: Simulation) -> str:
     remarks = [note.message for note in simulation.notes if not note.warning]
-    return _text(simulation, [*_left_out(simulation), *remarks])
+    return _text(simulation, [*_note_on_missing_values(simulation), *remarks])
 
 
-FORMS: dict[str, Callable[[Simulation], str]] = {
-    ".csv": lambda found: csv_text([row._row() for row in found]),
+FORMATS: dict[str, Callable[[Simulation], str]] = {
+    ".csv": lambda simulation: csv_text([row._row() for row in simulation]),
     ".json": Simulation.to_json,
-    ".md": lambda found: markdown_table(_grid(found), FLUSH_LEFT, _footnotes(found)),
-    ".tex": lambda found: latex_table(_grid(found), FLUSH_LEFT, _footnotes(found)),
-    ".txt": lambda found: _text(found, _footnotes(found)),
+    ".md": lambda simulation: markdown_table(
+        _cells(simulation), LEFT_ALIGNED, _footnotes(simulation)
+    ),
+    ".tex": lambda simulation: latex_table(
+        _cells(simulation), LEFT_ALIGNED, _footnotes(simulation)
+    ),
+    ".txt": lambda simulation: _text(simulation, _footnotes(simulation)),
 }

@@ -12,7 +12,7 @@ from squaretab.analysis.analyse import File, tables_of
 from squaretab.analysis.plan import Plan, plan_of
 from squaretab.analysis.run import input_paths, plugin_warnings, warn_of_plugins
 from squaretab.analysis.simulation.results import Behaviour, Simulation
-from squaretab.analysis.simulation.tasks import Key, Study, Sums
+from squaretab.analysis.simulation.tasks import RowKey, Scenario, Sums
 from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
 from squaretab.errors import InputError
@@ -27,7 +27,7 @@ from squaretab.table.naming import distinctly_named
 from squaretab.table.table import MAX_TOTAL, Table
 from squaretab.text.option_names import option
 
-ABOUT_THE_SAMPLE = ("shares", "fractional_counts")  # notes that say nothing of a population
+SAMPLE_NOTE_CODES = ("shares", "fractional_counts")  # notes that say nothing of a population
 
 
 def simulate(
@@ -45,9 +45,54 @@ def simulate(
     jobs: int = 1,
     scheduler: Any = None,
 ) -> Simulation:
-    """Bias, error, coverage, width and power over `replicates` samples of each size `n`.
+    """Take each table as a population, and see how estimates and intervals behave on its samples.
 
-    By default `n` is the table's own. The other arguments are those of `analyse`.
+    Parameters
+    ----------
+    tables : table, path, list of these, or mapping from names to tables
+        The populations. Samples are simple random ones, whatever a table's own design.
+    measures : name, Measure, mapping from a name to its parameters, or list of these, optional
+        By default, all that are registered.
+    families : str or list of str, optional
+        Families of measures, which follow those in `measures`.
+    n : int or list of int, optional
+        The sample sizes. By default, each table's own.
+    replicates : int
+        How many samples of each size are drawn.
+    params : mapping, optional
+        Values such as ``{"lam": [0, 1]}``, for each measure that has the parameter.
+    intervals : str or list of str
+        Any of "wald", "loglog", "bootstrap" and "calibrated".
+    level : float
+        The confidence level.
+    seed : int, optional
+        Fixes the samples; 1 by default.
+    plugins : path or list of paths
+        Single-file plugins to load.
+    jobs : int
+        The number of processes; -1 for one on each core. Results do not depend on it.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to run on.
+
+    Returns
+    -------
+    Simulation
+        Iterating over it, or its `simulations`, gives a row for each `table`, `n`, `measure`
+        (with `params`) and `interval`. A row has the `truth`; the estimates' `bias` and `rmse`;
+        the intervals' `coverage` with its `coverage_se`, mean `width`, and `power`, which is how
+        often they exclude the model's value; and the shares of samples with `no_value` and
+        `no_interval`. The whole has `notes`, `to_frame()`, `to_json()`, and `save(*paths)` for
+        .csv, .json, .md, .tex and .txt.
+
+    Examples
+    --------
+    The power to detect a net change of 0.1, in samples of 100 and of 400:
+
+    >>> small, large = st.simulate([[30, 20], [10, 40]], "net_change", n=[100, 400])
+    >>> round(small.truth, 3)
+    0.1
+    >>> round(small.power, 1), round(large.power, 1)
+    (0.5, 1.0)
     """
     settings = Settings(
         measures=requests_of(measures),
@@ -59,14 +104,16 @@ def simulate(
     )
     registry = load_registry(several(plugins))
     sizes = () if n is None else several(n)
-    plan, workers = plan_of(settings, registry), Workers(jobs, scheduler)
+    plan = plan_of(settings, registry)
+    workers = Workers(jobs, scheduler)
     simulation = run_simulation(tables_of(tables), sizes, replicates, plan, registry, workers)
     warn_of_plugins(simulation.notes)
     return replace(simulation, _inputs=(*simulation._inputs, *map(Path, several(plugins))))
 
 
-def _whole(number: Any, what: str) -> int:
-    if not (hasattr(number, "__float__") and 1 <= number <= MAX_TOTAL and number == int(number)):
+def _positive_integer(number: Any, what: str) -> int:
+    in_range = hasattr(number, "__float__") and 1 <= number <= MAX_TOTAL
+    if not in_range or number != int(number):
         raise InputError(f"{what} must be a whole number, 1 or more; not {number!r}.")
     return int(number)
 
@@ -80,27 +127,29 @@ def run_simulation(
     workers: Workers,
 ) -> Simulation:
     tables, settings = distinctly_named(tables), plan.settings
-    replicates = _whole(replicates, "replicates")
-    sizes = list(dict.fromkeys(_whole(n, "n") for n in sizes))
-    rows: dict[Key, Behaviour] = {}
-    studies = []
-    for t, table in enumerate(tables):
+    replicates = _positive_integer(replicates, "replicates")
+    sizes = list(dict.fromkeys(_positive_integer(n, "n") for n in sizes))
+    rows: dict[RowKey, Behaviour] = {}
+    scenarios = []
+    for table_position, table in enumerate(tables):
         truths = [estimate_of(table, m, registry.origin(m), (), 0.95, 0) for m in plan.measures]
-        usable = {
-            k: (plan.measures[k], e.value) for k, e in enumerate(truths) if e.value is not None
-        }
+        measurable = {}
+        for position, truth in enumerate(truths):
+            if truth.value is not None:
+                measurable[position] = (plan.measures[position], truth.value)
+        population, no_diagonal = table.probabilities, diagonal_absent(table)
         for n in sizes or [_own_size(table)]:
-            studies.append(
-                Study(t, table.probabilities, n, usable, settings, diagonal_absent(table))
-            )
-            for k, truth in enumerate(truths):
+            scenario = Scenario(table_position, population, n, measurable, settings, no_diagonal)
+            scenarios.append(scenario)
+            for position, truth in enumerate(truths):
                 for method in settings.intervals:
-                    rows[Key(t, k, n, method)] = _blank(truth, n, method)
-    totals = _totals(studies, replicates, workers)
-    results = [
-        _summarised(row, totals[key], plan.measures[key.measure], replicates)
-        for key, row in rows.items()
-    ]
+                    rows[RowKey(table_position, position, n, method)] = _row_without_numbers(
+                        truth, n, method
+                    )
+    totals = _run_tasks(scenarios, replicates, workers)
+    results = []
+    for key, row in rows.items():
+        results.append(_row_with_numbers(row, totals[key], plan.measures[key.measure], replicates))
     notes = [note for table in tables for note in _population_notes(table)]
     recorded = {key: getattr(settings, key) for key in ("measures", "intervals", "level", "seed")}
     return Simulation(
@@ -118,7 +167,7 @@ def _own_size(table: Table) -> int:
     return max(round(table.n), 1)
 
 
-def _blank(truth: Estimate, n: int, method: str) -> Behaviour:
+def _row_without_numbers(truth: Estimate, n: int, method: str) -> Behaviour:
     return Behaviour(
         table=truth.table,
         status=truth.status,
@@ -132,21 +181,22 @@ def _blank(truth: Estimate, n: int, method: str) -> Behaviour:
     )
 
 
-def _totals(
-    studies: list[Study], replicates: int, workers: Workers
-) -> dict[Key, Sums | PluginError]:
-    """The sums of all tasks, or else the first failure."""
-    count = sum(1 for study in studies for _ in study.tasks(replicates))
-    tasks = (task for study in studies for task in study.tasks(replicates))
-    totals: dict[Key, Sums | PluginError] = defaultdict(Sums)
+def _run_tasks(
+    scenarios: list[Scenario], replicates: int, workers: Workers
+) -> dict[RowKey, Sums | PluginError]:
+    """For each row, the sums over all its tasks, or else its first failure."""
+    count = sum(1 for scenario in scenarios for _ in scenario.tasks(replicates))
+    tasks = (task for scenario in scenarios for task in scenario.tasks(replicates))
+    totals: dict[RowKey, Sums | PluginError] = defaultdict(Sums)
     for tally in workers.run(tasks, count):
         for key, part in tally:
-            if isinstance(so_far := totals[key], Sums):
-                totals[key] = so_far.plus(part) if isinstance(part, Sums) else part
+            total = totals[key]
+            if isinstance(total, Sums):
+                totals[key] = total.plus(part) if isinstance(part, Sums) else part
     return totals
 
 
-def _summarised(
+def _row_with_numbers(
     row: Behaviour, sums: Sums | PluginError, measure: Measure, replicates: int
 ) -> Behaviour:
     if row.status != "ok":
@@ -154,25 +204,27 @@ def _summarised(
     if isinstance(sums, PluginError):
         return replace(row, status="failed", notes=(failure(measure, row.plugin, sums),))
     row = replace(
-        row, no_interval=1 - sums.bounded / replicates, no_value=1 - sums.valued / replicates
+        row,
+        no_interval=1 - sums.with_interval / replicates,
+        no_value=1 - sums.with_value / replicates,
     )
-    if not sums.valued:
+    if not sums.with_value:
         return row
-    coverage = sums.covered / sums.valued
+    coverage = sums.covering_truth / sums.with_value
     return replace(
         row,
-        bias=None if math.isnan(sums.error) else sums.error / sums.valued,  # errors of ∞ and -∞
-        rmse=math.sqrt(sums.squared_error / sums.valued),
+        bias=None if math.isnan(sums.error) else sums.error / sums.with_value,  # errors of ∞ and -∞
+        rmse=math.sqrt(sums.squared_error / sums.with_value),
         coverage=coverage,
-        coverage_se=math.sqrt(coverage * (1 - coverage) / sums.valued),
-        width=sums.width / sums.bounded if sums.bounded else None,
-        power=None if measure.model is None else sums.excluded / sums.valued,
+        coverage_se=math.sqrt(coverage * (1 - coverage) / sums.with_value),
+        width=sums.width / sums.with_interval if sums.with_interval else None,
+        power=None if measure.model is None else sums.excluding_null / sums.with_value,
     )
 
 
 def _population_notes(table: Table) -> Iterator[Note]:
     for note in table.notes:
-        if note.code not in ABOUT_THE_SAMPLE:
+        if note.code not in SAMPLE_NOTE_CODES:
             yield replace(note, message=f"{table.name}: {note.message}")
     if not (table.sampling.simple or table.sampling.obstacle):
         message = (

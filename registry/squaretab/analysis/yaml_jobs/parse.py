@@ -23,12 +23,15 @@ _TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels."
 
 @dataclass(slots=True)
 class Node:
+    """A scalar, list or mapping, and the line on which it, or its key, starts."""
+
     line: int
     value: "str | list[Node] | dict[str, Node] | None"  # None where nothing was typed
-    size: int = 1  # with aliases expanded
+    size: int = 1  # the number of nodes, with aliases expanded
     depth: int = 0
 
     def plain(self) -> Any:
+        """As ordinary text, lists and dicts."""
         if isinstance(self.value, list):
             return [item.plain() for item in self.value]
         if isinstance(self.value, dict):
@@ -47,6 +50,19 @@ class Node:
 
 
 def parse(path: Path) -> Node:
+    text = _read_text(path)
+    try:
+        events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        return _Builder(path, events).document()
+    except UnicodeError:
+        raise _not_text(path) from None
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(path, error) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
+
+
+def _read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -57,34 +73,35 @@ def parse(path: Path) -> Node:
     try:
         encoding = marked_encoding(data) or guessed_encoding(data)
         text = data.decode(encoding).removeprefix("\ufeff")
-        if not encoding.startswith("utf"):
-            warn(
-                f"{path} is not UTF-8, and is read as {encoding}. "
-                "If text looks wrong, save it as UTF-8."
-            )
-        events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-        return _Builder(path, events).document()
     except UnicodeError:
-        raise InputError(f"{path} is not text in a known encoding. Save it as UTF-8.") from None
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        if "nesting depth" in str(error.problem):  # the scanner reads ahead, to a limit of its own
-            raise InputError(f"{path}, line {line}: {_TOO_DEEP}") from None
-        context = (
-            f" ({error.context}, from line {error.context_mark.line + 1})"
-            if error.context_mark
-            else ""
+        raise _not_text(path) from None
+    if not encoding.startswith("utf"):
+        warn(
+            f"{path} is not UTF-8, and is read as {encoding}. "
+            "If text looks wrong, save it as UTF-8."
         )
-        raise InputError(
-            f"{path}, line {line}: {error.problem}{context}. Indent with spaces, not tabs, close "
-            "every bracket, and put text that has ': ', '*', '#' or braces in quotes."
-        ) from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not YAML: {' '.join(str(error).split())}") from None
+    return text
+
+
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path} is not text in a known encoding. Save it as UTF-8.")
+
+
+def _syntax_error(path: Path, error: yaml.MarkedYAMLError) -> InputError:
+    line = error.problem_mark.line + 1 if error.problem_mark else 1
+    if "nesting depth" in str(error.problem):  # the scanner reads ahead, to a limit of its own
+        return InputError(f"{path}, line {line}: {_TOO_DEEP}")
+    context = ""
+    if error.context_mark:
+        context = f" ({error.context}, from line {error.context_mark.line + 1})"
+    return InputError(
+        f"{path}, line {line}: {error.problem}{context}. Indent with spaces, not tabs, close "
+        "every bracket, and put text that has ': ', '*', '#' or braces in quotes."
+    )
 
 
 class _Builder:
-    """Built from events, so that a limit stops the parser before it does the work."""
+    """Builds Nodes from the parser's events, so that a limit stops it before it does the work."""
 
     def __init__(self, path: Path, events: Iterator[Any]) -> None:
         self.path, self.events = path, events
@@ -96,13 +113,14 @@ class _Builder:
     def document(self) -> Node:
         roots: list[Node] = []
         for event in self.events:
-            if (
-                isinstance(event, yaml.NodeEvent)
-                and (root := self.node(event, 1)).value is not None
-            ):
-                if roots:
-                    raise self.refusal(root.line, "a second document. Keep one analysis to a file.")
-                roots.append(root)
+            if not isinstance(event, yaml.NodeEvent):
+                continue
+            root = self.node(event, depth=1)
+            if root.value is None:  # an empty document, as after a closing ---
+                continue
+            if roots:
+                raise self.refusal(root.line, "a second document. Keep one analysis to a file.")
+            roots.append(root)
         if not roots:
             raise InputError(f"{self.path} is empty. An analysis needs at least `tables`.")
         return roots[0]
@@ -116,22 +134,24 @@ class _Builder:
         if event.tag is not None:
             raise self.refusal(line, f"the tag {event.tag} is refused: an analysis is plain data.")
         if isinstance(event, yaml.ScalarEvent):
-            node = Node(line, event.value if event.value or event.style else None)
+            is_typed = event.value or event.style  # "" in quotes is text
+            node = Node(line, event.value if is_typed else None)
         else:
             node = self.collection(line, depth, isinstance(event, yaml.MappingStartEvent))
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
 
-    def collection(self, line: int, depth: int, mapping: bool) -> Node:
+    def collection(self, line: int, depth: int, is_mapping: bool) -> Node:
         node = Node(line, None, depth=1)
         items: list[Node] = []
         while depth + node.depth - 1 <= MAX_DEPTH and node.size <= MAX_NODES:
             event = next(self.events)
             if isinstance(event, yaml.CollectionEndEvent):
-                node.value = self.mapping(items) if mapping else items
+                node.value = self.mapping(items) if is_mapping else items
                 return node
-            items.append(item := self.node(event, depth + 1))
+            item = self.node(event, depth + 1)
+            items.append(item)
             node.size += item.size
             node.depth = max(node.depth, item.depth + 1)
         if node.size > MAX_NODES:
@@ -139,19 +159,21 @@ class _Builder:
         raise self.refusal(line, _TOO_DEEP)
 
     def mapping(self, items: list[Node]) -> dict[str, Node]:
-        own: dict[str, Node] = {}
+        """`items` holds keys and values in turn. Those merged in with << give way to them."""
+        entries: dict[str, Node] = {}
         for key, item in zip(items[::2], items[1::2], strict=True):
             if not isinstance(key.value, str):
                 raise self.refusal(key.line, "a key must be plain text. Quote text with braces.")
-            if key.value in own:
-                earlier = own[key.value].line
+            if key.value in entries:
+                earlier = entries[key.value].line
                 raise self.refusal(
                     key.line, f"the key {key.value!r} is repeated from line {earlier}."
                 )
-            own[key.value] = replace(item, line=key.line)
-        if merge := own.pop("<<", None):
-            for source in merge.value if isinstance(merge.value, list) else [merge]:
+            entries[key.value] = replace(item, line=key.line)
+        if merge := entries.pop("<<", None):
+            sources = merge.value if isinstance(merge.value, list) else [merge]
+            for source in sources:
                 if not isinstance(source.value, dict):
                     raise self.refusal(merge.line, "<< takes a mapping, or a list of mappings.")
-                own = source.value | own
-        return own
+                entries = source.value | entries
+        return entries

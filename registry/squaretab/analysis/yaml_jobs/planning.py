@@ -9,7 +9,8 @@ from squaretab.plugins.registry import Registry
 from squaretab.results.settings import Presentation, Settings, grid_of, requests_of
 
 
-def plan_in(file: AnalysisFile, style: dict[str, Any], registry: Registry) -> Plan:
+def plan_from_yaml(file: AnalysisFile, style: dict[str, Any], registry: Registry) -> Plan:
+    """`style` holds the Presentation fields of the house style."""
     document = file.document
     _check_names(file, registry)
     settings = _settings(document, style)
@@ -27,25 +28,26 @@ def plan_in(file: AnalysisFile, style: dict[str, Any], registry: Registry) -> Pl
 
 
 def _check_names(file: AnalysisFile, registry: Registry) -> None:
+    """Look up each name on its own, so that an unknown one is refused at its line."""
     document = file.document
-    for k, item in enumerate(document.measures or ()):
+    for index, item in enumerate(document.measures or ()):
         for request in requests_of(item) or ():
-            with file.at("measures", k):
+            with file.at("measures", index):
                 registry.measure(request.measure)
             for key, values in request.params.items():
-                with file.at("measures", k, request.measure, key):
+                with file.at("measures", index, request.measure, key):
                     variants(replace(request, params={key: values}), {}, registry)
-    for k, family in enumerate(document.families or ()):
-        with file.at("families", k):
+    for index, family in enumerate(document.families or ()):
+        with file.at("families", index):
             members([family], registry)
     for key, kind in (("models", "model"), ("tests", "test")):
-        for k, name in enumerate(getattr(document, key) or ()):
-            with file.at(key, k):
+        for index, name in enumerate(getattr(document, key) or ()):
+            with file.at(key, index):
                 registry.get(kind, name)
 
 
 def _settings(document: Any, style: dict[str, Any]) -> Settings:
-    report = document.model_dump(
+    presentation = document.model_dump(
         include={"title", "author", "date", "decimals", "paper", "sections", "brief"},
         exclude_none=True,
     )
@@ -60,5 +62,5 @@ def _settings(document: Any, style: dict[str, Any]) -> Settings:
         series=document.series,
         series_order=tuple(document.series_order or ()),
         reference=document.reference,
-        report=Presentation(**report, **style),
+        report=Presentation(**presentation, **style),
     )

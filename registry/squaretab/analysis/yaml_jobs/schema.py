@@ -10,45 +10,47 @@ from squaretab.reading.options import Groups, Labels, ReadOptions
 from squaretab.results.settings import SECTIONS, Paper, Presentation, Section, Settings
 
 
-def _one_or_more(given: Any) -> Any:
-    return given if isinstance(given, list) else [given]
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
 
 
-def several(item: Any) -> Any:
+def _list_of(item: Any) -> Any:
     """A list, for which a single item may stand."""
     return Annotated[
-        list[item], BeforeValidator(_one_or_more, json_schema_input_type=list[item] | item)
+        list[item], BeforeValidator(_as_list, json_schema_input_type=list[item] | item)
     ]
 
 
 # An editor's parser takes 1955 for a number and NO for a boolean. Here they are text.
 Text = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
-Texts = several(Text)
+Texts = _list_of(Text)
 Parameters = dict[str, Texts]  # type: ignore[valid-type]
 MeasureItem = Annotated[
     dict[str, Parameters | None],
     BeforeValidator(
-        lambda given: {given: None} if isinstance(given, str) else given,
+        lambda value: {value: None} if isinstance(value, str) else value,
         json_schema_input_type=str | dict[str, Parameters | None],
     ),
 ]
-Method = Literal["wald", "loglog", "bootstrap", "calibrated"]
+IntervalMethod = Literal["wald", "loglog", "bootstrap", "calibrated"]
 
 
-class _Strict(BaseModel):
+class _NoUnknownKeys(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-def _key(kind: Any, description: str, default: Any = None, **limits: Any) -> tuple[Any, Any]:
-    return kind, Field(default, description=description, **limits)
+def _key(annotation: Any, description: str, default: Any = None, **limits: Any) -> tuple[Any, Any]:
+    """A field, as Pydantic's create_model takes it. A default of ... makes it required."""
+    return annotation, Field(default, description=description, **limits)
 
 
-def _read_option(option: Any) -> tuple[Any, Any]:
-    kinds = {Labels: Texts, Groups: Parameters, str | None: Text}
-    kind = kinds.get(option.type, option.type)
-    if option.name == "totals":
-        kind = bool
-    return _key(kind, option.metadata["description"])
+def _reading_key(field: Any) -> tuple[Any, Any]:
+    """The key for one field of ReadOptions."""
+    yaml_types = {Labels: Texts, Groups: Parameters, str | None: Text}
+    annotation = yaml_types.get(field.type, field.type)
+    if field.name == "totals":  # yes and no, which an editor takes for booleans
+        annotation = bool
+    return _key(annotation, field.metadata["description"])
 
 
 _TABLE_KEYS: dict[str, Any] = {
@@ -56,26 +58,26 @@ _TABLE_KEYS: dict[str, Any] = {
     "counts": _key(list[list[Text | None]], "The counts themselves, row by row."),
     "categories": _key(list[Text], "The labels of inline counts."),
     "name": _key(Text, "The table's name in reports."),
-    **{option.name: _read_option(option) for option in fields(ReadOptions)},
+    **{field.name: _reading_key(field) for field in fields(ReadOptions)},
 }
-TableEntry: Any = create_model("Table", __base__=_Strict, **_TABLE_KEYS)
-_Table = Annotated[
+TableEntry: Any = create_model("Table", __base__=_NoUnknownKeys, **_TABLE_KEYS)
+_TableOrPath = Annotated[
     TableEntry,
     BeforeValidator(
-        lambda given: {"file": given} if isinstance(given, str) else given,
+        lambda value: {"file": value} if isinstance(value, str) else value,
         json_schema_input_type=TableEntry | str,
     ),
 ]
-_KEYS: dict[str, Any] = {
+_ANALYSIS_KEYS: dict[str, Any] = {
     "format": _key(Annotated[int, WithJsonSchema({"const": 1})], "The version of this format.", 1),
-    "tables": _key(several(_Table), "The tables: files, globs or inline counts.", ...),
-    "measures": _key(several(MeasureItem), "Measures, with parameter grids. Default: all."),
-    "families": _key(several(str), "Families of measures, in order. They follow `measures`."),
+    "tables": _key(_list_of(_TableOrPath), "The tables: files, globs or inline counts.", ...),
+    "measures": _key(_list_of(MeasureItem), "Measures, with parameter grids. Default: all."),
+    "families": _key(_list_of(str), "Families of measures, in order. They follow `measures`."),
     "params": _key(Parameters, "Parameters for each measure that has them."),
     "joint": _key(list[list[str]], "Measures to give a joint region. Default: those registered."),
-    "models": _key(several(str), "Models to fit. Default: all that apply."),
-    "tests": _key(several(str), "Tests to run. Default: all that apply."),
-    "intervals": _key(several(Method), "Interval methods.", list(Settings.intervals)),
+    "models": _key(_list_of(str), "Models to fit. Default: all that apply."),
+    "tests": _key(_list_of(str), "Tests to run. Default: all that apply."),
+    "intervals": _key(_list_of(IntervalMethod), "Interval methods.", list(Settings.intervals)),
     "level": _key(float, "The confidence level.", Settings.level, gt=0, lt=1),
     "seed": _key(int, "Fixes everything that is random.", Settings.seed, ge=0),
     "series": _key(bool, "Take the tables as ordered, and give each measure's trend.", False),
@@ -89,13 +91,13 @@ _KEYS: dict[str, Any] = {
     "date": _key(Text, "Shown under the title, as typed; {today} is the day of the run."),
     "decimals": _key(int, "Decimals in reports.", Presentation.decimals, ge=1, le=10),
     "paper": _key(Paper, "The paper size.", Presentation.paper),
-    "sections": _key(several(Section), "The report's sections, in order.", list(SECTIONS)),
+    "sections": _key(_list_of(Section), "The report's sections, in order.", list(SECTIONS)),
     "brief": _key(bool, "Only page one and the comparison of the measures.", False),
     "stylesheet": _key(Text, "A CSS file, applied after the built-in style."),
     "templates": _key(Text, "A folder of Jinja templates that replace the built-in ones."),
     "logo": _key(Text, "A PNG, JPEG, GIF or SVG picture, shown beside the title."),
 }
-Document: Any = create_model("Analysis", __base__=_Strict, **_KEYS)
+Document: Any = create_model("Analysis", __base__=_NoUnknownKeys, **_ANALYSIS_KEYS)
 
 
 def json_schema() -> str:
