@@ -1,7 +1,10 @@
-"""A report as plain data, between what it says and how a format shows it.
+"""A report as plain data: content/ builds it, and each format renders it.
 
-Text is always text: only a Span's style, never its characters, asks for formatting.
-House templates walk these classes, so no field or kind of block may go, and no new kind come.
+A Report is a list of Sections, and a Section a list of Blocks. Words are a Text: a tuple of Spans.
+Only a Span's style, never its characters, asks for formatting, so a user's label stays text.
+
+House templates walk these classes, so no field, method or kind of block may go or be renamed.
+No new kind of block may come either, since a released template would not know it.
 """
 
 import math
@@ -12,12 +15,22 @@ from typing import Any, Literal
 from squaretab.writing import printable, width_of
 
 Style = Literal["", "strong", "sub", "quiet", "break"]
-PAGE_WIDTH = 122  # in digits of a table's font
 SHADES = ("ffffff", "e6eff8", "c9def1", "a6c8e6", "7fafd9", "5a96cb")  # black type shows on all
+
+# Widths in a grid are counted in digits of its font.
+PAGE_WIDTH_IN_DIGITS = 122
+CELL_PADDING = 2
+MAX_STUB_WIDTH = 30  # longer words in a stub column wrap
+MIN_STUB_WIDTH = 14  # what a stub column keeps, however wide the numbers are
+STUB_WIDTH_WHEN_SPLIT = 20  # what it keeps before the grid is split between columns
+MAX_HEAD_WORD_WIDTH = 14  # a longer word in a column's head is broken
+MAX_STUB_STRETCH = 1.6  # of the stub columns, to fill the page
 
 
 @dataclass(frozen=True)
 class Span:
+    """A run of text in one style. "quiet" is small and grey; "break" starts a new line."""
+
     text: str
     style: Style = ""
     link: str = ""  # an anchor in this report
@@ -29,24 +42,31 @@ BREAK = Span(" ", "break")
 
 
 def text(*parts: Part) -> Text:
+    """Join strings, Spans and Texts into one Text, with no unprintable character."""
     spans: list[Span] = []
     for part in parts:
-        if isinstance(part, str):
-            part = Span(part)
-        for span in part if isinstance(part, tuple) else [part]:
-            _append(spans, span)
+        if isinstance(part, tuple):
+            for span in part:
+                _append(spans, span)
+        else:
+            _append(spans, Span(part) if isinstance(part, str) else part)
     return tuple(spans)
 
 
 def _append(spans: list[Span], span: Span) -> None:
-    words = span.text if span.text.isprintable() else printable(span.text)
-    if not words:
+    """Neighbouring spans without a style are merged, since fewer are quicker to lay out."""
+    if not span.text.isprintable():
+        span = replace(span, text=printable(span.text))
+    if not span.text:
         return
-    last = spans[-1] if spans else BREAK
-    if not (span.style or span.link or last.style or last.link):
-        spans[-1] = Span(last.text + words)  # fewer spans are quicker to set
+    if spans and _is_unstyled(spans[-1]) and _is_unstyled(span):
+        spans[-1] = Span(spans[-1].text + span.text)
     else:
-        spans.append(span if words is span.text else replace(span, text=words))
+        spans.append(span)
+
+
+def _is_unstyled(span: Span) -> bool:
+    return not (span.style or span.link)
 
 
 def strong(words: str) -> Span:
@@ -58,10 +78,12 @@ def quiet(words: str) -> Span:
 
 
 def plain(spans: Text) -> str:
+    """A Text without its styles. A subscript follows an underscore."""
     return "".join(f"_{span.text}" if span.style == "sub" else span.text for span in spans)
 
 
 def joined(items: Iterable[Part], between: Part = ", ", last: Part = " and ") -> Text:
+    """'a, b and c', of items that may have styles."""
     parts: list[Part] = []
     for item in items:
         parts += [between, item]
@@ -74,7 +96,7 @@ def joined(items: Iterable[Part], between: Part = ", ", last: Part = " and ") ->
 class Paragraph:
     text: Text
     small: bool = False
-    on_colours: bool = False  # it explains colours, which not every format has
+    on_colours: bool = False  # it explains colours, so formats without colour leave it out
     kind = "paragraph"
 
 
@@ -94,16 +116,19 @@ class Bullets:
 
 @dataclass(frozen=True)
 class Line:
-    """A row of a grid. With a single cell it heads the rows that follow."""
+    """A row of a grid. With a single cell it is a heading for the rows that follow."""
 
     cells: Sequence[Text]
-    marked: int | None = None  # the cell on a table's diagonal
-    shades: Sequence[int] = ()  # of each cell, as a place in SHADES
+    marked: int | None = None  # the index of the cell that is on a table's diagonal
+    shades: Sequence[int] = ()  # each cell's colour, as an index into SHADES
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The first `stub` columns are words, which may wrap. The others are numbers, which may not."""
+    """A table of the report. It is not called Table, which is a table of counts.
+
+    The first `stub` columns hold words, which may wrap. The others hold numbers, which may not.
+    """
 
     caption: Text
     head: Sequence[Text]
@@ -111,85 +136,93 @@ class Grid:
     stub: int = 1
     note: Text = ()
     narrow: bool = False  # as wide as its content, not as the page
-    beside: bool = False  # a narrow one that has room beside the one before it
-    reflow: int = 0  # on a phone a row is set with so many cells to a line; 0: it scrolls
-    folded: bool = False  # too long for pages: on screen it opens on demand
+    beside: bool = False  # a narrow grid that has room beside the one before it
+    reflow: int = 0  # on a phone a row is set with so many cells to a line; with 0 it scrolls
+    folded: bool = False  # left out on paper; on screen it opens on demand
     kind = "grid"
 
     def with_marks_explained(self, meanings: dict[str, str], more: str = "") -> "Grid":
-        """With a note on those marks that its numbers bear."""
-        used = "".join(plain(cell) for line in self.lines for cell in line.cells[self.stub :])
-        found = [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in used]
-        return replace(self, note=text(" ".join([*found, more]).strip()))
+        """The grid with a note: the meaning of each footnote sign that it uses, then `more`."""
+        numbers = "".join(plain(cell) for line in self.lines for cell in line.cells[self.stub :])
+        footnotes = [f"{mark} {meaning}" for mark, meaning in meanings.items() if mark in numbers]
+        return replace(self, note=text(" ".join([*footnotes, more]).strip()))
 
     def widths(self) -> list[int]:
-        """What each column needs, in digits."""
+        """The width that each column needs, in digits."""
+        return [self._column_width(column) for column in range(len(self.head))]
 
-        def need(k: int) -> int:
-            cells = [line.cells[k] for line in self.lines if len(line.cells) > 1]
-            body = max((width for cell in cells for width in _line_widths(cell)), default=0)
-            word = max(map(width_of, plain(self.head[k]).split()), default=0)
-            return max(min(body, 30) if k < self.stub else body, min(word + 1, 14)) + 2
-
-        return [need(k) for k in range(len(self.head))]
+    def _column_width(self, column: int) -> int:
+        cells = [line.cells[column] for line in self.lines if len(line.cells) > 1]
+        body_width = max(map(_cell_width, cells), default=0)
+        if column < self.stub:
+            body_width = min(body_width, MAX_STUB_WIDTH)
+        longest_head_word = max(map(width_of, plain(self.head[column]).split()), default=0)
+        head_width = min(longest_head_word + 1, MAX_HEAD_WORD_WIDTH)
+        return max(body_width, head_width) + CELL_PADDING
 
     def shares(self) -> list[float]:
         """Each column's share of the page: numbers get what they need, and words what is left."""
         widths = self.widths()
-        words, numbers = widths[: self.stub], widths[self.stub :]
-        most_stretch = 1 if self.narrow else 1.6
-        stretch = min(max(PAGE_WIDTH - sum(numbers), 14 * self.stub) / sum(words), most_stretch)
-        needs = [*(width * stretch for width in words), *numbers]
-        whole = max(sum(needs), PAGE_WIDTH) if self.narrow else sum(needs)
-        return [need / whole for need in needs]
+        stub_widths, number_widths = widths[: self.stub], widths[self.stub :]
+        stub_room = max(PAGE_WIDTH_IN_DIGITS - sum(number_widths), MIN_STUB_WIDTH * self.stub)
+        stretch = min(stub_room / sum(stub_widths), 1 if self.narrow else MAX_STUB_STRETCH)
+        stretched = [width * stretch for width in stub_widths] + [*number_widths]
+        total = max(sum(stretched), PAGE_WIDTH_IN_DIGITS) if self.narrow else sum(stretched)
+        return [width / total for width in stretched]
 
     def parts(self) -> Iterator["Grid"]:
-        """The grid cut between columns into even parts, none wider than the page."""
+        """The grid split between columns into even parts, none wider than the page."""
         widths = self.widths()
-        stub, numbers = widths[: self.stub], widths[self.stub :]
-        room = PAGE_WIDTH - min(sum(stub), 20 * self.stub)
-        if sum(numbers) <= room:
+        stub_widths, number_widths = widths[: self.stub], widths[self.stub :]
+        room = PAGE_WIDTH_IN_DIGITS - min(sum(stub_widths), STUB_WIDTH_WHEN_SPLIT * self.stub)
+        if sum(number_widths) <= room:
             yield self
             return
-        pieces = math.ceil(len(numbers) / max(room // max(numbers), 1))
-        size = math.ceil(len(numbers) / pieces)
-        for start in range(self.stub, len(widths), size):
-            kept = [*range(self.stub), *range(start, min(start + size, len(widths)))]
+        columns_that_fit = max(room // max(number_widths), 1)
+        part_count = math.ceil(len(number_widths) / columns_that_fit)
+        part_size = math.ceil(len(number_widths) / part_count)
+        for start in range(self.stub, len(widths), part_size):
+            stop = min(start + part_size, len(widths))
+            columns = [*range(self.stub), *range(start, stop)]
             yield replace(
                 self,
                 caption=self.caption if start == self.stub else text(self.caption, " (continued)"),
-                head=[self.head[k] for k in kept],
-                lines=[_columns(line, kept) for line in self.lines],
-                note=self.note if kept[-1] == len(widths) - 1 else (),
+                head=[self.head[column] for column in columns],
+                lines=[_select_columns(line, columns) for line in self.lines],
+                note=self.note if stop == len(widths) else (),
             )
 
 
-def _columns(line: Line, kept: list[int]) -> Line:
+def _select_columns(line: Line, columns: list[int]) -> Line:
     if len(line.cells) == 1:
         return line
-    marked = kept.index(line.marked) if line.marked in kept else None
-    shades = [line.shades[k] for k in kept] if line.shades else []
-    return Line([line.cells[k] for k in kept], marked, shades)
+    marked = columns.index(line.marked) if line.marked in columns else None
+    shades = [line.shades[column] for column in columns] if line.shades else []
+    return Line([line.cells[column] for column in columns], marked, shades)
 
 
-def _line_widths(cell: Text) -> list[int]:
-    widths = [0.0]
+def _cell_width(cell: Text) -> int:
+    """The width of a cell's longest line, in digits."""
+    line_widths = [0.0]
     for span in cell:
         if span.style == "break":
-            widths.append(0)
-        else:  # points, commas and spaces are half a digit wide
-            columns = len(span.text) if span.text.isascii() else width_of(span.text)
-            width = columns - sum(map(span.text.count, "., ")) / 2
-            widths[-1] += width * (0.9 if span.style == "quiet" else 1)
-    return [math.ceil(width) for width in widths]
+            line_widths.append(0)
+            continue
+        characters = len(span.text) if span.text.isascii() else width_of(span.text)
+        half_width_characters = sum(map(span.text.count, "., "))
+        font_scale = 0.9 if span.style == "quiet" else 1
+        line_widths[-1] += (characters - half_width_characters / 2) * font_scale
+    return math.ceil(max(line_widths))
 
 
 @dataclass(frozen=True)
 class Picture:
-    name: str
+    """A figure. It is drawn only when a format asks for it, at the width that the format has."""
+
+    name: str  # its key in `.figures()`
     caption: Text
-    alternative: str
-    # From a width to a Drawing. The underscore hides it from templates.
+    alternative: str  # for a reader who cannot see it
+    # From a width in points to a Drawing. The underscore hides it from templates.
     _draw: Callable[[float], Any] = field(compare=False)
     kind = "picture"
 
@@ -214,8 +247,8 @@ class Section:
 @dataclass(frozen=True)
 class Report:
     title: str
-    byline: str
-    scope: str
+    byline: str  # the author and the date
+    scope: str  # "2 tables, 21 measures, 95% intervals"
     paper: str
     sections: Sequence[Section]
     author: str = ""

@@ -9,7 +9,7 @@ from squaretab_reports.content.page_one import figure
 from squaretab_reports.content.page_one.story import Story
 from squaretab_reports.document import text
 from squaretab_reports.figures import forest, heat, raster
-from squaretab_reports.figures.drawing import PAGE, Drawing
+from squaretab_reports.figures.drawing import PAGE_WIDTH, Drawing
 from squaretab_reports.figures.labels import Title
 from squaretab_reports.view import View
 from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS
@@ -25,7 +25,7 @@ def figures_of(subject: object) -> list[tuple[str, Any]]:
 
 def _drawings(subject: object) -> Iterator[tuple[str, Drawing]]:
     if isinstance(subject, Table):
-        yield "table", heat.draw(subject, [], heat.Scale.of([subject]), PAGE)
+        yield "table", heat.draw(subject, [], heat.Scale.of([subject]), PAGE_WIDTH)
     elif isinstance(subject, Estimate):
         yield "forest", _lone(subject)
     elif isinstance(subject, Analysis):
@@ -33,9 +33,9 @@ def _drawings(subject: object) -> Iterator[tuple[str, Drawing]]:
         found = [*pictures.forests(view), *pictures.along_grids(view), *pictures.regions(view)]
         found += [pictures.heat_map(view, table, scale) for table in view.tables]
         found += figure.blocks(Story(view))
-        if view.series:
+        if view.is_series:
             found += pictures.trends(view)
-        yield from ((picture.name, picture._draw(PAGE)) for picture in found)
+        yield from ((picture.name, picture._draw(PAGE_WIDTH)) for picture in found)
 
 
 def _lone(estimate: Estimate) -> Drawing:
@@ -46,4 +46,4 @@ def _lone(estimate: Estimate) -> Drawing:
         forest.Point(estimate.value, limits, missing=missing) for limits in intervals.values()
     ]
     panel = forest.Panel(Title(text(estimate.measure), estimate.table or ""), None, points)
-    return forest.draw([METHOD_NAMES.get(method, "") for method in intervals], [panel], PAGE)
+    return forest.draw([METHOD_NAMES.get(method, "") for method in intervals], [panel], PAGE_WIDTH)

@@ -1,6 +1,5 @@
 """An Analysis indexed for reports, with the one way to name a table or a measure in them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -19,159 +18,215 @@ from squaretab_reports.document import BREAK, Text, quiet, strong, text
 from squaretab_reports.words import (
     STATUS_WORDS,
     Limits,
-    isolated,
+    bidi_isolated,
+    group_by,
     parameter_text,
-    signed,
     subscripted,
+    with_minus_sign,
 )
 
-FEW = 8  # up to this many tables, each gets its own sentences
-SYMMETRY = "symmetry"  # the model that page one asks about, whichever measures were chosen
-Quantity = Estimate | Difference | Trend
-R = TypeVar("R", Difference, Trend, Heterogeneity)
+MAX_FEW_TABLES = 8  # up to this many tables, each is described in full
+SYMMETRY = "symmetry"  # the name of the model
+Quantity = Estimate | Difference | Trend  # a result that has a value and intervals
+Comparison = TypeVar("Comparison", Difference, Trend, Heterogeneity)
 
 
-def key(name: str | None, params: Mapping[str, Any]) -> tuple[str | None, str]:
+def measure_key(name: str | None, params: Mapping[str, Any]) -> tuple[str | None, str]:
+    """A measure at one setting of its parameters, as a key for a dictionary."""
     return name, repr(params)
 
 
-def results_of(results: Iterable[R], info: MeasureInfo) -> list[R]:
+def results_of(results: Iterable[Comparison], info: MeasureInfo) -> list[Comparison]:
+    """Those results that belong to this measure at this setting of its parameters."""
     return [each for each in results if (each.measure, each.params) == (info.name, info.params)]
 
 
 class View:
+    """What every section of a report looks up, and how it writes names and numbers.
+
+    Attributes
+    ----------
+    names
+        The name that the report gives each table, by the table's own name.
+    measures
+        Every measure, once for each setting of its parameters.
+    variants
+        Those settings, by the measure's name. There are several for a parameter grid.
+    primary_measures
+        Each measure once, at the setting that has most parameters at their defaults.
+    methods
+        The description of each model and test, by ("model" or "test", its name).
+    fits, evidence, model_findings
+        By (the table's name, the model's name).
+    """
+
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.settings = analysis, analysis.settings
-        self.tables, self.measures = analysis.tables, analysis.measures
-        self.names = _short_names(self.tables)
-        self.few = len(self.tables) <= FEW
-        self.series = bool(analysis.comparisons.positions)
-        self.level = f"{100 * self.settings.level:.10g}%"
+        self.analysis = analysis
+        self.settings = analysis.settings
+        self.level_text = f"{100 * self.settings.level:.10g}%"
         self.alpha = 1 - self.settings.level
-        self._estimates = {(e.table, key(e.measure, e.params)): e for e in analysis.estimates}
-        self._infos = {key(info.name, info.params): info for info in self.measures}
-        self.variants: dict[str, list[MeasureInfo]] = defaultdict(list)
-        for info in self.measures:
-            self.variants[info.name].append(info)
-        # Of a grid, sentences speak of the point that has most parameters at their defaults.
-        self.primary = [
-            min(infos, key=lambda i: len(_changed(i))) for infos in self.variants.values()
-        ]
+
+        self.tables = analysis.tables
+        self.names = _short_names(self.tables)
+        self.few_tables = len(self.tables) <= MAX_FEW_TABLES
+        self.is_series = bool(analysis.comparisons.positions)
+
+        self.measures = analysis.measures
+        self.variants = group_by(self.measures, lambda info: info.name)
+        self.primary_measures = [_nearest_to_defaults(infos) for infos in self.variants.values()]
+        self._infos = {measure_key(info.name, info.params): info for info in self.measures}
+        self._estimates = {
+            (estimate.table, measure_key(estimate.measure, estimate.params)): estimate
+            for estimate in analysis.estimates
+        }
+
         self.methods = {(method.kind, method.name): method for method in analysis.methods}
         self.fits = {(fit.table, fit.model): fit for fit in analysis.fits}
         self.evidence = {(each.table, each.model): each for each in analysis.evidence}
-        self.on_models = {(f.table, f.model): f for f in analysis.findings if f.model}
+        self.model_findings = {
+            (finding.table, finding.model): finding
+            for finding in analysis.findings
+            if finding.model
+        }
 
-    def name(self, table: Table | str | None) -> str:
-        return self.names[table.name if isinstance(table, Table) else table]
-
-    def listed(self, tables: Iterable[Table], most: int = 4) -> str:
-        return listing(map(self.name, tables), most)
+    # Looking results up
 
     def estimate(self, table: Table, info: MeasureInfo) -> Estimate:
-        return self._estimates[table.name, key(info.name, info.params)]
+        return self._estimates[table.name, measure_key(info.name, info.params)]
 
     def estimates(self, info: MeasureInfo) -> list[Estimate]:
+        """One for each table, in the tables' order."""
         return [self.estimate(table, info) for table in self.tables]
 
     def info(self, name: str | None, params: Mapping[str, Any]) -> MeasureInfo:
-        return self._infos[key(name, params)]
+        return self._infos[measure_key(name, params)]
 
     def has_value(self, info: MeasureInfo) -> bool:
+        """Whether the measure has a value in any table."""
         return any(estimate.value is not None for estimate in self.estimates(info))
 
     def applies(self, info: MeasureInfo) -> bool:
+        """Whether the measure applies to any table."""
         return any(estimate.status != "not_applicable" for estimate in self.estimates(info))
+
+    def best_interval(self, result: Quantity) -> tuple[str, Limits | None]:
+        """The method and limits of the calibrated interval, or else of the first that exists."""
+        intervals = {method: limits for method, limits in result.intervals.items() if limits}
+        method = "calibrated" if "calibrated" in intervals else next(iter(intervals), "")
+        return method, intervals.get(method)
+
+    # Verdicts. A report makes none: each is the analysis's own.
 
     def finding(self, result: object) -> Finding | None:
         return self.analysis.finding(result)
 
     def established(self, result: object) -> bool:
-        """No verdict is made in a report: each is the analysis's own."""
         finding = self.finding(result)
         return finding is not None and finding.established
 
     def rejected(self, table: Table, model: str) -> bool:
-        finding = self.on_models.get((table.name, model))
+        finding = self.model_findings.get((table.name, model))
         return finding is not None and finding.established
 
-    def setting(self, info: MeasureInfo, but: str = "") -> str:
-        """The parameters that are off their default, or that differ among the variants."""
-        varied = {
-            k
-            for other in self.variants[info.name]
-            for k, v in other.params.items()
-            if v != info.params[k]
-        }
-        shown = [p for p in info.parameters if p.name in (varied | _changed(info)) - {but}]
-        return ", ".join(f"{p.symbol} = {parameter_text(info.params[p.name])}" for p in shown)
+    # Names of tables and measures
+
+    def name(self, table: Table | str | None) -> str:
+        """What the report calls a table, which is given as itself or by its own name."""
+        return self.names[table.name if isinstance(table, Table) else table]
+
+    def list_tables(self, tables: Iterable[Table], most: int = 4) -> str:
+        """'A, B and C', cut short after `most` names."""
+        return listing(map(self.name, tables), most)
+
+    def parameter_setting(self, info: MeasureInfo, without: str = "") -> str:
+        """'λ = 1': the parameters that are off their default, or that vary along a grid.
+
+        The parameter named by `without` is left out.
+        """
+        off_default = _parameters_off_default(info)
+        variants = self.variants[info.name]
+        settings = []
+        for parameter in info.parameters:
+            value = info.params[parameter.name]
+            varies = any(variant.params[parameter.name] != value for variant in variants)
+            if parameter.name != without and (varies or parameter.name in off_default):
+                settings.append(f"{parameter.symbol} = {parameter_text(value)}")
+        return ", ".join(settings)
 
     def bare_symbol(self, info: MeasureInfo) -> Text:
+        """The measure's symbol, or its name if it has none."""
         return subscripted(info.symbol) or text(info.name)
 
-    def symbol(self, info: MeasureInfo, but: str = "") -> Text:
-        setting = self.setting(info, but)
+    def symbol(self, info: MeasureInfo, without: str = "") -> Text:
+        """The symbol with its parameter setting: 'τ (λ = 1)'."""
+        setting = self.parameter_setting(info, without)
         return text(self.bare_symbol(info), f" ({setting})" if setting else "")
 
     def label(self, info: MeasureInfo) -> Text:
-        """Never the symbol alone: γ, τ and φ have better-known namesakes."""
+        """The symbol and the title. Alone, γ, τ and φ would be taken for better-known namesakes."""
         return text(self.symbol(info), " ", quiet(info.title))
 
+    # Numbers
+
     def number(self, number: float | None) -> str:
-        return signed(fixed(number, self.settings.report.decimals))
+        """With the report's number of decimals."""
+        return with_minus_sign(fixed(number, self.settings.report.decimals))
 
     def limits(self, limits: Limits | None, between: str = ", ") -> str:
         return "–" if limits is None else between.join(map(self.number, limits))
 
     def value(self, result: Quantity) -> str:
+        """The result's value, or the word for why it has none."""
         return STATUS_WORDS.get(result.status) or self.number(result.value)
 
-    def best_interval(self, result: Quantity) -> tuple[str, Limits | None]:
-        found = {method: limits for method, limits in result.intervals.items() if limits}
-        method = "calibrated" if "calibrated" in found else next(iter(found), "")
-        return method, found.get(method)
-
     def starred(self, words: str, established: bool) -> Text:
-        """A verdict is bold, and starred for formats without bold."""
+        """What is established is bold, and starred for the formats that have no bold."""
         return text(strong(f"{words}*") if established else words)
 
-    def stacked(self, result: Quantity, limits: Limits | None, mark: str = "") -> Text:
-        """A value over its interval."""
-        top = self.starred(self.value(result), self.established(result))
+    def value_over_interval(self, result: Quantity, limits: Limits | None, mark: str = "") -> Text:
+        """A cell of two lines. `mark` is a footnote's sign, which goes last."""
+        value = self.starred(self.value(result), self.established(result))
         if limits is None:
-            return text(top, mark)
-        return text(top, BREAK, quiet(f"[{self.limits(limits)}]{mark}"))
+            return text(value, mark)
+        return text(value, BREAK, quiet(f"[{self.limits(limits)}]{mark}"))
+
+
+def _parameters_off_default(info: MeasureInfo) -> set[str]:
+    return {each.name for each in info.parameters if info.params[each.name] != each.default}
+
+
+def _nearest_to_defaults(variants: Sequence[MeasureInfo]) -> MeasureInfo:
+    return min(variants, key=lambda info: len(_parameters_off_default(info)))
 
 
 def _short_names(tables: Sequence[Table]) -> dict[str | None, str]:
-    """The strata of one file go without the file's name."""
-    whole = [str(table.name) for table in tables]
+    """The tables' names in a report. The strata of one file go without the file's name."""
     levels = [level for table in tables for level in table.stratum]
-    telling = {level.column for level in levels if not _is_mute(level.label, level.number)}
-    short = [_stratum_name(table, telling) for table in tables]
-    one_file = len({table.source for table in tables}) == 1
-    named_by_it = all(name.endswith(table.part) for name, table in zip(whole, tables, strict=True))
-    if not (one_file and named_by_it and all(short) and len(set(short)) == len(tables)):
-        short = whole
-    return {table.name: isolated(name) for table, name in zip(tables, short, strict=True)}
+    self_explanatory_columns = {
+        level.column for level in levels if not _needs_column_name(level.label, level.number)
+    }
+    names = [_stratum_name(table, self_explanatory_columns) for table in tables]
+    from_one_file = len({table.source for table in tables}) == 1
+    named_by_reader = all(str(table.name).endswith(table.part) for table in tables)
+    distinct = all(names) and len(set(names)) == len(tables)
+    if not (from_one_file and named_by_reader and distinct):
+        names = [str(table.name) for table in tables]
+    return {table.name: bidi_isolated(name) for table, name in zip(tables, names, strict=True)}
 
 
-def _is_mute(label: str, number: float | None) -> bool:
-    """A label such as 1 or No says nothing without its column. A year does."""
+def _needs_column_name(label: str, number: float | None) -> bool:
+    """A label such as 1 or No says nothing without the name of its column. A year does."""
     small_number = number is not None and abs(number) < 1000
     return small_number or label.lower() in ("yes", "no", "true", "false", "y", "n")
 
 
-def _stratum_name(table: Table, telling: set[str]) -> str:
-    """`telling` are the columns whose labels can stand alone."""
+def _stratum_name(table: Table, self_explanatory_columns: set[str]) -> str:
+    """'Drug, Centre 2': the table's label in each column that the file was split by."""
     if not table.stratum and table.source:  # results of the first release hold no strata
         file, _, rest = str(table.name).partition(": ")
         return rest if table.source.file.startswith(f"{file}.") else ""
-    return ", ".join(
-        level.label if level.column in telling else f"{level.column} {level.label}".strip()
-        for level in table.stratum
-    )
-
-
-def _changed(info: MeasureInfo) -> set[str]:
-    return {p.name for p in info.parameters if info.params[p.name] != p.default}
+    labels = []
+    for level in table.stratum:
+        column = "" if level.column in self_explanatory_columns else level.column
+        labels.append(f"{column} {level.label}".strip())
+    return ", ".join(labels)

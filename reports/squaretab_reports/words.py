@@ -1,13 +1,15 @@
-"""Small pieces of English, and numbers that need no setting to be written."""
+"""Small pieces of English, and numbers whose format depends on no setting of the report."""
 
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar
 
 from squaretab_reports.document import Span, Text, text
 
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
 Limits = tuple[float, float]
 METHOD_NAMES = {
     "wald": "Wald",
@@ -16,34 +18,38 @@ METHOD_NAMES = {
     "calibrated": "calibrated",
 }
 STATUS_WORDS = {"undefined": "undefined", "not_applicable": "n/a", "failed": "failed"}
-LEAST_P = 0.001
-_NUMBERS = "no one two three four five six seven eight nine".split()  # noqa: SIM905
+SMALLEST_P_SHOWN = 0.001
+_NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
-def capital(words: str) -> str:
+def capitalised(words: str) -> str:
+    """With the first letter in upper case. Unlike `str.capitalize`, the rest is left alone."""
     return words[:1].upper() + words[1:]
 
 
-def isolated(label: str) -> str:
-    """After right-to-left text, a mark keeps the next numbers and brackets out of its run."""
-    leftward = any(unicodedata.bidirectional(c) in ("R", "AL") for c in label)
-    return f"{label}\N{LEFT-TO-RIGHT MARK}" if leftward else label
+def bidi_isolated(label: str) -> str:
+    """A label that cannot turn the numbers and brackets after it from right to left."""
+    right_to_left = any(unicodedata.bidirectional(character) in ("R", "AL") for character in label)
+    return f"{label}\N{LEFT-TO-RIGHT MARK}" if right_to_left else label
 
 
-def spelt(count: int) -> str:
-    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+def number_in_words(count: int) -> str:
+    """'no' to 'nine', and digits from 10."""
+    return _NUMBER_WORDS[count] if count < len(_NUMBER_WORDS) else f"{count:,}"
 
 
 def plural(count: int, noun: str) -> str:
+    """'1 table', '12 tables'."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def signed(number: str) -> str:
-    """With a minus sign in place of the hyphen."""
+def with_minus_sign(number: str) -> str:
+    """A formatted number, with − for the hyphen and ∞ for infinity."""
     return number.replace("-", "−").replace("Infinity", "∞").replace("inf", "∞")
 
 
 def count_text(count: float | None) -> str:
+    """A cell or a total, which need not be a whole number."""
     if count is None:
         return "–"
     if count == int(count):
@@ -51,57 +57,72 @@ def count_text(count: float | None) -> str:
     return f"{count:,.6g}" if count < 1e5 else f"{count:,.1f}"
 
 
-def hundredths(share: float) -> str:
-    """A share out of 100. What is neither none nor all is never rounded to either."""
+def percentage_points(share: float) -> str:
+    """100 times a share, with as many decimals as keep it from being rounded to 0 or to 100."""
     if not math.isfinite(share):
-        return signed(str(share))
-    for decimals in range(5):
-        words = f"{100 * share:.{decimals}f}"
-        if abs(float(words)) not in (0, 100) and (decimals or abs(share) >= 0.01):
-            return signed(words)
-    return signed(f"{100 * share + 0.0:.0f}").replace("−0", "0")
+        return with_minus_sign(str(share))
+    fewest_decimals = 0 if abs(share) >= 0.01 else 1
+    for decimals in range(fewest_decimals, 5):
+        points = f"{100 * share:.{decimals}f}"
+        if abs(float(points)) not in (0, 100):
+            return with_minus_sign(points)
+    return with_minus_sign(f"{100 * share + 0.0:.0f}").replace("−0", "0")
 
 
 def percent(share: float) -> str:
-    return f"{hundredths(share)}%"
+    return f"{percentage_points(share)}%"
 
 
 def p_text(pvalue: float | None) -> str:
+    """A p-value for a cell of a grid: '0.042' or '<0.001'."""
     if pvalue is None:
         return "–"
-    return f"<{LEAST_P}" if pvalue < LEAST_P else f"{pvalue:.3f}"
+    return f"<{SMALLEST_P_SHOWN}" if pvalue < SMALLEST_P_SHOWN else f"{pvalue:.3f}"
 
 
 def p_phrase(pvalue: float | None) -> str:
+    """A p-value for a sentence, with spaces that do not break: 'p = 0.042' or 'p < 0.001'."""
     if pvalue is None:
         return ""
-    if pvalue > 1 - LEAST_P:
-        return f"p\xa0>\xa0{1 - LEAST_P}"
-    return f"p\xa0<\xa0{LEAST_P}" if pvalue < LEAST_P else f"p\xa0=\xa0{pvalue:.3f}"
+    if pvalue > 1 - SMALLEST_P_SHOWN:
+        return f"p\xa0>\xa0{1 - SMALLEST_P_SHOWN}"
+    if pvalue < SMALLEST_P_SHOWN:
+        return f"p\xa0<\xa0{SMALLEST_P_SHOWN}"
+    return f"p\xa0=\xa0{pvalue:.3f}"
 
 
 def df_text(df: float | None) -> str:
+    """Degrees of freedom, which may be fractional."""
     return "–" if df is None else f"{round(df, 1):,g}"
 
 
 def parameter_text(value: object) -> str:
-    return signed(f"{value:.12g}") if isinstance(value, float | int) else str(value)
+    return with_minus_sign(f"{value:.12g}") if isinstance(value, float | int) else str(value)
 
 
 def subscripted(symbol: str) -> Text:
-    base, _, index = symbol.partition("_")
-    return text(base, Span(index, "sub")) if len(base) <= 2 else text(symbol)
+    """'Φ_S' gets a subscript. A name such as 'net_change' is left as it is."""
+    base, _, subscript = symbol.partition("_")
+    return text(base, Span(subscript, "sub")) if len(base) <= 2 else text(symbol)
 
 
-def span_of(values: Sequence[float], write: Any) -> str:
-    """'3 to 7', or '3' if they are all written alike."""
-    low, high = write(min(values)), write(max(values))
+def range_text(values: Sequence[float], format_value: Callable[[Any], str]) -> str:
+    """'3 to 7', or '3' if the least and the greatest value are written alike."""
+    low, high = format_value(min(values)), format_value(max(values))
     return low if low == high else f"{low} to {high}"
 
 
-def grouped(items: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
-    """The distinct values under each key, in the order of first appearance."""
+def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items that share each key, in the order of first appearance."""
+    groups: dict[Key, list[Item]] = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def group_distinct(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
+    """From (key, value) pairs, each key's distinct values, in the order of first appearance."""
     groups: dict[Any, dict[Any, None]] = defaultdict(dict)
-    for name, value in items:
-        groups[name][value] = None
-    return {name: list(values) for name, values in groups.items()}
+    for key, value in pairs:
+        groups[key][value] = None
+    return {key: list(values) for key, values in groups.items()}

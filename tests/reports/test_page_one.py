@@ -11,7 +11,7 @@ import pytest
 import squaretab as st
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import Grid, Picture, plain
-from squaretab_reports.figures.drawing import PAGE, Dots, Lines
+from squaretab_reports.figures.drawing import PAGE_WIDTH, Dots, Lines
 from support import NET_SHIFT, ROOT, SPARSE, TABLES, A, net_shift, shared_file
 
 QUICK = {"intervals": "wald", "models": [], "tests": []}
@@ -291,7 +291,7 @@ def check_stars(analysis):
     shown = 2 if len(analysis.tables) > 2 else 1  # in the grid of all tables, and in full
     assert sum(stars("fits")) == shown * sum(established(analysis.fits))
     (figure,) = blocks(analysis, "figures")
-    for plot, measure in zip(figure._draw(PAGE).plots, LEADING, strict=True):
+    for plot, measure in zip(figure._draw(PAGE_WIDTH).plots, LEADING, strict=True):
         own = [e for e in analysis.estimates if e.measure == measure]
         filled = [m.points for m in plot.marks if isinstance(m, Dots) and m.fill == m.colour]
         values = [point[1 if analysis.trends else 0] for points in filled for point in points]

@@ -23,7 +23,7 @@ from python_calamine import CalamineWorkbook
 import squaretab as st
 from squaretab.writing import fixed
 from squaretab_reports.content.build import report_of
-from squaretab_reports.document import PAGE_WIDTH, SHADES, Grid, plain
+from squaretab_reports.document import PAGE_WIDTH_IN_DIGITS, SHADES, Grid, plain
 from squaretab_reports.figures import fonts, formulas
 from support import (
     A_TEXT,
@@ -433,7 +433,7 @@ def test_wide_tables_are_cut_between_columns_and_lose_nothing():
     grids = [
         block for section in report.sections for block in section.blocks if isinstance(block, Grid)
     ]
-    assert all(sum(grid.widths()[grid.stub :]) <= PAGE_WIDTH - 10 for grid in grids)
+    assert all(sum(grid.widths()[grid.stub :]) <= PAGE_WIDTH_IN_DIGITS - 10 for grid in grids)
     cells = {
         plain(cell).removeprefix("• ")
         for grid in grids

@@ -81,7 +81,9 @@ def _scope(view: View) -> str:
         tables += f" ({view.name(view.tables[0])})"
     elif columns:
         tables += f" by {listing(columns)}"
-    return printable(f"{tables}, {plural(len(view.primary), 'measure')}, {view.level} intervals")
+    return printable(
+        f"{tables}, {plural(len(view.primary_measures), 'measure')}, {view.level_text} intervals"
+    )
 
 
 def _numbered(blocks: Iterable[Block], numbers: Counter[str]) -> Iterator[Block]:

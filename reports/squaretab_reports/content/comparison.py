@@ -21,7 +21,7 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.view import View
-from squaretab_reports.words import METHOD_NAMES, capital, grouped, parameter_text
+from squaretab_reports.words import METHOD_NAMES, capitalised, group_distinct, parameter_text
 
 MOST_COLUMNS = 7
 DEPARTS = "A departure from the measure's model is established."
@@ -39,13 +39,13 @@ def blocks(view: View) -> Iterator[Block]:
     shown = [info for info in view.measures if view.applies(info)]
     families = [
         [shown[k] for k in places]
-        for places in grouped((info.family, k) for k, info in enumerate(shown)).values()
+        for places in group_distinct((info.family, k) for k, info in enumerate(shown)).values()
     ]
-    what = f"the estimate, and its {view.level} interval."
+    what = f"the estimate, and its {view.level_text} interval."
     if len(view.tables) > ACROSS:
         for infos in _merged(families):
             titles = listing(dict.fromkeys(info.family_title.lower() for info in infos))
-            yield _explained(view, _grid(view, infos, f"{capital(titles)}: {what}"), infos)
+            yield _explained(view, _grid(view, infos, f"{capitalised(titles)}: {what}"), infos)
     elif shown:
         grids = [_grid(view, infos, f"Every measure on every table: {what}") for infos in families]
         lines = []
@@ -54,7 +54,7 @@ def blocks(view: View) -> Iterator[Block]:
                 lines.append(Line([text(strong(infos[0].family_title))]))
             lines += grid.lines
         yield _explained(view, replace(grids[0], lines=lines), shown)
-    yield from _absent(view, [info for info in view.primary if not view.applies(info)])
+    yield from _absent(view, [info for info in view.primary_measures if not view.applies(info)])
     yield from notes.on_comparison(view)
 
 
@@ -82,13 +82,13 @@ def _grid(view: View, infos: Sequence[MeasureInfo], caption: str) -> Grid:
         mark = "†" if method not in ("calibrated", "") else ""
         if notes.doubts(view, estimate):
             mark += "‡"
-        return view.stacked(estimate, limits, mark)
+        return view.value_over_interval(estimate, limits, mark)
 
     grid = by_table(view, text(caption), "Measure", infos, label, cell)
     if len(view.tables) > ROOMY or not view.settings.intervals:
         return grid
     # There is room for a column of intervals beside each column of estimates.
-    head = [part for name in grid.head[1:] for part in (name, text(f"{view.level} interval"))]
+    head = [part for name in grid.head[1:] for part in (name, text(f"{view.level_text} interval"))]
     lines = []
     for info in infos:
         cells = (part for table in view.tables for part in _halves(cell(table, info)))
@@ -126,7 +126,7 @@ def _explained(view: View, grid: Grid, infos: Sequence[MeasureInfo]) -> Grid:
 def _absent(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     """A measure that applies to no table gets a few words in place of a row."""
     unordered = all(table.scale != "ordinal" for table in view.tables)
-    reasons = grouped((_need(view, info, unordered), k) for k, info in enumerate(infos))
+    reasons = group_distinct((_need(view, info, unordered), k) for k, info in enumerate(infos))
     for need, places in reasons.items():
         symbols = joined(view.symbol(infos[k]) for k in places)
         yield Paragraph(text(f"Left out, for lack of {need}: ", symbols, "."), small=True)

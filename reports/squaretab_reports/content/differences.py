@@ -73,9 +73,9 @@ def _unstarred(view: View) -> str:
 def _pairs(view: View, infos: Sequence[MeasureInfo], which: str) -> Grid:
     def cell(difference: Difference) -> Text:
         if difference.simultaneous:
-            return view.stacked(difference, difference.simultaneous)
+            return view.value_over_interval(difference, difference.simultaneous)
         limits = view.best_interval(difference)[1]
-        return view.stacked(difference, limits, "†" if limits else "")
+        return view.value_over_interval(difference, limits, "†" if limits else "")
 
     columns = [results_of(view.analysis.differences, info) for info in infos]
     cells = [list(map(cell, column)) for column in columns]
@@ -85,7 +85,9 @@ def _pairs(view: View, infos: Sequence[MeasureInfo], which: str) -> Grid:
     if len(head) <= ROOMY:
         cells = [list(map(one_line, row)) for row in cells]
     lines = [Line([stub, *row]) for stub, row in zip(stubs, cells, strict=True)]
-    caption = text(f"Differences {which}, with simultaneous calibrated {view.level} intervals.")
+    caption = text(
+        f"Differences {which}, with simultaneous calibrated {view.level_text} intervals."
+    )
     marks = {"*": DIFFERS, "†": "Neither calibrated nor simultaneous; no verdict rests on it."}
     grid = Grid(caption, [(), *head], lines, reflow=2)
     return grid.with_marks_explained(marks, _unstarred(view))
@@ -97,7 +99,7 @@ def _all_tables(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     sloped = any(each.value is not None for each in analysis.trends)
     head = ["Measure"]
     if sloped:
-        head += [f"Slope {per(view)}", f"{view.level} interval"]
+        head += [f"Slope {per(view)}", f"{view.level_text} interval"]
     if tested:
         head += ["χ²", "df", "p", "Adjusted p"]
     for info in infos:

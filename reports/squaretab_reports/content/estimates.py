@@ -21,7 +21,7 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.view import Quantity, View
-from squaretab_reports.words import METHOD_NAMES, capital, p_text
+from squaretab_reports.words import METHOD_NAMES, capitalised, p_text
 
 BIASED = "An estimate's bias is a sizeable part of its error, so this may mislead."
 MOST_LINES = 170  # of a grid on paper: three pages
@@ -34,7 +34,7 @@ def _methods(view: View) -> list[str]:
 
 
 def number_heads(view: View, value: str) -> list[Text]:
-    heads = [f"{capital(METHOD_NAMES[method])} {view.level}" for method in _methods(view)]
+    heads = [f"{capitalised(METHOD_NAMES[method])} {view.level_text}" for method in _methods(view)]
     if "calibrated" in view.settings.intervals:
         heads.insert(1, "Bias-corrected")
         heads.insert(2, "SE")
@@ -60,7 +60,7 @@ def number_cells(view: View, result: Quantity) -> list[Text]:
 
 
 def blocks(view: View) -> Iterator[Block]:
-    names = [info.name for info in view.primary if view.applies(info)]
+    names = [info.name for info in view.primary_measures if view.applies(info)]
     lines = len(view.tables) * sum(len(view.variants[name]) for name in names)
     caption = "with standard errors and intervals."
     if lines > MOST_LINES and len(view.tables) > 2:
@@ -85,7 +85,9 @@ def _details(view: View, names: Sequence[str], caption: str) -> Grid:
             if view.estimate(table, info).status == "not_applicable":
                 continue
             stub = (
-                view.name(table) if len(infos) == 1 else f"{view.name(table)}, {view.setting(info)}"
+                view.name(table)
+                if len(infos) == 1
+                else f"{view.name(table)}, {view.parameter_setting(info)}"
             )
             cells = [text(stub), *number_cells(view, view.estimate(table, info))]
             if tested:
@@ -138,4 +140,4 @@ def _regions(view: View) -> Iterator[Block]:
         lines.append(Line([text(view.name(region.table)), vector_name(view, region), *numbers]))
     if lines:
         head = list(map(text, ("Table", "Vector", "Estimates", "SE", "Correlation")))
-        yield Grid(text("Measures taken jointly."), head, lines, stub=2, folded=not view.few)
+        yield Grid(text("Measures taken jointly."), head, lines, stub=2, folded=not view.few_tables)

@@ -9,12 +9,12 @@ from squaretab_reports.document import BREAK, Block, Grid, Line, Text, joined, q
 from squaretab_reports.view import View
 from squaretab_reports.words import (
     STATUS_WORDS,
-    capital,
+    capitalised,
     count_text,
     df_text,
     p_text,
-    signed,
     subscripted,
+    with_minus_sign,
 )
 
 MOST_PARAMETERS = 4
@@ -26,7 +26,7 @@ RAO_SCOTT = "Under the survey design, each p-value is that of Rao and Scott's F.
 
 
 def _statistic(number: float | None) -> str:
-    return "–" if number is None else signed(f"{number:,.2f}")
+    return "–" if number is None else with_minus_sign(f"{number:,.2f}")
 
 
 def _under_design(results: Sequence[Fit | Significance]) -> list[str]:
@@ -60,13 +60,13 @@ def fit_blocks(view: View) -> Iterator[Block]:
         fit = view.fits[table.name, model.name]
         if fit.status != "ok":
             return text(STATUS_WORDS[fit.status])
-        if not view.few:
+        if not view.few_tables:
             return _pvalue(view, fit)
         return text(_pvalue(view, fit), BREAK, quiet(f"{_statistic(fit.g2)} ({fit.df})"))
 
-    over = ", with G² and its degrees of freedom" if view.few else ""
+    over = ", with G² and its degrees of freedom" if view.few_tables else ""
     caption = text(f"Fit of each model: the p-value{over}.")
-    grid = by_table(view, caption, "Model", models, lambda m: text(capital(m.title)), cell)
+    grid = by_table(view, caption, "Model", models, lambda m: text(capitalised(m.title)), cell)
     more.append("The HTML report and the exports also have X², AIC, BIC and the parameters.")
     yield grid.with_marks_explained(marks, " ".join(more))
     yield replace(full, folded=True)
@@ -94,7 +94,7 @@ def _model(view: View, model: MethodInfo, fit: Fit) -> Text:
         parameters.append(text(subscripted(each.name), f"\xa0=\xa0{value}{error}"))
     if (more := len(fit.parameters) - MOST_PARAMETERS) > 0:
         parameters.append(text(f"{more} more in the exports"))
-    return text(capital(model.title), ": " if parameters else "", joined(parameters, last=", "))
+    return text(capitalised(model.title), ": " if parameters else "", joined(parameters, last=", "))
 
 
 def _fit_cells(view: View, fit: Fit) -> list[Text]:
@@ -122,11 +122,11 @@ def test_blocks(view: View) -> Iterator[Block]:
             return text(STATUS_WORDS[test.status])
         small = any(note.code == "small_expected" for note in test.notes)
         pvalue = p_text(test.pvalue) + ("§" if small else "")
-        if test.df is None or not view.few:
+        if test.df is None or not view.few_tables:
             return text(pvalue)
         return text(pvalue, BREAK, quiet(_test_statistic(test)))
 
-    over = ", with the statistic and its degrees of freedom" if view.few else ""
+    over = ", with the statistic and its degrees of freedom" if view.few_tables else ""
     grid = by_table(view, text(f"Tests: the p-value{over}."), "Test", tests, label, cell)
     more = [
         "No p-value here is adjusted for the number of tables.",

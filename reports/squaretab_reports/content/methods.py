@@ -16,7 +16,7 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.view import View
-from squaretab_reports.words import capital, parameter_text, signed, subscripted
+from squaretab_reports.words import capitalised, parameter_text, subscripted, with_minus_sign
 
 INTERVALS = {
     "wald": "Wald intervals are the estimate plus or minus a quantile times its standard error, "
@@ -106,7 +106,7 @@ def _on_verdicts(view: View) -> Iterator[str]:
 
 def _measures(view: View) -> Iterator[Block]:
     seen = {""}  # formulas, and what was said of parameters
-    for info in filter(view.applies, view.primary):
+    for info in filter(view.applies, view.primary_measures):
         name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
         sources = list(info.references)
         if info.plugin.name != "squaretab":
@@ -120,7 +120,7 @@ def _measures(view: View) -> Iterator[Block]:
 def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]:
     yield info.summary
     ends = [
-        signed(f"{sign * float('inf') if bound is None else bound:.5g}")
+        with_minus_sign(f"{sign * float('inf') if bound is None else bound:.5g}")
         for bound, sign in zip(info.bounds, (-1, 1), strict=True)
     ]
     low, high = (
@@ -130,7 +130,7 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
     null = (
         ""
         if info.describes_only
-        else f", and is {signed(f'{info.null_value:g}')} under {info.model.title}"
+        else f", and is {with_minus_sign(f'{info.null_value:g}')} under {info.model.title}"
     )
     yield f"It ranges from {low} to {high}{null}."
     if info.bounds_vary:
@@ -147,9 +147,13 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
 
 def _models(view: View) -> Iterator[Block]:
     fitted = {fit.model for fit in view.analysis.fits if fit.status != "not_applicable"}
-    models = [info.model for info in view.primary if view.applies(info) and not info.describes_only]
+    models = [
+        info.model
+        for info in view.primary_measures
+        if view.applies(info) and not info.describes_only
+    ]
     models += [method.model for method in view.analysis.methods if method.name in fitted]
-    if described := dict.fromkeys((capital(m.title), m.description) for m in models):
+    if described := dict.fromkeys((capitalised(m.title), m.description) for m in models):
         yield Heading(text("Models"))
         parts = (text(strong(f"{title}."), f" {words}") for title, words in described)
         yield Paragraph(joined(parts, " ", " "))

@@ -8,7 +8,7 @@ from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Tr
 from squaretab.writing import listing
 from squaretab_reports.document import Block, Bullets, Paragraph, Text, joined, strong, text
 from squaretab_reports.view import View
-from squaretab_reports.words import grouped
+from squaretab_reports.words import group_distinct
 
 MOST_ALIKE = 3  # notes of one kind that are given singly
 # What the grids already mark, or only an author would look for.
@@ -80,8 +80,8 @@ def doubts(view: View, estimate: Estimate) -> bool:
 
 def _item(view: View, found: Sequence[Remark], message: str) -> Text:
     """'In A and B (φ, τ): the message'."""
-    tables = [name for name in grouped((r.table, 0) for r in found) if name]
-    subjects = [about for about in grouped((r.about, 0) for r in found) if about]
+    tables = [name for name in group_distinct((r.table, 0) for r in found) if name]
+    subjects = [about for about in group_distinct((r.about, 0) for r in found) if about]
     if len(subjects) > 6:
         subjects[5:] = [text(f"{len(subjects) - 5} more")]
     about = joined(subjects)
@@ -98,8 +98,8 @@ def _item(view: View, found: Sequence[Remark], message: str) -> Text:
 
 def _items(view: View, found: Iterable[Remark], most: int) -> Iterator[Text]:
     """Of one kind of note in many wordings, the first stands for the rest."""
-    for alike in grouped((remark.note.code, remark) for remark in found).values():
-        by_message = list(grouped((remark.note.message, remark) for remark in alike).items())
+    for alike in group_distinct((remark.note.code, remark) for remark in found).values():
+        by_message = list(group_distinct((remark.note.message, remark) for remark in alike).items())
         if alike[0].note.code == "bias" and most <= MOST_ALIKE:
             yield _item(view, alike, "Noise biases the estimate, so a Wald interval may mislead.")
             continue

@@ -15,7 +15,7 @@ from squaretab_reports.document import Picture, plain, text
 from squaretab_reports.figures import curves, ellipses, forest, heat, series
 from squaretab_reports.figures.labels import Title
 from squaretab_reports.view import SYMMETRY, View, results_of
-from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS, grouped
+from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS, group_distinct
 
 T = TypeVar("T")
 FOREST_TABLES = 48  # to a figure
@@ -31,7 +31,7 @@ def _name(kind: str, number: int) -> str:
 
 
 def overview(view: View) -> Iterator[Picture]:
-    yield from trends(view) if view.series else forests(view)
+    yield from trends(view) if view.is_series else forests(view)
     yield from along_grids(view)
     yield from regions(view)
 
@@ -52,7 +52,7 @@ def panel_of(view: View, info: MeasureInfo, tables: Sequence[Table]) -> forest.P
 def _intervals(view: View, infos: Sequence[MeasureInfo]) -> str:
     used = dict.fromkeys(view.best_interval(e)[0] for info in infos for e in view.estimates(info))
     kinds = " or ".join(METHOD_NAMES[method] for method in used if method)
-    return f"{kinds} {view.level} intervals" if kinds else ""
+    return f"{kinds} {view.level_text} intervals" if kinds else ""
 
 
 def key_to_dots(view: View, infos: Sequence[MeasureInfo]) -> str:
@@ -70,7 +70,7 @@ def key_to_dots(view: View, infos: Sequence[MeasureInfo]) -> str:
 
 
 def forests(view: View) -> Iterator[Picture]:
-    shown = list(filter(view.has_value, view.primary))
+    shown = list(filter(view.has_value, view.primary_measures))
     parts = [
         (tables, infos)
         for tables in _batches(view.tables, FOREST_TABLES)
@@ -102,7 +102,7 @@ def key_to_slopes(panels: Sequence[tuple[forest.Panel, series.Slope | None]]) ->
 
 def trends(view: View) -> Iterator[Picture]:
     names, positions = list(view.names.values()), view.analysis.comparisons.positions
-    shown = list(filter(view.has_value, view.primary))
+    shown = list(filter(view.has_value, view.primary_measures))
     for k, infos in enumerate(_batches(shown, series.PANELS), 1):
         panels = [(panel_of(view, info, view.tables), slope_of(view, info)) for info in infos]
         yield Picture(
@@ -142,7 +142,9 @@ def _curves(
     along = max(numeric, key=lambda p: len({i.params[p.name] for i in infos}), default=None)
     if along is None:
         return
-    for places in grouped((view.setting(i, along.name), k) for k, i in enumerate(infos)).values():
+    for places in group_distinct(
+        (view.parameter_setting(i, along.name), k) for k, i in enumerate(infos)
+    ).values():
         own = sorted((infos[k] for k in places), key=lambda info: float(info.params[along.name]))
         points = [[point_of(view, view.estimate(table, info)) for info in own] for table in tables]
         if len(own) > 1 and any(point.value is not None for row in points for point in row):
@@ -154,8 +156,12 @@ def _curves(
 def regions(view: View) -> Iterator[Picture]:
     found = [r for r in view.analysis.regions if len(r.value) == 2 and _finite(r)]
     # Of a grid, the point that the summary speaks of.
-    found = [r for r in found if all(info in view.primary for info in members(view, r))] or found
-    for name, places in grouped((vector_name(view, r), k) for k, r in enumerate(found)).items():
+    found = [
+        r for r in found if all(info in view.primary_measures for info in members(view, r))
+    ] or found
+    for name, places in group_distinct(
+        (vector_name(view, r), k) for k, r in enumerate(found)
+    ).items():
         own = [found[k].calibrated or found[k] for k in places]
         shapes = [_ellipse(view, region) for region in own]
         infos = members(view, own[0])
@@ -173,7 +179,7 @@ def regions(view: View) -> Iterator[Picture]:
         titles = [text(view.symbol(info), f": {info.title}") for info in infos]
         yield Picture(
             f"region {plain(name)}",
-            text(f"Joint {view.level} {kind} regions for ", name, ".", remarks),
+            text(f"Joint {view.level_text} {kind} regions for ", name, ".", remarks),
             f"Confidence ellipses of {infos[1].name} against {infos[0].name}: {listing(points)}.",
             partial(ellipses.draw, shapes, titles, [info.bounds for info in infos]),
         )

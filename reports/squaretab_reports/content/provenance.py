@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from squaretab_reports.document import BREAK, Block, Bullets, Text, quiet, strong, text
 from squaretab_reports.view import View
-from squaretab_reports.words import METHOD_NAMES, grouped
+from squaretab_reports.words import METHOD_NAMES, group_distinct
 
 MOST_USES = 12  # of one file
 
@@ -15,7 +15,9 @@ def blocks(view: View) -> Iterator[Block]:
 
 def _files(view: View) -> Iterator[Text]:
     """Each with its account: which parts of it were used, and as what."""
-    sources = grouped((t.source, k) for k, t in enumerate(view.tables) if t.source or t.account)
+    sources = group_distinct(
+        (t.source, k) for k, t in enumerate(view.tables) if t.source or t.account
+    )
     for source, places in sources.items():
         uses = list(dict.fromkeys(str(use) for k in places for use in view.tables[k].account))
         if len(uses) > MOST_USES:
@@ -44,7 +46,7 @@ def _settings(view: View) -> Iterator[Text]:
     )
     intervals = ", ".join(METHOD_NAMES[method] for method in settings.intervals) or "none"
     facts = {
-        "Intervals": f"{intervals}, at {view.level}",
+        "Intervals": f"{intervals}, at {view.level_text}",
         "Seed": str(settings.seed),
         "Measures": ", ".join(view.variants),
         **chosen,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from squaretab import Table
 from squaretab.writing import listing
-from squaretab_reports.words import count_text, plural, span_of
+from squaretab_reports.words import count_text, plural, range_text
 
 _REPLICATES = {
     "jk1": "jackknife",
@@ -58,8 +58,8 @@ def in_brief(tables: Sequence[Table]) -> str:
     ]
     if not sizes:
         return start
-    effect = span_of([each or 0.0 for each in effects], "{:.1f}".format)
-    size = span_of(sizes, count_text)
+    effect = range_text([each or 0.0 for each in effects], "{:.1f}".format)
+    size = range_text(sizes, count_text)
     return f"{start} The design effect is {effect}, and the effective size {size}."
 
 

@@ -9,7 +9,7 @@ from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
 from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.document import (
-    PAGE_WIDTH,
+    PAGE_WIDTH_IN_DIGITS,
     SHADES,
     Block,
     Grid,
@@ -46,7 +46,7 @@ def blocks(view: View) -> Iterator[Block]:
     )
     lines = [_overview(view, table) for table in view.tables]
     # Page one has said as much of a few tables.
-    told = view.few and "summary" in view.settings.report.sections
+    told = view.few_tables and "summary" in view.settings.report.sections
     yield Grid(text("The tables."), list(map(text, head)), lines, stub=2, folded=told)
     yield from _designs(view)
     if len(view.tables) > MOST_TABLES:
@@ -109,7 +109,7 @@ def _designs(view: View) -> Iterator[Block]:
 
 
 def _with_shares(view: View, table: Table) -> bool:
-    return view.few and len(table.counts) <= MOST_WITH_SHARES
+    return view.few_tables and len(table.counts) <= MOST_WITH_SHARES
 
 
 def _key(view: View, tables: list[Table], scale: Scale) -> Iterator[Paragraph]:
@@ -146,7 +146,7 @@ def _labels(table: Table, compact: bool) -> tuple[list[str], list[str]]:
 
 
 def _counts(view: View, table: Table, scale: Scale) -> Grid:
-    compact, with_shares = not view.few, _with_shares(view, table)
+    compact, with_shares = not view.few_tables, _with_shares(view, table)
     stubs, heads = _labels(table, compact)
     marked, depths = set(pictures.marked(view, table)), scale.depths(table)[1]
 
@@ -171,4 +171,4 @@ def _counts(view: View, table: Table, scale: Scale) -> Grid:
     across = f"; {table.columns} across" if table.columns and not compact else ""
     caption = text(f"Cells of {view.name(table)}{what}{across}.")
     grid = Grid(caption, list(map(text, [table.rows, *heads, "Total"])), lines)
-    return replace(grid, narrow=compact or sum(grid.widths()) < 0.8 * PAGE_WIDTH)
+    return replace(grid, narrow=compact or sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS)

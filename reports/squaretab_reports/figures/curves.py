@@ -5,12 +5,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from squaretab_reports.figures import labels
-from squaretab_reports.figures.drawing import Dots, Drawing, Lines, Mark, Plot, reach, ticks
+from squaretab_reports.figures.drawing import (
+    Dots,
+    Drawing,
+    Lines,
+    Mark,
+    Plot,
+    axis_range,
+    round_ticks,
+)
 from squaretab_reports.figures.forest import Point
 from squaretab_reports.figures.labels import TITLE_HEIGHT, Title
 
 PANELS = 12  # to a page
-LEAST_WIDTH, MARGIN, HEIGHT, AXIS, KEY_LINE = 160, 30, 92, 24, 11
+MIN_PANEL_WIDTH, MARGIN, HEIGHT, AXIS_HEIGHT, KEY_LINE = 160, 30, 92, 24, 11
 COLOURS = ["#0b5394", "#c25400", "#1a1a1a", "#00795c", "#a8508a", "#8a6d00"]  # colour-blind safe
 CORNERS = [0, 4, 3, 0, 4, 3]  # with the dashes, they tell tables apart in grey
 DASHES = [(), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (), (4, 2)]
@@ -27,8 +35,8 @@ class Panel:
 def draw(names: Sequence[str], panels: Sequence[Panel], width: float) -> Drawing:
     drawing = Drawing(width)
     key = _key(drawing, names)
-    across = max(1, min(len(panels), int(width // LEAST_WIDTH)))
-    step, tall = width / across, TITLE_HEIGHT + HEIGHT + AXIS
+    across = max(1, min(len(panels), int(width // MIN_PANEL_WIDTH)))
+    step, tall = width / across, TITLE_HEIGHT + HEIGHT + AXIS_HEIGHT
     drawing.height = key + tall * math.ceil(len(panels) / across)
     for k, panel in enumerate(panels):
         left, top, room = (
@@ -38,8 +46,13 @@ def draw(names: Sequence[str], panels: Sequence[Panel], width: float) -> Drawing
         )
         panel.title.write(drawing, left, top, room)
         points = [point for curve in panel.curves for point in curve]
-        x, y = reach(panel.x), reach(v for p in points for v in (p.value, *(p.limits or ())))
-        plot = Plot(left, top + TITLE_HEIGHT, room, HEIGHT, x, y, ticks(x, 6), ticks(y, 5))
+        x, y = (
+            axis_range(panel.x),
+            axis_range(v for p in points for v in (p.value, *(p.limits or ()))),
+        )
+        plot = Plot(
+            left, top + TITLE_HEIGHT, room, HEIGHT, x, y, round_ticks(x, 6), round_ticks(y, 5)
+        )
         drawing.plots.append(plot)
         drawing.write(
             left + room / 2, top + tall - 6, labels.shortened(panel.along, room), "center"
@@ -62,7 +75,7 @@ def _curve(placed: Sequence[tuple[float, Point]], table: int) -> list[Mark]:
 
 def _key(drawing: Drawing, names: Sequence[str]) -> float:
     """Returns its height."""
-    short, longest = labels.fitted(names, 105)
+    short, longest = labels.fit_labels(names, 105)
     across = max(1, int(drawing.width // (longest + 34)))
     for k, name in enumerate(short):
         x, y = (k % across) * (longest + 34), KEY_LINE * (k // across + 0.5)

@@ -1,7 +1,7 @@
-"""A figure as plain data: plots with marks in them, and labels. Lengths are points, y runs down.
+"""A figure as plain data: plots with marks in them, and labels. svg.py and raster.py render it.
 
-Laying out by hand takes a hundredth of the time that Matplotlib's axes do, touches no global
-state, and is cheap enough to do again at the width of a phone.
+Lengths are in points, from the top left corner. Laying out by hand takes a hundredth of the time
+that Matplotlib's axes do, touches no global state, and is cheap to repeat at the width of a phone.
 """
 
 import math
@@ -14,9 +14,18 @@ import numpy as np
 from squaretab import Array
 from squaretab_reports.document import Part, Text, text
 
-PAGE, PHONE = 497, 250  # the width of a figure on each
-SIZE = 7.5  # of type
-INK, GREY, FAINT, ACCENT, WARM = "#1a1a1a", "#666666", "#dddddd", "#0b5394", "#c25400"
+PAGE_WIDTH = 497  # of a figure on paper
+PHONE_WIDTH = 250
+FONT_SIZE = 7.5
+TICK_FONT_SIZE = 7.0
+TICK_LENGTH = 2
+
+INK = "#1a1a1a"
+GREY = "#666666"
+FAINT = "#dddddd"
+ACCENT = "#0b5394"
+WARM = "#c25400"
+
 Align = Literal["left", "center", "right"]
 Range = tuple[float, float]
 
@@ -27,14 +36,14 @@ class Label:
     y: float  # of its middle
     text: Text
     align: Align = "left"
-    size: float = SIZE
+    size: float = FONT_SIZE
     colour: str = INK
     bold: bool = False
 
 
 @dataclass(frozen=True)
 class Lines:
-    """Each line is a sequence of points. With a `fill`, it is a closed shape."""
+    """Each line is a sequence of (x, y) points. With a `fill`, it is a closed shape."""
 
     lines: Any
     colour: str = INK
@@ -50,17 +59,18 @@ class Dots:
     colour: str = INK
     fill: str = "#ffffff"
     radius: float = 1.9
-    corners: int = 0  # 0 for a circle
+    corners: int = 0  # 0 for a circle, 3 for a triangle, 4 for a diamond
 
 
 @dataclass(frozen=True)
 class Shades:
-    """Fills a plot with cells, from white at 0 to `colour` at 1."""
+    """A heat map that fills its plot, from white at depth 0 to `colour` at depth 1."""
 
     depths: Array
     colour: str
 
     def pixels(self) -> Array:
+        """The red, green and blue of each cell."""
         darkest = np.array(list(bytes.fromhex(self.colour[1:])))
         return np.rint(255 - self.depths[..., None] * (255 - darkest)).astype(np.uint8)
 
@@ -70,7 +80,10 @@ Mark = Lines | Dots | Shades
 
 @dataclass
 class Plot:
-    """Its marks are in the units of the data. `y` is the range from the bottom to the top."""
+    """A rectangle with axes. Its marks and ticks are in the units of the data.
+
+    `x` is the range of the data from left to right, and `y` that from the bottom to the top.
+    """
 
     left: float
     top: float
@@ -82,14 +95,17 @@ class Plot:
     y_ticks: Sequence[tuple[float, str]] = ()
     marks: list[Mark] = field(default_factory=list)
 
-    def place(self, points: Any) -> Array:
-        """On the drawing. What lies outside the plot, as an infinite limit does, is at its edge."""
+    def to_drawing(self, points: Any) -> Array:
+        """Where points of the data lie on the drawing.
+
+        What is outside the plot, as an infinite limit is, goes to its edge.
+        """
         low, high = np.array([self.x, self.y], dtype=float).T
         share = np.clip((np.asarray(points, dtype=float) - low) / (high - low), 0, 1)
         return [self.left, self.top + self.height] + share * [self.width, -self.height]
 
     def axes(self) -> Iterator[Lines | Label]:
-        """Its axes, on the drawing."""
+        """The axes that have ticks, with their labels, in the units of the drawing."""
         left, bottom = self.left, self.top + self.height
         lines = []
         if self.x_ticks:
@@ -97,13 +113,13 @@ class Plot:
         if self.y_ticks:
             lines.append([(left, bottom), (left, self.top)])
         for value, words in self.x_ticks:
-            x = self.place((value, 0))[0]
-            lines.append([(x, bottom), (x, bottom + 2)])
-            yield Label(x, bottom + 7.5, text(words), "center", SIZE - 0.5)
+            x = self.to_drawing((value, 0))[0]
+            lines.append([(x, bottom), (x, bottom + TICK_LENGTH)])
+            yield Label(x, bottom + 7.5, text(words), "center", TICK_FONT_SIZE)
         for value, words in self.y_ticks:
-            y = self.place((0, value))[1]
-            lines.append([(left, y), (left - 2, y)])
-            yield Label(left - 3.5, y, text(words), "right", SIZE - 0.5)
+            y = self.to_drawing((0, value))[1]
+            lines.append([(left, y), (left - TICK_LENGTH, y)])
+            yield Label(left - 3.5, y, text(words), "right", TICK_FONT_SIZE)
         yield Lines(lines, GREY, 0.5)
 
 
@@ -112,36 +128,42 @@ class Drawing:
     width: float
     height: float = 0
     plots: list[Plot] = field(default_factory=list)
-    marks: list[Lines | Dots] = field(default_factory=list)  # outside the plots, such as a key's
+    marks: list[Lines | Dots] = field(default_factory=list)  # outside the plots, as in a legend
     labels: list[Label] = field(default_factory=list)
 
-    def write(self, x: float, y: float, words: Part, align: Align = "left", **look: Any) -> None:
-        self.labels.append(Label(x, y, text(words), align, **look))
+    def write(self, x: float, y: float, words: Part, align: Align = "left", **style: Any) -> None:
+        """Add a label. `style` may give its size, colour and bold."""
+        self.labels.append(Label(x, y, text(words), align, **style))
 
 
-def box(left: float, top: float, right: float, bottom: float) -> list[tuple[float, float]]:
+def rectangle(left: float, top: float, right: float, bottom: float) -> list[tuple[float, float]]:
     return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
-def reach(values: Iterable[float | None], margin: float = 0.05) -> Range:
-    """The range of an axis that shows these values."""
+def axis_range(values: Iterable[float | None], margin: float = 0.05) -> Range:
+    """A range that holds the finite values, with `margin` times their spread on each side."""
     finite = [value for value in values if value is not None and math.isfinite(value)]
     low, high = min(finite, default=0.0), max(finite, default=1.0)
-    pad = margin * (high - low) or 0.5
-    return low - pad, high + pad
+    padding = margin * (high - low) or 0.5
+    return low - padding, high + padding
 
 
-def ticks(limits: Range, most: int, percent: bool = False) -> list[tuple[float, str]]:
-    """Round values within the limits: at least two, and seldom more than `most`."""
+def round_ticks(limits: Range, most: int, percent: bool = False) -> list[tuple[float, str]]:
+    """Round values within the limits, with their labels: at least two, and seldom over `most`."""
     low, high = limits
-    unit = 10.0 ** math.floor(math.log10((high - low) / most))
+    power_of_ten = 10.0 ** math.floor(math.log10((high - low) / most))
     values: list[float] = []
-    for step in (unit / 2, unit, 2 * unit, 5 * unit, 10 * unit):
-        found = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
-        if len(found) < 2:
+    for factor in (0.5, 1, 2, 5, 10):
+        step = factor * power_of_ten
+        multiples = range(math.ceil(low / step), math.floor(high / step) + 1)
+        if len(multiples) < 2:
             break
-        values = found
-        if len(found) <= most:
+        values = [multiple * step for multiple in multiples]
+        if len(values) <= most:
             break
-    words = (f"{100 * value:.8g}%" if percent else f"{value:.8g}" for value in values)
-    return [(value, word.replace("-", "−")) for value, word in zip(values, words, strict=True)]
+    return [(value, _tick_label(value, percent)) for value in values]
+
+
+def _tick_label(value: float, percent: bool) -> str:
+    label = f"{100 * value:.8g}%" if percent else f"{value:.8g}"
+    return label.replace("-", "−")

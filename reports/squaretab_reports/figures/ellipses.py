@@ -8,7 +8,16 @@ import numpy as np
 from squaretab import Array
 from squaretab_reports.document import Text
 from squaretab_reports.figures import labels
-from squaretab_reports.figures.drawing import ACCENT, INK, Dots, Drawing, Lines, Plot, reach, ticks
+from squaretab_reports.figures.drawing import (
+    ACCENT,
+    INK,
+    Dots,
+    Drawing,
+    Lines,
+    Plot,
+    axis_range,
+    round_ticks,
+)
 
 FEW = 8
 LEFT, TOP, BOTTOM = 32, 16, 26
@@ -42,8 +51,17 @@ def draw(
     outlines = [np.fmin(np.fmax(ellipse.outline(), low), high) for ellipse in ellipses]
     estimates = [ellipse.estimate for ellipse in ellipses]
     points = np.vstack([*outlines, *estimates])
-    x, y = (reach([0, *along], 0.06) for along in points.T)
-    plot = Plot(LEFT, TOP, width - LEFT - 8, height, x, y, ticks(x, int(width / 55)), ticks(y, 6))
+    x, y = (axis_range([0, *along], 0.06) for along in points.T)
+    plot = Plot(
+        LEFT,
+        TOP,
+        width - LEFT - 8,
+        height,
+        x,
+        y,
+        round_ticks(x, int(width / 55)),
+        round_ticks(y, 6),
+    )
     drawing.plots.append(plot)
     colour, line, opacity = ("#7fa5c9", 0.5, 0.02) if many else (ACCENT, 0.8, 0.07)
     for ellipse, outline in zip(ellipses, outlines, strict=True):
@@ -56,8 +74,8 @@ def draw(
     drawing.write(LEFT, drawing.height - 6, titles[0])
     drawing.write(0, 5, titles[1])
     if len(ellipses) > 1:
-        names, _ = labels.fitted([ellipse.name for ellipse in ellipses], width / 4.5)
-        _label(drawing, plot, names, plot.place(estimates), plot.place(points))
+        names, _ = labels.fit_labels([ellipse.name for ellipse in ellipses], width / 4.5)
+        _label(drawing, plot, names, plot.to_drawing(estimates), plot.to_drawing(points))
     return drawing
 
 
@@ -74,7 +92,7 @@ def _label(
     boxes = [(centre, np.array([2, 2])) for centre in centres]  # middles and half sizes
     leaders = []
     for name, centre in zip(names, centres, strict=True):
-        half = np.array([labels.length(name) / 2 + 1.5, 4.5])
+        half = np.array([labels.text_width(name) / 2 + 1.5, 4.5])
         anchors = centre + heading * distance[:, None]
         middles = anchors + np.clip(2 * heading, -1, 1) * half
         taken, halves = map(np.array, zip(*boxes, strict=True))

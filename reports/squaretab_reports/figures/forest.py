@@ -1,4 +1,4 @@
-"""A forest plot: a panel for each measure, and in it a line for each table."""
+"""A forest plot: a panel for each measure, and in it a row for each table."""
 
 import math
 from collections.abc import Sequence
@@ -10,23 +10,29 @@ from squaretab_reports.figures.drawing import (
     FAINT,
     GREY,
     INK,
-    PAGE,
+    PAGE_WIDTH,
     Dots,
     Drawing,
     Lines,
     Plot,
     Range,
-    reach,
-    ticks,
+    axis_range,
+    round_ticks,
 )
-from squaretab_reports.figures.labels import SMALL, TITLE_HEIGHT, Title
+from squaretab_reports.figures.labels import SMALL_FONT_SIZE, TITLE_HEIGHT, Title
 
-GAP, AXIS, LEAST_WIDTH = 14, 16, 84
-TALLEST = 660  # of a figure that fits a page with its caption
+PANEL_GAP = 14
+AXIS_HEIGHT = 16
+MIN_PANEL_WIDTH = 84
+MAX_FIGURE_HEIGHT = 660  # that fits a page with its caption
+WIDTH_PER_TICK = 24
+DOTTED = (1, 1.5)
 
 
 @dataclass(frozen=True)
 class Point:
+    """An estimate with its interval."""
+
     value: float | None
     limits: Range | None = None
     established: bool | None = False  # None if the measure only describes
@@ -36,79 +42,110 @@ class Point:
 @dataclass(frozen=True)
 class Panel:
     title: Title
-    null_value: float | None
+    null_value: float | None  # where the dotted line is drawn
     points: Sequence[Point]
-    percent: bool = False
+    percent: bool = False  # whether the axis is labelled in percentages
 
-    def reach(self) -> Range:
+    def axis_range(self) -> Range:
+        values = [point.value for point in self.points]
         limits = [limit for point in self.points for limit in point.limits or ()]
-        return reach([self.null_value, *(point.value for point in self.points), *limits])
+        return axis_range([self.null_value, *values, *limits])
 
 
-def line_height(tables: int) -> float:
-    return 10.5 if tables <= 10 else 8.3
+def row_height(row_count: int) -> float:
+    return 10.5 if row_count <= 10 else 8.3
 
 
-def _margin(names: Sequence[str], width: float) -> tuple[list[str], float, int]:
-    """The names, their width, and the panels that fit beside them. A lone name is left out."""
-    short, margin = labels.fitted(names, width / 4) if len(names) > 1 else ([""], 0)
-    return short, margin, max(1, int((width - margin) // (LEAST_WIDTH + GAP)))
+def _fit_row_names(names: Sequence[str], width: float) -> tuple[list[str], float]:
+    """The names as they are written, and the width that they take. A lone name is left out."""
+    return labels.fit_labels(names, width / 4) if len(names) > 1 else ([""], 0)
+
+
+def _panels_across(room: float) -> int:
+    return max(1, int(room // (MIN_PANEL_WIDTH + PANEL_GAP)))
 
 
 def panels_on_a_page(names: Sequence[str]) -> int:
-    height = TITLE_HEIGHT + AXIS + len(names) * line_height(len(names))
-    return _margin(names, PAGE)[2] * max(1, int(TALLEST // height))
+    """How many panels with these rows one figure can hold."""
+    _, margin = _fit_row_names(names, PAGE_WIDTH)
+    panel_height = TITLE_HEIGHT + AXIS_HEIGHT + len(names) * row_height(len(names))
+    panels_down = max(1, int(MAX_FIGURE_HEIGHT // panel_height))
+    return _panels_across(PAGE_WIDTH - margin) * panels_down
 
 
 def draw(names: Sequence[str], panels: Sequence[Panel], width: float) -> Drawing:
-    short, margin, most = _margin(names, width)
-    across = min(len(panels), most)
-    step, height = (width - margin) / across, len(names) * line_height(len(names))
-    drawing = Drawing(width, (TITLE_HEIGHT + height + AXIS) * math.ceil(len(panels) / across))
-    for k, panel in enumerate(panels):
-        row, column = divmod(k, across)
-        top = row * (TITLE_HEIGHT + height + AXIS)
+    """`names` are those of the rows, and each panel has a point for each."""
+    short_names, margin = _fit_row_names(names, width)
+    across = min(len(panels), _panels_across(width - margin))
+    column_width = (width - margin) / across
+    plot_height = len(names) * row_height(len(names))
+    panel_height = TITLE_HEIGHT + plot_height + AXIS_HEIGHT
+    drawing = Drawing(width, panel_height * math.ceil(len(panels) / across))
+    for index, panel in enumerate(panels):
+        row, column = divmod(index, across)
+        left, top = margin + PANEL_GAP / 2 + column * column_width, row * panel_height
         if column == 0:
-            name_lines(drawing, short, margin, top + TITLE_HEIGHT, height)
-        add_panel(drawing, panel, margin + 7 + column * step, top, step - GAP, height)
+            write_row_names(drawing, short_names, margin, top + TITLE_HEIGHT, plot_height)
+        add_panel(drawing, panel, left, top, column_width - PANEL_GAP, plot_height)
     return drawing
 
 
-def name_lines(
+def write_row_names(
     drawing: Drawing, names: Sequence[str], right: float, top: float, height: float
 ) -> None:
-    for k, name in enumerate(names):
-        drawing.write(right, top + height * (k + 0.5) / len(names), name, "right")
+    """Flush right, spread evenly over a plot of this `top` and `height`."""
+    for row, name in enumerate(names):
+        drawing.write(right, top + height * (row + 0.5) / len(names), name, "right")
 
 
 def add_panel(
     drawing: Drawing, panel: Panel, left: float, top: float, width: float, height: float
 ) -> None:
-    """`top` is that of the title, and `height` that of the plot."""
-    panel.title.write(drawing, left, top, width + GAP / 2)
-    x, bottom = panel.reach(), len(panel.points) - 0.5
-    marks = ticks(x, max(4, int(width / 24)), panel.percent)
-    plot = Plot(left, top + TITLE_HEIGHT, width, height, x, (bottom, -0.5), marks)
+    """`top` is that of the title, and `height` that of the plot under it."""
+    panel.title.write(drawing, left, top, width + PANEL_GAP / 2)
+    low, high = panel.axis_range()
+    y_range = (len(panel.points) - 0.5, -0.5)  # row 0 is at the top
+    ticks = round_ticks((low, high), max(4, int(width / WIDTH_PER_TICK)), panel.percent)
+    plot = Plot(left, top + TITLE_HEIGHT, width, height, (low, high), y_range, ticks)
     drawing.plots.append(plot)
-    rows = list(enumerate(panel.points))
-    plot.marks.append(Lines([[(x[0], y), (x[1], y)] for y, p in rows if not p.missing], FAINT, 0.4))
-    if panel.null_value is not None:
-        line = [(panel.null_value, -0.5), (panel.null_value, bottom)]
-        plot.marks.append(Lines([line], INK, 0.6, (1, 1.5)))
-    intervals = [[(p.limits[0], y), (p.limits[1], y)] for y, p in rows if p.limits]
-    plot.marks.append(Lines(intervals, ACCENT, 1.3))
-    plot.marks += estimates([((p.value, y), p) for y, p in rows])
-    for y, point in rows:
+
+    guides, intervals = [], []
+    for row, point in enumerate(panel.points):
         if point.missing:
-            across, down = plot.place((sum(x) / 2, y))
-            drawing.write(across, down, point.missing, "center", size=SMALL, colour=GREY)
+            x, y = plot.to_drawing(((low + high) / 2, row))
+            drawing.write(x, y, point.missing, "center", size=SMALL_FONT_SIZE, colour=GREY)
+        else:
+            guides.append([(low, row), (high, row)])
+        if point.limits:
+            intervals.append([(limit, row) for limit in point.limits])
+    plot.marks.append(Lines(guides, FAINT, 0.4))
+    if panel.null_value is not None:
+        null_line = [(panel.null_value, y) for y in reversed(y_range)]
+        plot.marks.append(Lines([null_line], INK, 0.6, DOTTED))
+    plot.marks.append(Lines(intervals, ACCENT, 1.3))
+    placed_points = [((point.value, row), point) for row, point in enumerate(panel.points)]
+    plot.marks += estimate_dots(placed_points)
 
 
-def estimates(placed: Sequence[tuple[tuple[float | None, float | None], Point]]) -> list[Dots]:
-    """A filled dot is a departure that is established. Every figure says so in this way."""
-    valued = [(place, point) for place, point in placed if point.value is not None]
+def estimate_dots(
+    placed_points: Sequence[tuple[tuple[float | None, float | None], Point]],
+) -> list[Dots]:
+    """The dots of points that are each paired with their (x, y), alike in every figure.
+
+    A dot is grey if its measure only describes, and filled if a departure is established.
+    """
+    descriptive, not_established, established = [], [], []
+    for position, point in placed_points:
+        if point.value is None:
+            continue
+        if point.established is None:
+            descriptive.append(position)
+        elif point.established:
+            established.append(position)
+        else:
+            not_established.append(position)
     return [
-        Dots([place for place, point in valued if point.established is None], GREY),
-        Dots([place for place, point in valued if point.established is False], ACCENT),
-        Dots([place for place, point in valued if point.established], ACCENT, ACCENT),
+        Dots(descriptive, GREY),
+        Dots(not_established, ACCENT),
+        Dots(established, ACCENT, ACCENT),
     ]

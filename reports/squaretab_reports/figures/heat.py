@@ -20,9 +20,9 @@ from squaretab_reports.figures.drawing import (
     Lines,
     Plot,
     Shades,
-    box,
+    rectangle,
 )
-from squaretab_reports.figures.labels import SMALL
+from squaretab_reports.figures.labels import SMALL_FONT_SIZE
 
 MOST_NAMED, MOST_PIXELS = 12, 500
 Cells = Sequence[tuple[int, int]]
@@ -62,8 +62,8 @@ def draw(table: Table, marked: Cells, scale: Scale, width: float) -> Drawing:
     across = [str(k + 1) for k in shown]
     if names != across:
         names = [f"{k}. {name}" for k, name in zip(across, names, strict=True)]
-    names, margin = labels.fitted(names, width / 4)
-    margin = max(margin, min(labels.length(table.rows), width / 4)) + 3
+    names, margin = labels.fit_labels(names, width / 4)
+    margin = max(margin, min(labels.text_width(table.rows), width / 4)) + 3
     side = min((width - margin - 24) / 2, max(130, 16 * r))
     drawing = Drawing(margin + 2 * side + 24, side + 50)
     drawing.write(margin, 16, labels.shortened(table.rows, width / 4), "right", colour=GREY)
@@ -77,11 +77,13 @@ def draw(table: Table, marked: Cells, scale: Scale, width: float) -> Drawing:
         )
         plot.marks += [
             Shades(_coarse(depths), colour),
-            Lines([[*box(0, 0, r, r), (0, 0)]], GREY, 0.4),
+            Lines([[*rectangle(0, 0, r, r), (0, 0)]], GREY, 0.4),
         ]
         drawing.plots.append(plot)
         drawing.write(left, 6, title, bold=True)
-        drawing.write(left, 16, f"darkest: {100 * most:.2g}% of all", size=SMALL, colour=GREY)
+        drawing.write(
+            left, 16, f"darkest: {100 * most:.2g}% of all", size=SMALL_FONT_SIZE, colour=GREY
+        )
         columns = labels.shortened(table.columns, side)
         drawing.write(left + side / 2, side + 43, columns, "center", colour=GREY)
     plot.marks.append(Dots([(j + 0.5, i + 0.5) for i, j in marked], radius=min(1.9, side / r / 3)))

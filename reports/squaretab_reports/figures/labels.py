@@ -1,4 +1,4 @@
-"""Words that fit their place in a figure."""
+"""Words that fit their place in a figure. All widths are in points."""
 
 import textwrap
 from collections.abc import Sequence
@@ -6,55 +6,63 @@ from dataclasses import dataclass, replace
 
 from squaretab.writing import printable, width_of
 from squaretab_reports.document import Text, plain
-from squaretab_reports.figures.drawing import GREY, SIZE, Drawing
+from squaretab_reports.figures.drawing import FONT_SIZE, GREY, Drawing
 
-CHARACTER = 0.53 * SIZE  # the width of an average one, in points
+CHARACTER_WIDTH = 0.53 * FONT_SIZE  # on average
+SMALL_FONT_SIZE = 6.5
 TITLE_HEIGHT = 30
-SMALL = 6.5
+SUBTITLE_LINES = 2
+SUBTITLE_LINE_HEIGHT = 8
 
 
-def length(words: str) -> float:
-    """In points, roughly. Capitals are wider."""
-    wider = 0.35 * sum(map(str.isupper, words)) + 0.4 * sum(map(words.count, "MWmw@%"))
-    return CHARACTER * (width_of(words) + wider)
+def text_width(words: str) -> float:
+    """An estimate that needs no font: capitals and a few other characters are wider."""
+    capitals = sum(map(str.isupper, words))
+    wide_characters = sum(map(words.count, "MWmw@%"))
+    extra = 0.35 * capitals + 0.4 * wide_characters
+    return CHARACTER_WIDTH * (width_of(words) + extra)
 
 
 def shortened(words: str, room: float) -> str:
-    """Cut in the middle, since long names often differ only at their ends."""
+    """The words, cut to fit. The cut is in the middle, as long names often differ at their ends."""
     short = words = printable(words)
-    keep = min(len(words), int(room / CHARACTER))
-    while length(short) > room and keep > 0:
-        short = f"{words[: keep - keep // 3]}…{words[len(words) - keep // 3 :]}"
-        keep -= 1
+    kept = min(len(words), int(room / CHARACTER_WIDTH))
+    while text_width(short) > room and kept > 0:
+        kept_at_end = kept // 3
+        short = f"{words[: kept - kept_at_end]}…{words[len(words) - kept_at_end :]}"
+        kept -= 1
     return short
 
 
-def fitted(labels: Sequence[str], room: float) -> tuple[list[str], float]:
-    """Labels that fit and still differ, and the length of the longest."""
+def fit_labels(labels: Sequence[str], room: float) -> tuple[list[str], float]:
+    """The labels cut to fit, numbered if cutting makes two alike; and the width of the widest."""
     short = [shortened(label, room) for label in labels]
     if len(set(short)) < len(short):
-        short = [shortened(f"{k}. {label}", room) for k, label in enumerate(labels, 1)]
-    return short, max(map(length, short))
+        short = [shortened(f"{number}. {label}", room) for number, label in enumerate(labels, 1)]
+    return short, max(map(text_width, short))
 
 
 @dataclass(frozen=True)
 class Title:
-    """A panel's name, and under it up to two lines that say what it is."""
+    """A panel's name in bold, over a subtitle of up to two lines."""
 
     name: Text
-    more: str = ""
-    tight: bool = False  # no room is kept for a line that it lacks
+    subtitle: str = ""
+    tight: bool = False  # the name moves down if the subtitle has fewer than two lines
 
     def write(self, drawing: Drawing, left: float, top: float, room: float) -> None:
-        small_room = room * SIZE / SMALL
-        most = max(int(small_room / CHARACTER), 8)
-        lines = textwrap.wrap(printable(self.more), most, max_lines=2, placeholder="…")
-        y = top + TITLE_HEIGHT - 6 - 8 * (len(lines) if self.tight else 2)
+        room_in_small_font = room * FONT_SIZE / SMALL_FONT_SIZE
+        characters = max(int(room_in_small_font / CHARACTER_WIDTH), 8)
+        lines = textwrap.wrap(
+            printable(self.subtitle), characters, max_lines=SUBTITLE_LINES, placeholder="…"
+        )
+        line_count = len(lines) if self.tight else SUBTITLE_LINES
+        y = top + TITLE_HEIGHT - 6 - SUBTITLE_LINE_HEIGHT * line_count
         name = self.name
-        if length(plain(name)) > room:
+        if text_width(plain(name)) > room:
             name = (replace(name[0], text=shortened(plain(name), 0.93 * room)),)
         drawing.write(left, y - 1, name, bold=True)
-        for k, line in enumerate(lines, 1):
-            drawing.write(
-                left, y + 8 * k, shortened(line, 1.1 * small_room), size=SMALL, colour=GREY
-            )
+        for line in lines:
+            y += SUBTITLE_LINE_HEIGHT
+            line = shortened(line, 1.1 * room_in_small_font)
+            drawing.write(left, y, line, size=SMALL_FONT_SIZE, colour=GREY)

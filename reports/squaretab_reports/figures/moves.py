@@ -4,9 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from squaretab_reports.figures import forest, labels
-from squaretab_reports.figures.drawing import ACCENT, INK, PHONE, Align, Drawing, Lines, Plot, box
-from squaretab_reports.figures.forest import AXIS, GAP
-from squaretab_reports.figures.labels import SMALL, TITLE_HEIGHT
+from squaretab_reports.figures.drawing import (
+    ACCENT,
+    INK,
+    PHONE_WIDTH,
+    Align,
+    Drawing,
+    Lines,
+    Plot,
+    rectangle,
+)
+from squaretab_reports.figures.forest import AXIS_HEIGHT, PANEL_GAP
+from squaretab_reports.figures.labels import SMALL_FONT_SIZE, TITLE_HEIGHT
 
 STAYED, WHITE = "#e4e4e4", "#ffffff"
 EARLIER, LATER = ACCENT, "#f0b27a"  # dark and light, so that they differ in grey too
@@ -37,8 +46,8 @@ class Pair:
 
     def labels(self, room: float) -> list[str]:
         """Only the categories are ever cut: a number that was would be another number."""
-        each = (room - labels.length(f" {self.link} : {max(self.numbers, key=len)}")) / 2
-        spare = sum(max(each - labels.length(name), 0) for name in self.categories)
+        each = (room - labels.text_width(f" {self.link} : {max(self.numbers, key=len)}")) / 2
+        spare = sum(max(each - labels.text_width(name), 0) for name in self.categories)
         a, b = (labels.shortened(name, each + spare) for name in self.categories)
         below, above = self.numbers
         return [f"{b} {self.link} {a}: {below}", f"{a} {self.link} {b}: {above}"]
@@ -51,22 +60,22 @@ def draw(
     pairs: Sequence[Pair],
     width: float,
 ) -> Drawing:
-    short, margin = labels.fitted(names, width / 4.5) if len(names) > 1 else ([""], -7)
-    line = 20 if len(names) <= 4 else forest.line_height(len(names)) + 2
+    short, margin = labels.fit_labels(names, width / 4.5) if len(names) > 1 else ([""], -7)
+    line = 20 if len(names) <= 4 else forest.row_height(len(names)) + 2
     drawing, height = Drawing(width), line * len(names)
     left, room = margin + 7, width - margin - 7
-    if width > PHONE:
-        forest.name_lines(drawing, short, margin, TITLE_HEIGHT, height)
+    if width > PHONE_WIDTH:
+        forest.write_row_names(drawing, short, margin, TITLE_HEIGHT, height)
         _side_by_side(drawing, bars, panels, left, height)
     else:
         if bars:
-            forest.name_lines(drawing, short, margin, TITLE_HEIGHT, height)
+            forest.write_row_names(drawing, short, margin, TITLE_HEIGHT, height)
             _bars(drawing, bars, left, room, height)
             drawing.height = TITLE_HEIGHT + height + 4
         for panel in panels:
-            forest.name_lines(drawing, short, margin, drawing.height + TITLE_HEIGHT, height)
-            forest.add_panel(drawing, panel, left, drawing.height, room - GAP / 2, height)
-            drawing.height += TITLE_HEIGHT + height + AXIS
+            forest.write_row_names(drawing, short, margin, drawing.height + TITLE_HEIGHT, height)
+            forest.add_panel(drawing, panel, left, drawing.height, room - PANEL_GAP / 2, height)
+            drawing.height += TITLE_HEIGHT + height + AXIS_HEIGHT
     if pairs:
         _pairs(drawing, pairs)
     return drawing
@@ -75,14 +84,14 @@ def draw(
 def _side_by_side(
     drawing: Drawing, bars: Bars | None, panels: Sequence[forest.Panel], left: float, height: float
 ) -> None:
-    drawing.height = TITLE_HEIGHT + height + (AXIS if panels else 4)
+    drawing.height = TITLE_HEIGHT + height + (AXIS_HEIGHT if panels else 4)
     if bars:  # as wide as two panels
         taken = (drawing.width - left) * 2 / (2 + len(panels) * 1.15)
         _bars(drawing, bars, left, taken, height)
-        left += taken + GAP + 4
+        left += taken + PANEL_GAP + 4
     for k, panel in enumerate(panels):
-        step = (drawing.width - left + GAP / 2) / len(panels)
-        forest.add_panel(drawing, panel, left + k * step, 0, step - GAP, height)
+        step = (drawing.width - left + PANEL_GAP / 2) / len(panels)
+        forest.add_panel(drawing, panel, left + k * step, 0, step - PANEL_GAP, height)
 
 
 def _bars(drawing: Drawing, bars: Bars, left: float, width: float, height: float) -> None:
@@ -93,11 +102,11 @@ def _bars(drawing: Drawing, bars: Bars, left: float, width: float, height: float
         boxes = []
         for y, shares in enumerate(bars.shares):
             start, share = sum(shares[:k]), shares[k]
-            boxes.append(box(start, y - BAR, start + share, y + BAR))
-            if share * width > labels.length(words := f"{share:.0%}"):
+            boxes.append(rectangle(start, y - BAR, start + share, y + BAR))
+            if share * width > labels.text_width(words := f"{share:.0%}"):
                 ink = WHITE if colour == EARLIER else INK
-                across, down = plot.place((start + share / 2, y))
-                drawing.write(across, down, words, "center", size=SMALL, colour=ink)
+                across, down = plot.to_drawing((start + share / 2, y))
+                drawing.write(across, down, words, "center", size=SMALL_FONT_SIZE, colour=ink)
         plot.marks.append(Lines(boxes, width=0, fill=colour))
     _key(drawing, bars.parts, colours, left, width)
 
@@ -106,12 +115,12 @@ def _key(
     drawing: Drawing, parts: Sequence[str], colours: Sequence[str], left: float, width: float
 ) -> None:
     """On one line if that fits, and else one under the other."""
-    lengths = [labels.length(part) + 16 for part in parts]
+    lengths = [labels.text_width(part) + 16 for part in parts]
     in_line = sum(lengths) <= width + 8
     for k, (part, colour) in enumerate(zip(parts, colours, strict=True)):
         x = left + sum(lengths[:k]) if in_line else left
         y = TITLE_HEIGHT - 7 if in_line else TITLE_HEIGHT - 6 - 9 * (len(parts) - 1 - k)
-        drawing.marks.append(Lines([box(x, y - 3, x + 6, y + 3)], width=0, fill=colour))
+        drawing.marks.append(Lines([rectangle(x, y - 3, x + 6, y + 3)], width=0, fill=colour))
         drawing.write(x + 8.5, y, labels.shortened(part, width - 8))
 
 
@@ -119,7 +128,7 @@ def _pairs(drawing: Drawing, pairs: Sequence[Pair]) -> None:
     """Bars back to back, each with its label at its end."""
     width, top = drawing.width, drawing.height + 4
     words = [pair.labels((width - SHORTEST_BARS) / 2.3) for pair in pairs]
-    margin = 1.1 * max(labels.length(label) for both in words for label in both) + 4
+    margin = 1.1 * max(labels.text_width(label) for both in words for label in both) + 4
     most = max(size for pair in pairs for size in pair.sizes)
     drawing.write(0, top + 6, "The pairs with the largest excess", bold=True)
     room, height = width - 2 * margin, PAIR_LINE * len(pairs)
@@ -127,9 +136,9 @@ def _pairs(drawing: Drawing, pairs: Sequence[Pair]) -> None:
     drawing.plots.append(plot)
     for side, (sign, colour, align) in enumerate(_SIDES):
         ends = [sign * pair.sizes[side] for pair in pairs]
-        boxes = [box(0, y - BAR, end, y + BAR) for y, end in enumerate(ends)]
+        boxes = [rectangle(0, y - BAR, end, y + BAR) for y, end in enumerate(ends)]
         plot.marks.append(Lines(boxes, width=0, fill=colour))
         for y, pair in enumerate(pairs):
-            x, middle = plot.place((ends[y], y))
+            x, middle = plot.to_drawing((ends[y], y))
             drawing.write(x + 3 * sign, middle, words[y][side], align, bold=pair.established)
     drawing.height = plot.top + plot.height + 6

@@ -20,7 +20,16 @@ from matplotlib.transforms import Affine2D
 
 from squaretab import SquaretabWarning
 from squaretab_reports.figures import fonts
-from squaretab_reports.figures.drawing import GREY, INK, SIZE, Dots, Drawing, Label, Lines, Plot
+from squaretab_reports.figures.drawing import (
+    FONT_SIZE,
+    GREY,
+    INK,
+    Dots,
+    Drawing,
+    Label,
+    Lines,
+    Plot,
+)
 
 NARROWER = 0.88  # Matplotlib's own font, DejaVu Sans, is wider than the page's
 
@@ -100,7 +109,7 @@ class _Painter:
         axes.spines[side].set_visible(bool(ticks))
         axis.set_tick_params(length=2, width=0.5, pad=2, color=GREY, direction="out")
         names = [words.translate(self.unknown) for _, words in ticks]
-        look = {"size": NARROWER * SIZE, "color": INK, **self.font}
+        look = {"size": NARROWER * FONT_SIZE, "color": INK, **self.font}
         axis.set_ticks([value for value, _ in ticks], names, **look)
 
     def label(self, label: Label) -> None:

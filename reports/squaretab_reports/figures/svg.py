@@ -61,9 +61,9 @@ def _parts(drawing: Drawing) -> tuple[str, list[Label]]:
 def _marks(plot: Plot) -> Iterator[str]:
     for mark in plot.marks:
         if isinstance(mark, Lines):
-            yield _lines(replace(mark, lines=[plot.place(line) for line in mark.lines]))
+            yield _lines(replace(mark, lines=[plot.to_drawing(line) for line in mark.lines]))
         elif isinstance(mark, Dots):
-            yield _dots(replace(mark, points=[plot.place(point) for point in mark.points]))
+            yield _dots(replace(mark, points=[plot.to_drawing(point) for point in mark.points]))
         else:
             yield _shades(plot, mark)
 

@@ -24,7 +24,7 @@ from squaretab.writing import listing
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import SHADES, Formula, Picture
 from squaretab_reports.figures import labels, svg
-from squaretab_reports.figures.drawing import PAGE, PHONE
+from squaretab_reports.figures.drawing import PAGE_WIDTH, PHONE_WIDTH
 from squaretab_reports.figures.formulas import typeset
 
 REPLACEABLE = ("blocks.html", "report.html", "style.css")
@@ -40,8 +40,10 @@ def _image(context: Context, block: Picture | Formula) -> Markup:
         tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt">')
         return tag.format(svg.address("png", formula.png), block.tex, formula.width)
     if context.get("medium") == "print":
-        return Markup(svg.for_print(block._draw(PAGE), block.alternative))
-    wide, narrow = (svg.for_screen(block._draw(w), block.alternative) for w in (PAGE, PHONE))
+        return Markup(svg.for_print(block._draw(PAGE_WIDTH), block.alternative))
+    wide, narrow = (
+        svg.for_screen(block._draw(w), block.alternative) for w in (PAGE_WIDTH, PHONE_WIDTH)
+    )
     return Markup(f'<div class="wide">{wide}</div><div class="phone">{narrow}</div>')
 
 

@@ -18,7 +18,7 @@ from squaretab.writing import (
 )
 from squaretab_reports.content import sampling
 from squaretab_reports.view import Quantity, View
-from squaretab_reports.words import STATUS_WORDS, count_text, df_text, grouped, p_text
+from squaretab_reports.words import STATUS_WORDS, count_text, df_text, group_distinct, p_text
 
 MOST_SHOWN = 8  # categories, up to which the counts are printed
 # These kinds of result have a layout of their own here, or are too long for a terminal.
@@ -41,7 +41,7 @@ def render_csv(analysis: Analysis) -> bytes:
 def render(analysis: Analysis) -> bytes:
     view = View(analysis)
     parts = [part for table in view.tables for part in _table(view, table)]
-    pairs = grouped(((d.table, d.other), k) for k, d in enumerate(analysis.differences))
+    pairs = group_distinct(((d.table, d.other), k) for k, d in enumerate(analysis.differences))
     if len(pairs) == 1:  # more would bury the estimates; they are in the other formats
         ((first, second),) = pairs
         one, other = (table.sampling for table in view.tables)
@@ -66,7 +66,7 @@ def _across(view: View) -> Iterator[str]:
         return "established" if finding.established else "not established"
 
     if analysis.trends:
-        rows = [["measure", "", "slope", f"{view.level} calibrated", ""]]
+        rows = [["measure", "", "slope", f"{view.level_text} calibrated", ""]]
         for trend in analysis.trends:
             limits = ", ".join(f"{x:.3g}" for x in view.best_interval(trend)[1] or ()) or "–"
             slope = "–" if trend.value is None else f"{trend.value:.3g}"
@@ -145,7 +145,7 @@ def _judged(name: str, statistic: float | None, result: Any) -> list[str]:
 def _quantities(view: View, results: Sequence[Quantity]) -> str:
     decimals, methods = max(view.settings.report.decimals, 4), view.settings.intervals
     corrected = "calibrated" in methods
-    head = ["measure", "", "value", "se", *(f"{view.level} {method}" for method in methods)]
+    head = ["measure", "", "value", "se", *(f"{view.level_text} {method}" for method in methods)]
     head += ["bias-corrected", ""] if corrected else [""]
     rows = [head]
     for result in results:
@@ -167,7 +167,9 @@ def _notes(results: list[tuple[str, Any]], own: Sequence[Any]) -> str:
             f"[bias] {listing(biased, 20)}: the estimate's bias is a sizeable part of its standard "
             "error, so the Wald interval may mislead. Rely on --interval calibrated."
         )
-    for note, names in grouped((note, name) for name, note in found if note.code != "bias").items():
+    for note, names in group_distinct(
+        (note, name) for name, note in found if note.code != "bias"
+    ).items():
         lines.append(f"[{note.code}] {listing(names, 20)}: {note.message}")
     return _wrapped(lines)
 

@@ -32,7 +32,7 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.figures import raster
-from squaretab_reports.figures.drawing import PAGE
+from squaretab_reports.figures.drawing import PAGE_WIDTH
 from squaretab_reports.figures.formulas import typeset
 
 PAPERS = {"A4": (Mm(210), Mm(297)), "Letter": (Inches(8.5), Inches(11))}
@@ -86,7 +86,7 @@ def _grid(document: Any, grid: Grid) -> None:
     for side in ("left", "right"):
         _element(margins, side, w="40", type="dxa")
     for column, share in zip(table.columns, grid.shares(), strict=True):
-        column.width = Pt(PAGE * share)
+        column.width = Pt(PAGE_WIDTH * share)
     head = _row(table, Line(grid.head), grid.stub)
     _element(head._tr.get_or_add_trPr(), "tblHeader")
     for cell in head.cells:
@@ -141,11 +141,11 @@ def _block(document: Any, block: Block) -> None:
                 _write(document.add_paragraph(style="List Bullet"), item)
         case Formula():
             if formula := typeset(block.tex):
-                _picture(document, formula.png, block.tex, width=Pt(min(formula.width, PAGE)))
+                _picture(document, formula.png, block.tex, width=Pt(min(formula.width, PAGE_WIDTH)))
             else:
                 _write(document.add_paragraph(), text(block.tex))
         case Picture():
-            drawing = block._draw(PAGE)
+            drawing = block._draw(PAGE_WIDTH)
             data = raster.png(drawing)
             paragraph = _picture(document, data, block.alternative, width=Pt(drawing.width))
             paragraph.paragraph_format.keep_with_next = True

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from squaretab import MeasureInfo, Table
 from squaretab_reports.content.page_one.story import Story, answer
 from squaretab_reports.document import Block, Part, text
-from squaretab_reports.words import grouped
+from squaretab_reports.words import group_distinct
 
 
 def blocks(story: Story) -> Iterator[Block]:
@@ -17,7 +17,7 @@ def _sentences(story: Story, info: MeasureInfo) -> Iterator[Part]:
     view = story.view
     valued = [table for table in story.tables if view.estimate(table, info).value is not None]
     findings = [view.finding(view.estimate(table, info)) for table in valued]
-    ways = grouped((f.direction if f else None, k) for k, f in enumerate(findings))
+    ways = group_distinct((f.direction if f else None, k) for k, f in enumerate(findings))
     for direction, places in sorted(ways.items(), key=lambda way: not way[0]):
         tables = [valued[k] for k in places]
         if direction is None:

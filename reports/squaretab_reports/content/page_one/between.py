@@ -8,15 +8,23 @@ from squaretab.writing import listing
 from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.content.page_one.story import Story, answer, bracketed
 from squaretab_reports.document import Block, Part, Text, joined, text
-from squaretab_reports.view import View, key, results_of
-from squaretab_reports.words import capital, grouped, p_phrase, percent, signed, span_of, spelt
+from squaretab_reports.view import View, measure_key, results_of
+from squaretab_reports.words import (
+    capitalised,
+    group_distinct,
+    number_in_words,
+    p_phrase,
+    percent,
+    range_text,
+    with_minus_sign,
+)
 
 MOST_CLAUSES, MOST_NAMED = 3, 4
 PERIODS = ("year", "month", "week", "day")  # columns whose name is their unit
 
 
 def blocks(story: Story) -> Iterator[Block]:
-    if story.view.series:
+    if story.view.is_series:
         yield from answer("Is there a trend?", *_trends(story))
     if story.view.analysis.differences:
         yield from answer("Do the tables differ?", *_differences(story))
@@ -29,7 +37,7 @@ def _subject(story: Story, info: MeasureInfo) -> tuple[Text, int]:
         sign = story.leaning(info)
         noun = text(noun, story.heading(info, sign))
     if info.wording.noun:
-        return text(capital(noun[0].text), noun[1:]), sign
+        return text(capitalised(noun[0].text), noun[1:]), sign
     return text("The measure ", noun), sign
 
 
@@ -49,19 +57,19 @@ def _elsewhere(story: Story, claims: Sequence[str], what: str) -> Text:
     """So that no star in a later table comes as a surprise."""
     view = story.view
     found = {
-        key(f.measure, f.params)
+        measure_key(f.measure, f.params)
         for f in view.analysis.findings
         if f.claim in claims and f.established
     }
-    infos = [info for info in view.measures if key(info.name, info.params) in found]
+    infos = [info for info in view.measures if measure_key(info.name, info.params) in found]
     others = [info for info in infos if info not in story.comparable]
     if not others:
         return ()
     if len(others) <= MOST_CLAUSES:
         which = joined(map(story.noun, others))
     else:
-        which = text(f"{spelt(len(others))} of the other measures")
-        if len(view.measures) > len(view.primary):
+        which = text(f"{number_in_words(len(others))} of the other measures")
+        if len(view.measures) > len(view.primary_measures):
             which = text(which, " and settings")
     style = view.settings.report
     pointer = "; see Differences" if "differences" in style.sections and not style.brief else ""
@@ -108,7 +116,7 @@ def per(view: View) -> str:
 def slope_text(value: float, scale: float) -> str:
     """With as many decimals as give `scale` two digits: a slope's size depends on its unit."""
     decimals = 1 - math.floor(math.log10(scale)) if 0 < scale < math.inf else 2
-    return signed(f"{value:.{max(decimals, 0)}f}")
+    return with_minus_sign(f"{value:.{max(decimals, 0)}f}")
 
 
 def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
@@ -125,9 +133,12 @@ def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
     return text(
         subject,
         f" {'rises' if sign * slope > 0 else 'falls'} by {size}{_points(info)} {per(view)} "
-        f"({view.level} interval {' to '.join(ends)}), or on that line by {whole}{_points(info)} "
+        f"({view.level_text} interval {' to '.join(ends)}), or on that line by {whole}"
+        f"{_points(info)} "
         f"from {first} to {last}.",
-        f" This leaves out {view.listed(rest)}, for lack of a finite interval." if rest else "",
+        f" This leaves out {view.list_tables(rest)}, for lack of a finite interval."
+        if rest
+        else "",
     )
 
 
@@ -139,8 +150,8 @@ def _has_limits(estimate: Estimate) -> bool:
 def _compared(story: Story) -> str:
     view, comparisons = story.view, story.view.analysis.comparisons
     if comparisons.reference is None:
-        return f"All {spelt(comparisons.count)} pairs were compared."
-    first = "the first, " if view.settings.reference is None and not view.series else ""
+        return f"All {number_in_words(comparisons.count)} pairs were compared."
+    first = "the first, " if view.settings.reference is None and not view.is_series else ""
     return f"Each was compared with {first}{view.name(comparisons.reference)}."
 
 
@@ -227,8 +238,8 @@ def _ranking(story: Story, info: MeasureInfo, found: list[Difference], sign: int
         }
         clauses = [f"{side} in {_some(story, names)}" for side, names in sides.items() if names]
         return f"is {', and '.join(clauses)}{',' if len(clauses) > 1 else ''} than in {reference}"
-    below = sorted(grouped(pairs).items(), key=lambda item: -len(item[1]))
-    alike = grouped((listing(smaller), larger) for larger, smaller in below)
+    below = sorted(group_distinct(pairs).items(), key=lambda item: -len(item[1]))
+    alike = group_distinct((listing(smaller), larger) for larger, smaller in below)
     if len(alike) < MOST_CLAUSES or len(found) <= MOST_CLAUSES:
         clauses = [f"in {listing(larger)} than in {smaller}" for smaller, larger in alike.items()]
         return f"is {more} {', and '.join(clauses)}"
@@ -243,7 +254,7 @@ def _ranking(story: Story, info: MeasureInfo, found: list[Difference], sign: int
 def _some(story: Story, names: Sequence[str]) -> str:
     if run := story.run(names):
         return run
-    return listing(names) if len(names) <= MOST_NAMED else f"{spelt(len(names))} tables"
+    return listing(names) if len(names) <= MOST_NAMED else f"{number_in_words(len(names))} tables"
 
 
 def _ignored(story: Story) -> str:
@@ -256,7 +267,7 @@ def _ignored(story: Story) -> str:
         subject = f"The {told[0].wording.noun or 'measure'} ignores"
     moved = [Moves.of(table).shares().moved for table in story.tables]
     if len(moved) > MOST_CLAUSES:
-        shares = span_of(moved, percent)
+        shares = range_text(moved, percent)
     else:
         shares = listing(
             f"{percent(m)}{story.where([t])}" for m, t in zip(moved, story.tables, strict=True)

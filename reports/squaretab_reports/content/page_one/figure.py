@@ -14,7 +14,7 @@ from squaretab_reports.document import Picture, plain, text
 from squaretab_reports.figures import forest, moves, series
 from squaretab_reports.figures.labels import Title
 from squaretab_reports.view import SYMMETRY
-from squaretab_reports.words import capital, isolated, parameter_text
+from squaretab_reports.words import bidi_isolated, capitalised, parameter_text
 
 MOST_LINES = 30  # of more tables, the two ends of the ranking are shown
 MOST_PAIRS = 6
@@ -22,7 +22,7 @@ LONGEST_NOUN = 20  # characters, in a panel's title
 
 
 def blocks(story: Story) -> Iterator[Picture]:
-    if story.view.series and story.comparable:
+    if story.view.is_series and story.comparable:
         yield _along_series(story)
     else:
         yield _side_by_side(story)
@@ -41,7 +41,7 @@ def _panel(story: Story, info: MeasureInfo, tables: list[Table]) -> forest.Panel
     else:
         more = f"{null}: {info.model.title}"
     first, *rest = story.noun(info)
-    name = text(capital(first.text.removeprefix("the ")), *rest)
+    name = text(capitalised(first.text.removeprefix("the ")), *rest)
     return replace(panel, title=Title(name, more, tight=True), percent=info.wording.percent)
 
 
@@ -63,7 +63,7 @@ def _side_by_side(story: Story) -> Picture:
     view, tables = story.view, list(story.tables)
     infos = [info for info in story.measures if info is not story.stayers][:2]
     chosen = ""
-    if not view.few and infos:
+    if not view.few_tables and infos:
         tables.sort(key=lambda table: -(view.estimate(table, infos[0]).value or 0))
     if len(tables) > MOST_LINES:
         tables = tables[: MOST_LINES // 2] + tables[-MOST_LINES // 2 :]
@@ -101,7 +101,7 @@ def _bars(story: Story, tables: list[Table]) -> moves.Bars | None:
 
 def _pairs(story: Story, table: Table) -> list[moves.Pair]:
     """None where symmetry stands: the most unequal of many pairs would look like a finding."""
-    verdict = story.view.on_models.get((table.name, SYMMETRY))
+    verdict = story.view.model_findings.get((table.name, SYMMETRY))
     if len(table.counts) == 2 or (verdict and not verdict.established):
         return []
     marked = pictures.marked(story.view, table)
@@ -111,6 +111,6 @@ def _pairs(story: Story, table: Table) -> list[moves.Pair]:
         i, j = sorted(cell)
         sizes = table.counts[j, i], table.counts[i, j]
         below, above = (so_many(table, size, with_share=False) for size in sizes)
-        names = isolated(table.categories[i]), isolated(table.categories[j])
+        names = bidi_isolated(table.categories[i]), bidi_isolated(table.categories[j])
         found.append(moves.Pair(sizes, (below, above), names, link, cell in marked))
     return found

@@ -16,7 +16,7 @@ from squaretab_reports.content.page_one.story import (
     movers_only,
 )
 from squaretab_reports.document import Block, Bullets, Text, strong, text
-from squaretab_reports.words import count_text, grouped, percent, span_of, spelt
+from squaretab_reports.words import count_text, group_distinct, number_in_words, percent, range_text
 
 SHORT_SERIES = 4  # of a longer one, only the ends are told singly
 LEAST_FOR_PERCENT = 100  # subjects
@@ -63,11 +63,11 @@ def blocks(story: Story) -> Iterator[Block]:
     if len(tables) == 1:
         yield from answer("What happened?", setting[0], _lone(story, tables[0]), setting[1])
         return
-    if view.few and not (view.series and len(tables) > SHORT_SERIES):
+    if view.few_tables and not (view.is_series and len(tables) > SHORT_SERIES):
         yield from answer("What happened?", *setting)
     else:
         yield from answer("What happened?", *setting, *_overall(story))
-        tables = (tables[0], tables[-1]) if view.series else ()
+        tables = (tables[0], tables[-1]) if view.is_series else ()
     if tables:
         yield Bullets([_item(story, table) for table in tables])
 
@@ -99,7 +99,7 @@ def _setting(story: Story) -> str:
         start = "Moves are from the row's category to the column's"
     if not story.alike:
         return f"{start}; the tables differ in their categories."
-    size = spelt(len(table.counts))
+    size = number_in_words(len(table.counts))
     if len(table.counts) == 2:
         return f"{start}."
     if directed(table):
@@ -198,25 +198,25 @@ def _overall(story: Story) -> Iterator[str]:
     tables, terms = story.tables, story.terms(None)
     shares = [Moves.of(table).shares() for table in tables]
     sizes = [table.n for table in tables if table.n is not None]
-    about = f" (n\xa0=\xa0{span_of(sizes, count_text)})" if sizes else ""
+    about = f" (n\xa0=\xa0{range_text(sizes, count_text)})" if sizes else ""
     parts = []
     if not any(map(movers_only, tables)):
-        stayed = span_of([each.stayed for each in shares], percent)
+        stayed = range_text([each.stayed for each in shares], percent)
         parts.append(f"the two agree on {stayed}" if story.ratings else f"{stayed} stayed")
     if all(map(directed, tables)) and not story.ratings:
         parts.append(
-            f"{span_of([s.earlier for s in shares], percent)} moved towards {terms['first']}"
+            f"{range_text([s.earlier for s in shares], percent)} moved towards {terms['first']}"
         )
-        parts.append(f"{span_of([s.later for s in shares], percent)} towards {terms['last']}")
+        parts.append(f"{range_text([s.later for s in shares], percent)} towards {terms['last']}")
     counted = listing(parts) or "those who stayed are not counted"
-    yield f"Across the {spelt(len(tables))} tables{about}, {counted}."
+    yield f"Across the {number_in_words(len(tables))} tables{about}, {counted}."
     if story.shift:
         yield _shifts(story, story.shift)
 
 
 def _shifts(story: Story, info: MeasureInfo) -> str:
     findings = [story.view.finding(estimate) for estimate in story.view.estimates(info)]
-    ways = grouped((f.direction, k) for k, f in enumerate(findings) if f and f.established)
+    ways = group_distinct((f.direction, k) for k, f in enumerate(findings) if f and f.established)
     if not ways:
         return f"No {info.wording.noun} is established in any." if any(findings) else ""
     clauses = []

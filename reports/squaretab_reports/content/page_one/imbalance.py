@@ -8,15 +8,17 @@ from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, bracketed
 from squaretab_reports.document import Block, Part, Text, text
 from squaretab_reports.view import SYMMETRY, View
-from squaretab_reports.words import LEAST_P, p_phrase, p_text
+from squaretab_reports.words import SMALLEST_P_SHOWN, p_phrase, p_text
 
 
 def blocks(story: Story) -> Iterator[Block]:
     view = story.view
-    judged = [table for table in story.tables if (table.name, SYMMETRY) in view.on_models]
+    judged = [table for table in story.tables if (table.name, SYMMETRY) in view.model_findings]
     real = [table for table in judged if view.rejected(table, SYMMETRY)]
     unsure = [table for table in judged if not view.rejected(table, SYMMETRY)]
-    unjudged = [table for table in story.tables if (table.name, SYMMETRY) not in view.on_models]
+    unjudged = [
+        table for table in story.tables if (table.name, SYMMETRY) not in view.model_findings
+    ]
     if judged or story.size:
         question = "Is the imbalance real?"
         if story.ratings:
@@ -31,7 +33,7 @@ def blocks(story: Story) -> Iterator[Block]:
 
 def grounds(view: View, tables: Sequence[Table], model: str) -> str:
     """What the verdicts on a model rest on. All these tables have the same verdict."""
-    findings = [view.on_models[table.name, model] for table in tables]
+    findings = [view.model_findings[table.name, model] for table in tables]
     adjusted = [finding.adjusted_pvalue or 0.0 for finding in findings]
     evidence = [view.evidence[t.name, model] for t in tables if (t.name, model) in view.evidence]
     rejected = findings[0].established
@@ -55,7 +57,9 @@ def _pvalues(pvalues: Sequence[float], small: bool, kind: str = "") -> str:
         return f"{'each ' if len(pvalues) > 1 else ''}{kind}{p_phrase(pvalues[0])}"
     if small:
         return f"each {kind}p\xa0≤\xa0{p_text(max(pvalues))}"
-    if len(pvalues) <= MOST_TOLD and all(LEAST_P <= p <= 1 - LEAST_P for p in pvalues):
+    if len(pvalues) <= MOST_TOLD and all(
+        SMALLEST_P_SHOWN <= p <= 1 - SMALLEST_P_SHOWN for p in pvalues
+    ):
         return f"{kind}p\xa0=\xa0{listing(map(p_text, pvalues))}"
     return f"each {kind}p\xa0≥\xa0{p_text(min(pvalues))}"
 
@@ -153,4 +157,4 @@ def _at_most(story: Story, info: MeasureInfo) -> Text:
         return ()
     start = "interval reaches" if len(story.tables) == 1 else "intervals reach at most"
     amount = f"\xa0=\xa0{view.number(max(uppers))}{story.in_words(max(uppers), info, None)}."
-    return text(f"The {view.level} {start} ", view.symbol(info), amount)
+    return text(f"The {view.level_text} {start} ", view.symbol(info), amount)

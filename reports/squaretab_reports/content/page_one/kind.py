@@ -12,7 +12,13 @@ from squaretab_reports.content.page_one.story import MOST_TOLD, Story, answer, c
 from squaretab_reports.document import Block
 from squaretab_reports.figures.heat import excess
 from squaretab_reports.view import SYMMETRY, View
-from squaretab_reports.words import capital, grouped, percent, span_of, spelt
+from squaretab_reports.words import (
+    capitalised,
+    group_distinct,
+    number_in_words,
+    percent,
+    range_text,
+)
 
 
 def blocks(story: Story) -> Iterator[Block]:
@@ -31,7 +37,7 @@ def decompositions(view: View) -> Sequence[Decomposition]:
 
 def _tested(view: View, table: Table, kind: Decomposition) -> bool:
     place = table.name, kind.allowing
-    return place in view.evidence and place in view.on_models
+    return place in view.evidence and place in view.model_findings
 
 
 def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
@@ -51,7 +57,7 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
         if not own:
             continue
         if last:
-            claim = f"{capital(kind.cause)} would account for it too{_among(story, own, last)}"
+            claim = f"{capitalised(kind.cause)} would account for it too{_among(story, own, last)}"
         else:
             claim = story.opening(own, f"{kind.cause} is enough to account for it")
         title, last = view.evidence[own[0].name, kind.allowing].title, own
@@ -66,7 +72,7 @@ def _causes(story: Story, tables: list[Table]) -> Iterator[str]:
         if tested and table not in told and not any(fits(table, kind) for kind in tested):
             best = max(tested, key=lambda kind: _explained(view, table, kind) or 0)
             rest.append(((best, view.rejected(table, best.allowing)), k))
-    for (kind, rejected), places in grouped(rest).items():
+    for (kind, rejected), places in group_distinct(rest).items():
         own = [tables[k] for k in places]
         yield story.opening(own, _in_part(view, own, kind, rejected))
 
@@ -91,7 +97,7 @@ def _among(story: Story, tables: list[Table], earlier: list[Table]) -> str:
     if tables == earlier:
         return ""
     if len(tables) > MOST_TOLD + 1 and all(table in earlier for table in tables):
-        return f" in {spelt(len(tables))} of these"
+        return f" in {number_in_words(len(tables))} of these"
     return story.where(tables)
 
 
@@ -132,7 +138,7 @@ def _in_part(view: View, tables: list[Table], kind: Decomposition, rejected: boo
     shares = [share for table in tables if (share := _explained(view, table, kind)) is not None]
     if len(shares) == len(tables):
         start = (
-            f"{kind.cause} accounts for {span_of(shares, percent)} of the imbalance (by G²), and"
+            f"{kind.cause} accounts for {range_text(shares, percent)} of the imbalance (by G²), and"
         )
     else:
         start = f"beyond {kind.cause},"
@@ -171,7 +177,7 @@ def _pairs(story: Story, tables: list[Table]) -> str:
     clauses = listing(_pair(story, table, *cell, placed) for table, cell in cells)
     start = "the largest excesses are" if len(cells) > 1 else "the largest excess is"
     words = f"{start} {'' if story.ratings else 'of moves '}{clauses}."
-    return capital(words) if placed else story.opening([cells[0][0]], words)
+    return capitalised(words) if placed else story.opening([cells[0][0]], words)
 
 
 def _pair(story: Story, table: Table, row: int, column: int, placed: bool) -> str:

@@ -8,7 +8,14 @@ from squaretab import Estimate, MeasureInfo, Table
 from squaretab_reports.document import Paragraph, Part, Text, joined, strong, text
 from squaretab_reports.figures.labels import shortened
 from squaretab_reports.view import SYMMETRY, Quantity, View
-from squaretab_reports.words import METHOD_NAMES, hundredths, isolated, percent, signed, spelt
+from squaretab_reports.words import (
+    METHOD_NAMES,
+    bidi_isolated,
+    number_in_words,
+    percent,
+    percentage_points,
+    with_minus_sign,
+)
 
 ALL_TOLD = 4  # of so few measures, each was asked for and gets its say
 MOST_LEADING = 3
@@ -25,8 +32,8 @@ _REASONS = {
 class Story:
     def __init__(self, view: View) -> None:
         self.view, self.tables = view, view.tables
-        first = view.primary[0]
-        valued = [info for info in view.primary if view.has_value(info)]
+        first = view.primary_measures[0]
+        valued = [info for info in view.primary_measures if view.has_value(info)]
         headlines = [info for info in valued if info.wording.headline]
         # How one-sided the moves are; how far they went on balance; and how many did not move.
         self.size = next((i for i in [*headlines, *valued] if i.model.name == SYMMETRY), None)
@@ -38,7 +45,7 @@ class Story:
         # Whether something other than symmetry was asked for first.
         self.led = first.model.name != SYMMETRY and first is not self.shift
         others = [i for i in valued if i not in (self.size, self.shift, self.stayers)]
-        if len(view.primary) <= ALL_TOLD:
+        if len(view.primary_measures) <= ALL_TOLD:
             self.asked = others
         elif first.model.name == SYMMETRY:
             self.asked = [i for i in others if i.wording.headline or i is first]
@@ -67,21 +74,25 @@ class Story:
     def these(self, tables: Sequence[Table]) -> str:
         total = len(self.tables)
         if len(tables) == total:
-            return "both tables" if total == 2 else f"all {spelt(total)} tables"
+            return "both tables" if total == 2 else f"all {number_in_words(total)} tables"
         if run := self.run([self.view.name(table) for table in tables]):
             return run
         if len(tables) <= 4:
-            return self.view.listed(tables)
+            return self.view.list_tables(tables)
         rest = [table for table in self.tables if not any(table is each for each in tables)]
         if len(rest) <= 2:
-            return f"all but {self.view.listed(rest)}"
+            return f"all but {self.view.list_tables(rest)}"
         return f"{len(tables)} of the {total} tables"
 
     def run(self, names: Sequence[str]) -> str:
         """'2017 to 2024', if these are three or more in a row of a series."""
         every = list(self.view.names.values())
         start = every.index(names[0])
-        if self.view.series and len(names) > 2 and every[start : start + len(names)] == list(names):
+        if (
+            self.view.is_series
+            and len(names) > 2
+            and every[start : start + len(names)] == list(names)
+        ):
             return f"{names[0]} to {names[-1]}"
         return ""
 
@@ -101,8 +112,8 @@ class Story:
         tables = [table] if table else self.tables
         own = [
             {
-                "rows": isolated(each.rows) or "the row",
-                "columns": isolated(each.columns) or "the column",
+                "rows": bidi_isolated(each.rows) or "the row",
+                "columns": bidi_isolated(each.columns) or "the column",
                 "first": category(each, 0),
                 "last": category(each, -1),
             }
@@ -132,7 +143,7 @@ class Story:
             return self.view.symbol(info)
         if info is self.stayers and self.ratings:
             return text("the share agreed on")
-        setting = self.view.setting(info)
+        setting = self.view.parameter_setting(info)
         if info.wording.percent and not setting:
             return text(f"the {info.wording.noun}")
         symbol = text(self.view.bare_symbol(info), f" at {setting}" if setting else "")
@@ -167,7 +178,7 @@ class Story:
 
     def gap(self, value: float, info: MeasureInfo) -> str:
         """A difference, without its unit."""
-        return hundredths(value) if info.wording.percent else self.view.number(value)
+        return percentage_points(value) if info.wording.percent else self.view.number(value)
 
     def interval(
         self, result: Quantity, info: MeasureInfo, sign: int = 1, named: bool = True
@@ -181,10 +192,10 @@ class Story:
         low, high = (write(limit, info) for limit in ends)
         if info.wording.percent and 0 < (width := 100 * (ends[1] - ends[0])) < 1:
             decimals, unit = -math.floor(math.log10(width / 2)), "%" if "%" in low else ""
-            low, high = (signed(f"{100 * limit:.{decimals}f}{unit}") for limit in ends)
+            low, high = (with_minus_sign(f"{100 * limit:.{decimals}f}{unit}") for limit in ends)
         if method != "calibrated":
-            return f"{self.view.level} {METHOD_NAMES[method]} interval {low} to {high}"
-        return f"{self.view.level} interval {low} to {high}" if named else f"{low} to {high}"
+            return f"{self.view.level_text} {METHOD_NAMES[method]} interval {low} to {high}"
+        return f"{self.view.level_text} interval {low} to {high}" if named else f"{low} to {high}"
 
     def amounts(self, tables: Sequence[Table], info: MeasureInfo, placed: bool = True) -> Text:
         """From the highest down, by the number that is printed. Of many, only the two ends."""
@@ -241,7 +252,7 @@ def movers_only(table: Table) -> bool:
 
 def category(table: Table, place: int) -> str:
     """In quotation marks, unless all the labels read as names."""
-    label = isolated(shortened(table.categories[place], LONGEST_LABEL))
+    label = bidi_isolated(shortened(table.categories[place], LONGEST_LABEL))
     if all(re.fullmatch(r"[A-Z][a-z]+", each) for each in table.categories):
         return label
     return f"“{label}”"
