@@ -27,7 +27,8 @@ from squaretab.plugins.kinds import (
     Vector,
     Writer,
 )
-from squaretab.plugins.measure import Decomposition, Measure, Model, Rescaling
+from squaretab.plugins.measure import Measure, Rescaling
+from squaretab.plugins.model import Decomposition, Model
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
 from squaretab.reading.crosstab import crosstab

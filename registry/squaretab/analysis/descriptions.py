@@ -4,19 +4,19 @@ import functools
 import platform
 from importlib import metadata
 
+from squaretab.basics import as_texts
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.loading import Plugin
 from squaretab.plugins.measure import (
     Measure,
-    Model,
     bounds_of,
     family_of,
     parameters_of,
     params_of,
     summary_of,
-    texts,
     wording_of,
 )
+from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Registry, rescaling_of
 from squaretab.results.base import finite
 from squaretab.results.descriptions import (
@@ -61,8 +61,8 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
             )
             for name, p in parameters_of(type(measure)).items()
         ),
-        formula=texts(measure.formula),
-        references=texts(measure.references),
+        formula=as_texts(measure.formula),
+        references=as_texts(measure.references),
         finding=finding,
         directions=(measure.directions[0], measure.directions[1]),
         plugin=registry.origin(measure),

@@ -5,7 +5,7 @@ from collections import defaultdict
 from squaretab.findings.nesting import Nesting
 from squaretab.inference.common import chisquare
 from squaretab.inference.models.significance import fitter_for, significance_of
-from squaretab.plugins.measure import Model
+from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.findings import Evidence

@@ -10,7 +10,8 @@ from squaretab.inference.intervals import null
 from squaretab.inference.models.fit import fit_of
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import HypothesisTest, decides_verdicts
-from squaretab.plugins.measure import Measure, Model
+from squaretab.plugins.measure import Measure
+from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo

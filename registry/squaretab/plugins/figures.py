@@ -6,6 +6,14 @@ from squaretab.plugins.registry import default_registry
 
 
 class Displayed:
+    """A base class for the objects that plugins can draw."""
+
     def figures(self) -> dict[str, Any]:
-        """Matplotlib figures of this object, by name."""
+        """Draw this object, with every plugin that can.
+
+        Returns
+        -------
+        dict
+            Matplotlib figures by name.
+        """
         return default_registry().figures(self)

@@ -25,27 +25,27 @@ class _Captures(threading.local):
 
 
 _CAPTURES = _Captures()
-_SWAPPING = threading.RLock()
+_STDOUT_LOCK = threading.RLock()
 
 
-class _Diverter:
+class _StdoutProxy:
     """Stands in for sys.stdout. Unlike redirect_stdout, it leaves other threads' output alone."""
 
-    # print() holds no reference to sys.stdout, so freeing a diverter can crash a thread that is
+    # print() holds no reference to sys.stdout, so freeing a proxy can crash a thread that is
     # printing through it. The latest ones are kept, and used again.
-    recent: ClassVar[deque["_Diverter"]] = deque(maxlen=4)
+    recent: ClassVar[deque["_StdoutProxy"]] = deque(maxlen=4)
 
     def __init__(self, stream: Any) -> None:
         self.stream = stream  # None in a process without standard output
-        self.captures = 0
+        self.captures = 0  # how many are open, over all threads
 
     @classmethod
-    def of(cls, stream: Any) -> "_Diverter":
+    def wrapping(cls, stream: Any) -> "_StdoutProxy":
         if isinstance(stream, cls):
             return stream
-        for diverter in cls.recent:
-            if diverter.stream is stream:
-                return diverter
+        for proxy in cls.recent:
+            if proxy.stream is stream:
+                return proxy
         cls.recent.append(cls(stream))
         return cls.recent[-1]
 
@@ -71,22 +71,23 @@ class _Diverter:
 def captured_prints() -> Iterator[list[str]]:
     """Collect what this thread prints, in place of printing it."""
     printed: list[str] = []
-    began_alone = threading.active_count() == 1
-    with _SWAPPING:
-        diverter: Any = _Diverter.of(sys.stdout)
-        diverter.captures += 1
-        sys.stdout = diverter
+    began_as_only_thread = threading.active_count() == 1
+    with _STDOUT_LOCK:
+        proxy: Any = _StdoutProxy.wrapping(sys.stdout)
+        proxy.captures += 1
+        sys.stdout = proxy
     _CAPTURES.nested.append(printed)
     try:
         yield printed
     finally:
         _CAPTURES.nested.pop()
-        with _SWAPPING:
-            diverter.captures -= 1
+        with _STDOUT_LOCK:
+            proxy.captures -= 1
             # If another thread may have set sys.stdout meanwhile, its choice stands.
-            alone = began_alone and threading.active_count() == 1
-            if not diverter.captures and (sys.stdout is diverter or alone):
-                sys.stdout = diverter.stream
+            only_thread = began_as_only_thread and threading.active_count() == 1
+            may_restore = only_thread or sys.stdout is proxy
+            if proxy.captures == 0 and may_restore:
+                sys.stdout = proxy.stream
 
 
 def describe_prints(printed: list[str]) -> str:
@@ -128,8 +129,8 @@ def real_array(returned: object, shape: tuple[int, ...], what: str) -> Array:
     if array.dtype.kind not in "fiu":
         raise PluginError(f"{what} returned {type(returned).__name__}, not real numbers")
     if array.shape != shape:
-        wanted = f"shape {shape}" if shape else "one number"
-        raise PluginError(f"{what} returned shape {array.shape}, not {wanted}")
+        expected = f"shape {shape}" if shape else "one number"
+        raise PluginError(f"{what} returned shape {array.shape}, not {expected}")
     return array.astype(float, copy=False)
 
 

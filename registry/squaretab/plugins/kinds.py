@@ -7,12 +7,26 @@ from typing import Any
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.plugins.measure import Model
+from squaretab.plugins.model import Model
 
 
 @dataclass(frozen=True)
 class Vector:
-    """Measures that are read together. An analysis that has them all gives their joint region."""
+    """Measures that are read together. An analysis that has them all gives their joint region.
+
+    Parameters
+    ----------
+    name : str
+        What reports call the region.
+    measures : sequence of str
+        The names of two measures or more.
+
+    Examples
+    --------
+    >>> @st.hookimpl
+    ... def squaretab_regions():
+    ...     return [st.Vector("margins", ["relative_position", "relative_concentration"])]
+    """
 
     name: str
     measures: Sequence[str]
@@ -20,7 +34,23 @@ class Vector:
 
 @dataclass(frozen=True)
 class Coefficient:
-    """A parameter of a fitted model. None stands for an infinite value, or for no error."""
+    """An estimated parameter of a fitted model.
+
+    Parameters
+    ----------
+    name : str
+        What reports call it.
+    value : float or None
+        The estimate. None stands for an infinite one.
+    se : float, optional
+        Its standard error, if it has one.
+
+    Examples
+    --------
+    >>> (ratio,) = st.fit([[9, 6, 2], [3, 9, 4], [1, 2, 9]], "conditional_symmetry").parameters
+    >>> ratio.name, round(ratio.value, 6)
+    ('Δ', 2.0)
+    """
 
     name: str
     value: float | None
@@ -29,7 +59,29 @@ class Coefficient:
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """What a Fitter finds. The core derives G², X², the p-value, AIC, BIC and residuals."""
+    """What a Fitter returns. squaretab derives G², X², the p-value, AIC, BIC and residuals.
+
+    Parameters
+    ----------
+    expected : ndarray
+        The r×r fitted counts.
+    df : int
+        The degrees of freedom, without the cells that carry no information.
+    df_nominal : int, optional
+        The degrees of freedom of a table with no zeros. By default, `df`.
+    parameters : sequence of Coefficient, optional
+        The estimates that a report should show.
+    notes : sequence of Note, optional
+        What a reader should know about this fit.
+    converged : bool, default True
+        False if the maximum was not reached.
+
+    Examples
+    --------
+    >>> counts = np.array([[10.0, 6.0], [2.0, 12.0]])
+    >>> st.Solution(expected=(counts + counts.T) / 2, df=1).converged
+    True
+    """
 
     expected: Array
     df: int
@@ -40,7 +92,34 @@ class Solution:
 
 
 class Fitter:
-    """Fits `model` by maximum likelihood. It is asked for by the model's name."""
+    """Fits a model by maximum likelihood. Subclass it, with `model` and `fit`.
+
+    Attributes
+    ----------
+    model : Model
+        The model that is fitted. The fitter is asked for by the model's name.
+    needs_order : bool, default True
+        Whether permuting the categories can change G².
+    uses_diagonal : bool, default True
+        Whether changing only the diagonal's counts can change G².
+    min_size : int, default 2
+        The least number of categories.
+    slow_above : int, optional
+        With more categories than this, the model is fitted only when it is asked for by name.
+
+    Examples
+    --------
+    >>> class EqualCells(st.Fitter):
+    ...     model = st.Model("equal_cells", "Every cell is as likely as any other.")
+    ...     needs_order = False
+    ...
+    ...     def fit(self, counts):
+    ...         expected = np.full(counts.shape, counts.mean())
+    ...         return st.Solution(expected=expected, df=counts.size - 1)
+    >>> result = st.fit([[10, 6], [2, 12]], EqualCells())
+    >>> round(result.g2, 2), result.df
+    (9.07, 3)
+    """
 
     model: Model
     needs_order: bool = True
@@ -50,16 +129,46 @@ class Fitter:
 
     @property
     def name(self) -> str:
+        """The name of the model."""
         return self.model.name
 
     def fit(self, counts: Array) -> Solution:
-        """Fit the r×r counts, which are read-only floats."""
+        """Fit the model to one table.
+
+        Parameters
+        ----------
+        counts : ndarray
+            The r×r counts, as read-only floats.
+
+        Returns
+        -------
+        Solution
+            The fitted counts and their degrees of freedom.
+        """
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class Pair:
-    """A cell above the diagonal and its mirror image, with the test that they are equal."""
+    """A cell above the diagonal and its mirror image, with the test that they are equal.
+
+    Parameters
+    ----------
+    row, column : str
+        The categories of the cell above the diagonal.
+    count, mirror_count : int
+        The counts of that cell and of its mirror image.
+    pvalue : float
+        The p-value of this pair alone.
+    adjusted_pvalue : float, optional
+        The p-value adjusted for the number of pairs.
+
+    Examples
+    --------
+    >>> pair = st.Pair("low", "high", count=9, mirror_count=1, pvalue=0.021)
+    >>> st.Outcome(pvalue=pair.pvalue, method="exact", pairs=[pair]).pairs[0].column
+    'high'
+    """
 
     row: str
     column: str
@@ -71,7 +180,30 @@ class Pair:
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """What a HypothesisTest finds. With no `pvalue`, the core refers `statistic` to χ² on `df`."""
+    """What a HypothesisTest returns: `statistic` and `df` for a χ² test, or else `pvalue`.
+
+    Parameters
+    ----------
+    statistic : float, optional
+        The test statistic.
+    df : int, optional
+        Its degrees of freedom, without the cells that carry no information.
+    df_nominal : int, optional
+        The degrees of freedom of a table with no zeros.
+    pvalue : float, optional
+        If it is left out, squaretab refers `statistic` to χ² on `df`.
+    method : str, default "chi-square"
+        How the p-value was obtained, in a word or two.
+    pairs : sequence of Pair, optional
+        The tests of single mirror pairs that a report should list.
+    notes : sequence of Note, optional
+        What a reader should know about this test.
+
+    Examples
+    --------
+    >>> st.Outcome(statistic=6.4, df=1).method
+    'chi-square'
+    """
 
     statistic: float | None = None
     df: int | None = None
@@ -83,7 +215,39 @@ class Outcome:
 
 
 class HypothesisTest:
-    """Tests whether `model` holds."""
+    """Tests whether a model holds. Subclass it, with `name`, `model` and `run`.
+
+    Attributes
+    ----------
+    name : str
+        Letters, digits and underscores.
+    model : Model
+        The null hypothesis.
+    title : str, optional
+        How reports name the test.
+    needs_order : bool, default True
+        Whether permuting the categories can change the result.
+    needs_whole_counts : bool, default False
+        True for an exact test, which is withheld under weights or a survey design.
+    decides_verdicts : bool, default False
+        Whether verdicts take their evidence on `model` from this test.
+    min_size : int, default 2
+        The least number of categories.
+    slow_above : int, optional
+        With more categories than this, the test runs only when it is asked for by name.
+
+    Examples
+    --------
+    >>> class SignTest(st.HypothesisTest):
+    ...     name = "sign_test"
+    ...     model = st.Model("global_symmetry", "The two triangles have equal mass.")
+    ...
+    ...     def run(self, counts, categories, rng):
+    ...         above, below = np.triu(counts, 1).sum(), np.tril(counts, -1).sum()
+    ...         return st.Outcome(statistic=(above - below) ** 2 / (above + below), df=1)
+    >>> round(st.run_test([[50, 30], [10, 60]], SignTest()).pvalue, 4)
+    0.0016
+    """
 
     name: str
     model: Model
@@ -95,7 +259,22 @@ class HypothesisTest:
     slow_above: int | None = None
 
     def run(self, counts: Array, categories: Sequence[str], rng: np.random.Generator) -> Outcome:
-        """Test the r×r counts, which are read-only floats."""
+        """Test one table.
+
+        Parameters
+        ----------
+        counts : ndarray
+            The r×r counts, as read-only floats.
+        categories : sequence of str
+            Their labels, for notes and pairs.
+        rng : numpy.random.Generator
+            The only source of randomness, so that a seed fixes the result.
+
+        Returns
+        -------
+        Outcome
+            A χ² statistic with its degrees of freedom, or a p-value.
+        """
         raise NotImplementedError
 
 
@@ -105,9 +284,25 @@ def decides_verdicts(test: HypothesisTest) -> bool:
 
 @dataclass(frozen=True)
 class Writer:
-    """Turns an Analysis into the bytes of a file whose name ends in `extension`.
+    """An output format: it turns an Analysis into the bytes of a file.
 
-    `prepare` is called before the analysis runs, and raises SquaretabError if writing cannot work.
+    Parameters
+    ----------
+    extension : str
+        The ending of the file names that it serves, such as ".txt".
+    render : callable
+        Takes an Analysis, and returns bytes.
+    prepare : callable, optional
+        Called without arguments before the analysis runs. It raises SquaretabError if the format
+        cannot be written on this machine.
+
+    Examples
+    --------
+    >>> def names(analysis):
+    ...     return " ".join(estimate.measure for estimate in analysis.estimates).encode()
+    >>> @st.hookimpl
+    ... def squaretab_writers():
+    ...     return [st.Writer(".names", names)]
     """
 
     extension: str
@@ -116,4 +311,5 @@ class Writer:
 
     @property
     def name(self) -> str:
+        """The extension in lower case, without its dot."""
         return self.extension.lower().lstrip(".")

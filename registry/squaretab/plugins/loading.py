@@ -14,7 +14,7 @@ import pluggy
 from squaretab.errors import InputError, unknown
 from squaretab.plugins.guard import PluginError, captured_prints, contained, describe_prints
 from squaretab.plugins.hooks import ENTRY_POINT_GROUP, KINDS, Hooks
-from squaretab.plugins.measure import require_complete, require_model, require_name
+from squaretab.plugins.validation import require_complete, require_model, require_name
 
 
 @dataclass
@@ -27,8 +27,8 @@ class Plugin:
     offers: list[tuple[str, Any]] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     hooks: pluggy.HookRelay | None = None
-    shadowed: str = ""  # a clash of names that is warned of under the other plugin
-    displaces: list[str] = field(default_factory=list)  # built-ins that gave way to it, in words
+    shadowed: str = ""  # how it lost a name to a clash, which the other plugin is warned of
+    displaces: list[str] = field(default_factory=list)  # built-ins that it replaces: "model x"
 
     @property
     def built_in(self) -> bool:
@@ -37,16 +37,23 @@ class Plugin:
 
 def installed_plugins() -> list[Plugin]:
     """Built-ins first, then by distribution and name, so the order is the same everywhere."""
-    found = []
-    for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
-        origin = (point.dist.name, point.dist.version) if point.dist else (point.module, "")
-        found.append((Plugin(point.name, *origin), point))
-    found.sort(key=lambda f: (not f[0].built_in, f[0].distribution.casefold(), f[0].name))
-    return [_load(plugin, point.load) for plugin, point in found]
+    entries = []
+    for entry_point in metadata.entry_points(group=ENTRY_POINT_GROUP):
+        if entry_point.dist:
+            plugin = Plugin(entry_point.name, entry_point.dist.name, entry_point.dist.version)
+        else:
+            plugin = Plugin(entry_point.name, entry_point.module, "")
+        entries.append((plugin, entry_point))
+    entries.sort(key=lambda entry: _load_order(entry[0]))
+    return [_load(plugin, entry_point.load) for plugin, entry_point in entries]
+
+
+def _load_order(plugin: Plugin) -> tuple[bool, str, str]:
+    return not plugin.built_in, plugin.distribution.casefold(), plugin.name
 
 
 def file_plugin(path: Path) -> Plugin:
-    """A plugin in one file. Having no version, it is known by its checksum."""
+    """A plugin in one file. Having no version, it is hook_names by its checksum."""
     try:
         source = path.read_bytes()
     except OSError as error:
@@ -84,22 +91,24 @@ def _load(plugin: Plugin, importer: Callable[[], object]) -> Plugin:
 
 
 def _hooks_of(module: object) -> pluggy.HookRelay:
+    """The module's hooks. A misspelt one is refused, as it would never be called."""
     # A manager for each plugin: in a shared one, one raising hook loses everyone's results.
     manager = pluggy.PluginManager("squaretab")
     manager.add_hookspecs(Hooks)
-    known = list(vars(manager.hook))
+    hook_names = list(vars(manager.hook))
     manager.register(module, name="plugin")
     callers = manager.get_hookcallers(module) or []
     for caller in callers:
-        optional = all(each.optionalhook for each in caller.get_hookimpls())
-        if caller.name not in known and not optional:
-            raise PluginError(str(unknown("hook", caller.name, known)).rstrip("."))
+        optional = all(implementation.optionalhook for implementation in caller.get_hookimpls())
+        if caller.name not in hook_names and not optional:
+            raise PluginError(str(unknown("hook", caller.name, hook_names)).rstrip("."))
     if not callers:
         raise PluginError("it implements no hook. Mark squaretab_measures with @st.hookimpl")
     return manager.hook
 
 
 def _collect(plugin: Plugin, hook: str) -> None:
+    """Add what one hook returns to the plugin's offers, and whatever goes wrong to its problems."""
     kind, base = KINDS[hook]
     caller = getattr(plugin.hooks, hook)
     try:
@@ -121,14 +130,14 @@ def _collect(plugin: Plugin, hook: str) -> None:
 def instance_of(item: Any, kind: str, base: type) -> Any:
     """A complete instance of `base`, from a class or an instance."""
     with contained():
-        made = item() if isinstance(item, type) and issubclass(item, base) else item
-        if not isinstance(made, base):
+        instance = item() if isinstance(item, type) and issubclass(item, base) else item
+        if not isinstance(instance, base):
             raise PluginError(f"{getattr(item, '__name__', item)!r} is no st.{base.__name__}")
         if kind in ("model", "test"):
-            require_model(made)
-        require_name(made)
+            require_model(instance)
+        require_name(instance)
         if kind == "measure":
-            require_complete(made)  # type: ignore[arg-type]
-        if kind == "region" and len(set(made.measures)) < 2:  # type: ignore[attr-defined]
+            require_complete(instance)  # type: ignore[arg-type]
+        if kind == "region" and len(set(instance.measures)) < 2:  # type: ignore[attr-defined]
             raise PluginError("a st.Vector needs two measures or more")
-        return made
+        return instance

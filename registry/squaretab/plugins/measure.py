@@ -1,60 +1,91 @@
-"""The class that a measure's author subclasses. docs/plugin-reference.md describes each part."""
+"""The class that a measure's author subclasses, and how the core reads its traits."""
 
 import inspect
 import math
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, astuple, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from squaretab.basics import Array, Note, Params
 from squaretab.errors import InputError, unknown
+from squaretab.plugins.model import Model
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
 
-OTHER = "other"  # the family of a measure that declares none
+DEFAULT_FAMILY = "other"
 LARGE_SIZE = 1000  # stands for "any number of categories" in bounds that depend on it
 
 Trait = TypeVar("Trait")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Decomposition:
-    """Two models, by name, that both hold exactly when the decomposed one does.
-
-    One allows the kind of departure that `cause` names, and the other forbids it.
-    """
-
-    allowing: str
-    forbidding: str
-    cause: str
-
-
-@dataclass(frozen=True)
-class Model:
-    """A model in words. `title` is how a sentence names it; by default, the name with spaces."""
-
-    name: str
-    description: str
-    title: str = ""
-    _: KW_ONLY
-    implies: Sequence[str] = ()
-    implied_by: Sequence[str] = ()
-    decompositions: Sequence[Decomposition] = ()
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "title", self.title or str(self.name).replace("_", " "))
-        object.__setattr__(self, "implies", texts(self.implies))
-        object.__setattr__(self, "implied_by", texts(self.implied_by))
-        object.__setattr__(self, "decompositions", tuple(self.decompositions))
-
-
 class Measure:
-    """How far a table is from a model. Give `name`, `bounds`, `model` and `value`."""
+    """How far a table is from a model. Subclass it, with `name`, `bounds`, `model` and `value`.
+
+    squaretab supplies the standard error, the intervals and the measure's place in reports. An
+    instance goes wherever a measure's name does.
+
+    Parameters
+    ----------
+    **params
+        Values for the `Parameter`s that the subclass declares.
+
+    Attributes
+    ----------
+    name : str
+        Letters, digits and underscores.
+    bounds : (float, float)
+        The least and greatest value; either may be infinite. Make it a method `bounds(self, r)` if
+        they depend on the number of categories.
+    model : Model or None
+        The model under which the value is `null_value`. None for a measure that only describes.
+    family : str, default "other"
+        The family that lists it.
+    wording : Wording, optional
+        Its values in plain words, for a report's first page.
+    rescales : Rescaling, optional
+        Declares that it is a multiple of another measure.
+    null_value : float, default 0
+        The value when the model holds.
+    needs_order : bool, default True
+        Whether permuting the categories can change the value.
+    uses_diagonal : bool, default True
+        Whether changing only the diagonal's counts can change the value.
+    min_size : int, default 2
+        The least number of categories.
+    vectorised : bool, default False
+        Whether `value` and `gradient` take a stack of tables, of shape (..., r, r).
+    title, symbol : str, optional
+        How reports name it. In a symbol, what follows "_" is a subscript.
+    formula, references : str or sequence of str, optional
+        Lines of TeX without "$", and citations. The first paragraph of the subclass's own docstring
+        stands beside them as the description.
+    bound_meanings : (str, str), optional
+        What the lower bound means, and what the upper does.
+    finding : str or (str, str), default "departs from {model}"
+        What is said of a table that departs from the model; if two, for a value below `null_value`
+        and for one above. They may use {model}, {rows}, {columns}, {first} and {last}.
+    directions : (str, str), optional
+        A clause for a value established below `null_value`, and one for above.
+
+    Examples
+    --------
+    >>> class ShareAbove(st.Measure):
+    ...     name = "share_above"
+    ...     bounds = (0.0, 1.0)
+    ...     model = st.Model("global_symmetry", "The two triangles have equal mass.")
+    ...     null_value = 0.5
+    ...
+    ...     def value(self, p):
+    ...         above, below = np.triu(p, 1).sum(), np.tril(p, -1).sum()
+    ...         return above / (above + below)
+    >>> result = st.estimate([[50, 30], [10, 60]], ShareAbove())
+    >>> round(result.value, 3), round(result.se, 3)
+    (0.75, 0.068)
+    """
 
     name: str
     bounds: Any  # (low, high), or a method that gives them for r categories
-    model: Model | None  # None if it only describes the table
+    model: Model | None
 
     # These have no default here, which would hide a plugin's own attribute of the same name.
     family: Any  # text
@@ -92,39 +123,134 @@ class Measure:
         return f"{type(self).__name__}({arguments})"
 
     def value(self, p: Array) -> Any:
-        """The measure at the r×r probabilities p, which are read-only. NaN means undefined."""
+        """The measure's value. Every subclass defines it.
+
+        Parameters
+        ----------
+        p : ndarray
+            The r×r probabilities, which are read-only; if `vectorised`, of shape (..., r, r).
+
+        Returns
+        -------
+        float or ndarray
+            One number for each table. NaN means undefined.
+        """
         raise NotImplementedError
 
     def gradient(self, p: Array) -> Array | None:
-        """∂value/∂p, up to an added constant. None has the core differentiate numerically."""
+        """The derivative of the value by each cell. Optional.
+
+        Parameters
+        ----------
+        p : ndarray
+            As for `value`.
+
+        Returns
+        -------
+        ndarray or None
+            ∂value/∂p in the shape of `p`, up to an added constant; anything where p is 0. With
+            None, squaretab differentiates numerically.
+        """
         return None
 
     def value_and_gradient(self, p: Array) -> tuple[Any, Array | None]:
-        """Both at once. Override it where they share work."""
+        """Both at once. Override it where they share work.
+
+        Parameters
+        ----------
+        p : ndarray
+            As for `value`.
+
+        Returns
+        -------
+        tuple
+            What `value` gives, and what `gradient` gives.
+        """
         return self.value(p), self.gradient(p)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterable[Note]:
-        """What a reader should know about this measure on this one table."""
+        """What a reader should know about this measure on one table. Optional.
+
+        Parameters
+        ----------
+        p : ndarray
+            The r×r probabilities.
+        categories : sequence of str
+            Their labels, by which a note names cells.
+
+        Returns
+        -------
+        iterable of Note
+            One with the code "undefined" gives the reason for a value of NaN.
+        """
         return ()
 
     def model_fit(self, p: Array) -> Array | None:
-        """Probabilities near the r×r table p on which the measure has its `null_value`."""
+        """A table near p on which the model holds, for the calibrated interval. Optional.
+
+        Parameters
+        ----------
+        p : ndarray
+            The r×r probabilities.
+
+        Returns
+        -------
+        ndarray or None
+            Probabilities on which the value is `null_value`. With None, squaretab looks for some.
+        """
         return None
 
     def model_pvalue(self, counts: Array) -> float | None:
-        """A test of the model, for one that holds in several ways that no one fit stands for."""
+        """A test of a model that can hold in several ways, so that no one fit stands for it.
+
+        Parameters
+        ----------
+        counts : ndarray
+            The r×r counts.
+
+        Returns
+        -------
+        float or None
+            The p-value. The calibrated interval includes `null_value` unless it is significant.
+        """
         return None
 
     def calibration_statistic(self, p: Array, n: int) -> Any:
-        """What the calibrated interval ranks samples of size n by. It should grow with `value`."""
+        """What the calibrated interval ranks samples by. By default, the value itself.
+
+        Parameters
+        ----------
+        p : ndarray
+            As for `value`.
+        n : int
+            The size of each sample.
+
+        Returns
+        -------
+        float or ndarray
+            A number for each table, which grows with the value but does not collapse by chance.
+        """
         return self.value(p)
 
 
 @dataclass(frozen=True)
 class Rescaling:
-    """Says that a measure is `factor` times another on every table.
+    """Says that a measure is a multiple of another on every table, so the two share a verdict.
 
-    The other is an instance, or the name of an installed measure; with `params`, if any are given.
+    Parameters
+    ----------
+    measure : Measure or str
+        The other measure: an instance, or the name of an installed one.
+    factor : float
+        This measure over the other. It must be above 0.
+    params : dict, optional
+        The other measure's parameters.
+
+    Examples
+    --------
+    >>> rescales = st.Rescaling("phi_s", 100, params={"lam": 1})
+    >>> rescales.factor
+    100
     """
 
     measure: Any
@@ -138,12 +264,15 @@ class Rescaling:
 
 def parameters_of(kind: type[Measure]) -> dict[str, Parameter]:
     """The declared parameters, inherited ones first."""
-    members = {key: item for base in reversed(kind.__mro__) for key, item in vars(base).items()}
-    return {key: item for key, item in members.items() if isinstance(item, Parameter)}
+    attributes: dict[str, Any] = {}
+    for base in reversed(kind.__mro__):
+        attributes.update(vars(base))
+    return {name: item for name, item in attributes.items() if isinstance(item, Parameter)}
 
 
 def params_of(measure: Measure) -> Params:
-    return {key: getattr(measure, key) for key in parameters_of(type(measure))}
+    """The values of the measure's parameters."""
+    return {name: getattr(measure, name) for name in parameters_of(type(measure))}
 
 
 def bounds_of(measure: Measure, r: int | None = None) -> tuple[float, float]:
@@ -153,8 +282,8 @@ def bounds_of(measure: Measure, r: int | None = None) -> tuple[float, float]:
     elif r is not None:
         low, high = measure.bounds(max(r, measure.min_size))
     else:
-        least = max(measure.min_size, 2)
-        sizes = (least, least + 1, least + 2, LARGE_SIZE)
+        smallest = max(measure.min_size, 2)
+        sizes = (smallest, smallest + 1, smallest + 2, LARGE_SIZE)
         lows, highs = zip(*map(measure.bounds, sizes), strict=True)
         # A bound that widens with r is taken to do so without limit.
         low = min(lows) if lows[-1] >= min(lows[:-1]) else -math.inf
@@ -167,82 +296,24 @@ def trait_of(measure: Measure, name: str, kind: type[Trait]) -> Trait | None:
     if name in parameters_of(type(measure)):
         return None
     try:
-        found = getattr(measure, name)
+        attribute = getattr(measure, name)
     except InputError:  # the trait was meant, and is faulty
         raise
     except Exception:
         return None
-    return found if isinstance(found, kind) else None
+    return attribute if isinstance(attribute, kind) else None
 
 
 def family_of(measure: Measure) -> str:
-    return trait_of(measure, "family", str) or OTHER
+    return trait_of(measure, "family", str) or DEFAULT_FAMILY
 
 
 def wording_of(measure: Measure) -> Wording:
     return trait_of(measure, "wording", Wording) or Wording()
 
 
-def texts(given: str | Sequence[str]) -> tuple[str, ...]:
-    """One text or several, as a tuple without the empty ones."""
-    return tuple(filter(None, [given] if isinstance(given, str) else given))
-
-
-def summary_of(thing: object) -> str:
-    """The first paragraph of the class's own docstring, on one line."""
-    return " ".join(inspect.cleandoc(type(thing).__doc__ or "").split("\n\n")[0].split())
-
-
-def require_name(thing: object) -> None:
-    name = getattr(thing, "name", None)
-    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.-]*", name):
-        raise TypeError(f"{type(thing).__name__} needs `name`: letters, digits and underscores")
-
-
-def require_model(thing: object) -> None:
-    model = getattr(thing, "model", None)
-    if not isinstance(model, Model) or not _all_text([model.name, model.description, model.title]):
-        raise TypeError(f"{type(thing).__name__} needs `model = st.Model(name=, description=)`")
-    parts = model.decompositions
-    if not _all_text([*model.implies, *model.implied_by]):
-        raise TypeError(f"the model {model.name} needs names as `implies` and `implied_by`")
-    if not all(isinstance(d, Decomposition) and _all_text(astuple(d)) for d in parts):
-        raise TypeError(f"the model {model.name} needs st.Decomposition in `decompositions`")
-
-
-def require_complete(measure: Measure) -> None:
-    """Raise TypeError if an attribute is missing or unusable, so that nothing later trips on it."""
-    require_name(measure)
-    if getattr(measure, "model", "missing") is not None:
-        require_model(measure)
-    wording_of(measure)  # each raises if it is faulty
-    trait_of(measure, "rescales", Rescaling)
-    try:
-        low, high = bounds_of(measure)
-    except (AttributeError, TypeError, ValueError):
-        low = high = math.nan
-    pairs = (measure.bound_meanings, measure.directions)
-    needs = {
-        "`bounds = (low, high)` with low < high": low < high,
-        "a method `value(self, p)`": type(measure).value is not Measure.value,
-        "a whole number as `min_size`": isinstance(measure.min_size, int),
-        "a number as `null_value`": isinstance(measure.null_value, int | float)
-        and math.isfinite(measure.null_value),
-        "text as `title` and `symbol`": _all_text([measure.title, measure.symbol]),
-        "one text or two as `finding`": isinstance(measure.finding, str)
-        or _two_texts(measure.finding),
-        "text, or a list of it, as `formula` and `references`": _all_text(measure.formula)
-        and _all_text(measure.references),
-        "two texts each as `bound_meanings` and `directions`": all(map(_two_texts, pairs)),
-    }
-    for need, met in needs.items():
-        if not met:
-            raise TypeError(f"the measure {measure.name} needs {need}")
-
-
-def _two_texts(pair: Sequence[str]) -> bool:
-    return _all_text(pair) and len(pair) == 2
-
-
-def _all_text(items: object) -> bool:
-    return isinstance(items, Sequence) and all(isinstance(item, str) for item in items)
+def summary_of(item: object) -> str:
+    """The first paragraph of the class's own docstring, on one line. It is never inherited."""
+    docstring = inspect.cleandoc(type(item).__doc__ or "")
+    first_paragraph = docstring.split("\n\n")[0]
+    return " ".join(first_paragraph.split())

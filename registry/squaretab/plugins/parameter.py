@@ -12,7 +12,43 @@ from squaretab.text.words import listing
 
 @dataclass
 class Parameter:
-    """Declare as a class attribute, `lam = Parameter(0, above=-1)`, and read as `self.lam`."""
+    """A parameter of a measure. Declare it as a class attribute, and read it as `self.<its name>`.
+
+    It is checked wherever it is set: in Python, in YAML or on the command line. Compute nothing
+    from it in `__init__`, since a grid of values sets it on copies of the measure.
+
+    Parameters
+    ----------
+    default : float or str
+        The value until another is given.
+    help : str, optional
+        A sentence for `squaretab measures NAME` and for reports.
+    symbol : str, optional
+        How reports write it, such as "λ". By default, its name.
+    above, at_least, below, at_most : float, optional
+        The limits of a number.
+    whole : bool, default False
+        Whether it must be a whole number. The value is then an int, and otherwise a float.
+    choices : sequence of str, optional
+        The texts that it may be, if it is no number.
+
+    Attributes
+    ----------
+    name : str
+        The name of the attribute that it is declared as.
+
+    Examples
+    --------
+    >>> class Within(st.Measure):
+    ...     name, bounds, model = "within", (0.0, 1.0), None
+    ...     steps = st.Parameter(1, at_least=0, whole=True, help="The greatest distance counted.")
+    ...
+    ...     def value(self, p):
+    ...         i, j = np.indices(p.shape)
+    ...         return p[abs(i - j) <= self.steps].sum()
+    >>> round(st.estimate([[6, 2], [2, 10]], Within(steps=0)).value, 6)
+    0.8
+    """
 
     default: float | str
     _: KW_ONLY
@@ -34,6 +70,7 @@ class Parameter:
         return self if instance is None else self._checked(self.default)
 
     def _limits(self) -> list[tuple[str, Any, float]]:
+        """Each limit that is set: its words, the comparison that must hold, and its number."""
         limits = [
             ("above", operator.gt, self.above),
             ("at least", operator.ge, self.at_least),
@@ -43,6 +80,7 @@ class Parameter:
         return [(word, holds, limit) for word, holds, limit in limits if limit is not None]
 
     def _range(self) -> str:
+        """The allowed values in words, such as "a number above -1"."""
         if self.choices:
             return f"one of {listing(self.choices)}"
         limits = listing(f"{word} {limit:g}" for word, _, limit in self._limits())

@@ -5,7 +5,7 @@ import functools
 import os
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,8 @@ from squaretab.errors import InputError, SquaretabWarning, unknown
 from squaretab.plugins.guard import PluginError, contained
 from squaretab.plugins.hooks import KINDS
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
-from squaretab.plugins.measure import Measure, Model, Rescaling, params_of, trait_of
-from squaretab.plugins.nesting import nested
+from squaretab.plugins.measure import Measure, Rescaling, params_of, trait_of
+from squaretab.plugins.model import Model, with_nesting
 from squaretab.text.words import listing
 
 MeasureLike = str | Measure | type[Measure]
@@ -34,28 +34,39 @@ class Origin:
 
 
 class Registry:
+    """The plugins' measures, models, tests and so on, with every clash of names settled."""
+
     def __init__(self, plugins: list[Plugin]) -> None:
+        # Loaded plugins are cached and shared, so the outcome of clashes is kept on copies.
         self.plugins = [
-            replace(p, offers=[], problems=list(p.problems), displaces=[]) for p in plugins
+            replace(plugin, offers=[], problems=list(plugin.problems), displaces=[])
+            for plugin in plugins
         ]
-        taken = {
-            (kind, item.name): plugin
-            for loaded, plugin in zip(plugins, self.plugins, strict=True)
-            for kind, item in loaded.offers
-            if not plugin.built_in
+        offers = []
+        for original, plugin in zip(plugins, self.plugins, strict=True):
+            offers += [(plugin, kind, item) for kind, item in original.offers]
+        third_party_owners = {
+            (kind, item.name): plugin for plugin, kind, item in offers if not plugin.built_in
         }
         claims = defaultdict(list)
-        for loaded, plugin in zip(plugins, self.plugins, strict=True):
-            for kind, item in loaded.offers:
-                if _gives_way(plugin, item) and (kind, item.name) in taken:
-                    taken[kind, item.name].displaces.append(f"{kind} {item.name}")
-                else:
-                    claims[kind, item.name].append((plugin, item))
+        for plugin, kind, item in offers:
+            owner = third_party_owners.get((kind, item.name))
+            if owner and _gives_way(plugin, item):
+                owner.displaces.append(f"{kind} {item.name}")
+            else:
+                claims[kind, item.name].append((plugin, item))
         for (kind, name), claimants in claims.items():
-            _settle(kind, name, claimants)
+            _award_name(kind, name, claimants)
+
+    def _offers(self) -> Iterator[tuple[Plugin, str, Any]]:
+        """Each registered item, with its plugin and its kind."""
+        for plugin in self.plugins:
+            for kind, item in plugin.offers:
+                yield plugin, kind, item
 
     def all(self, kind: str) -> dict[str, Any]:
-        return {item.name: item for p in self.plugins for k, item in p.offers if k == kind}
+        """The registered items of one kind, by name, in the order of their plugins."""
+        return {item.name: item for _, item_kind, item in self._offers() if item_kind == kind}
 
     def get(self, kind: str, wanted: Any) -> Any:
         """The registered thing of that name; or, given a class or an instance, that one."""
@@ -71,7 +82,9 @@ class Registry:
 
     def unknown(self, what: str, name: str, kinds: Iterable[str]) -> InputError:
         """The error for a name that none of these kinds has. A plugin's fault may be the cause."""
-        known = dict.fromkeys(each for kind in kinds for each in self.all(kind))
+        known: dict[str, Any] = {}
+        for kind in kinds:
+            known |= self.all(kind)
         faults = "".join(f" {note.message}" for note in self.problems())
         return InputError(f"{unknown(what, name, known)}{faults}")
 
@@ -86,79 +99,84 @@ class Registry:
 
     def nested(self, model: Model) -> Model:
         """The model with the nesting and the decompositions that are registered for its name."""
-        items = [item for kind in ("measure", "model", "test") for item in self.all(kind).values()]
-        return nested(model, [item.model for item in items if item.model is not None])
+        models = []
+        for kind in ("measure", "model", "test"):
+            models += [item.model for item in self.all(kind).values() if item.model is not None]
+        return with_nesting(model, models)
 
     def gives_way(self, item: object) -> bool:
         """Whether this is a built-in that came after third parties could use its names."""
         return any(
             type(offered) is type(item) and _gives_way(plugin, offered)
-            for plugin in self.plugins
-            for _, offered in plugin.offers
+            for plugin, _, offered in self._offers()
         )
 
     def origin(self, item: object) -> Origin:
-        for plugin in self.plugins:
-            if any(type(offered) is type(item) for _, offered in plugin.offers):
+        """The plugin that registered this item's class."""
+        for plugin, _, offered in self._offers():
+            if type(offered) is type(item):
                 return Origin(plugin.distribution, plugin.version)
         return Origin(f"unregistered class {type(item).__name__}", "")
 
     def problems(self) -> list[Note]:
         """One warning for each plugin that has faults."""
-        return [
-            Note(
-                "plugin_failed",
-                f"Plugin {p.name} ({p.distribution} {p.version}): {'; '.join(p.problems)}.",
-                warning=True,
-            )
-            for p in self.plugins
-            if p.problems
-        ]
+        notes = []
+        for plugin in self.plugins:
+            if plugin.problems:
+                message = f"{_full_name(plugin)}: {'; '.join(plugin.problems)}."
+                notes.append(Note("plugin_failed", message, warning=True))
+        return notes
 
     def notes(self) -> list[Note]:
         """Which built-ins gave way to a third party's name. That is nobody's fault."""
-        return [
-            Note(
-                "name_taken",
-                f"Plugin {p.name} ({p.distribution} {p.version}) has its own "
-                f"{listing(p.displaces)}, so the built-in of that name is left out.",
-            )
-            for p in self.plugins
-            if p.displaces
-        ]
+        notes = []
+        for plugin in self.plugins:
+            if plugin.displaces:
+                message = (
+                    f"{_full_name(plugin)} has its own {listing(plugin.displaces)}, so the "
+                    "built-in of that name is left out."
+                )
+                notes.append(Note("name_taken", message))
+        return notes
 
     def figures(self, subject: object) -> dict[str, Any]:
-        found: dict[str, Any] = {}
+        """Every plugin's figures of the subject, by name. The first to use a name keeps it."""
+        figures: dict[str, Any] = {}
         for plugin in self.plugins:
             if plugin.hooks is None:
                 continue
             try:
                 with contained():
                     for answer in plugin.hooks.squaretab_figures(subject=subject):
-                        found = found | dict(answer) | found  # an earlier plugin keeps its names
+                        for name, figure in dict(answer).items():
+                            figures.setdefault(name, figure)
             except PluginError as error:
                 warn(f"Plugin {plugin.name} drew no figures: {error}.")
-        return found
+        return figures
+
+
+def _full_name(plugin: Plugin) -> str:
+    return f"Plugin {plugin.name} ({plugin.distribution} {plugin.version})"
 
 
 def _gives_way(plugin: Plugin, item: object) -> bool:
     return plugin.built_in and getattr(item, "gives_way", False)
 
 
-def _settle(kind: str, name: str, claimants: list[tuple[Plugin, Any]]) -> None:
+def _award_name(kind: str, name: str, claimants: list[tuple[Plugin, Any]]) -> None:
     """A built-in keeps its name. Between third parties nobody gets it: either might be meant."""
-    (first, item), *rest = claimants
-    if first.built_in or not rest:
+    (first, item), *rivals = claimants
+    if first.built_in or not rivals:
         first.offers.append((kind, item))
-    if rest:
-        owners = listing(plugin.distribution for plugin, _ in claimants)
-        outcome = "the built-in keeps it" if first.built_in else "none of them is loaded"
-        for plugin, _ in rest:
-            plugin.problems.append(
-                f"{owners} each give a {kind} the name {name!r}, so {outcome}; rename one"
-            )
-        if not first.built_in:
-            first.shadowed = rest[0][0].problems[-1]
+    if not rivals:
+        return
+    owners = listing(plugin.distribution for plugin, _ in claimants)
+    outcome = "the built-in keeps it" if first.built_in else "none of them is loaded"
+    problem = f"{owners} each give a {kind} the name {name!r}, so {outcome}; rename one"
+    for plugin, _ in rivals:
+        plugin.problems.append(problem)
+    if not first.built_in:
+        first.shadowed = problem
 
 
 def warn(message: str) -> None:
@@ -182,11 +200,10 @@ def rescaling_of(measure: Measure) -> Rescaling | None:
     if declared is None:
         return None
     try:
-        return Rescaling(
-            load_registry().measure(declared.measure, declared.params), declared.factor
-        )
+        rescaled = load_registry().measure(declared.measure, declared.params)
     except InputError:  # `squaretab check` says why
         return None
+    return Rescaling(rescaled, declared.factor)
 
 
 @functools.cache

@@ -9,7 +9,35 @@ from squaretab.errors import InputError
 
 @dataclass(frozen=True, kw_only=True)
 class Wording:
-    """Plain words for a measure's values. It is data, so stored results need no plugin for it."""
+    """Plain words for a measure's values. It is data, so stored results need no plugin for it.
+
+    Parameters
+    ----------
+    noun : str, optional
+        What it measures, as in "the *net shift* is larger in A than in B".
+    headline : bool, default False
+        Whether a report's first page gives it whenever it is computed.
+    percent : bool, default False
+        Whether it is a share of all subjects: shown as 72%, with differences in points.
+    ratings : bool, default False
+        Whether rows and columns are two ratings, which agree or disagree, rather than two times.
+    amounts : (str, str), optional
+        A value below the model's in words, and one above, such as "a net {size} towards {first}".
+    scale : str, optional
+        A phrase that gives a sense of the value's size, with {mark} in it.
+    marks : sequence of (float, str), optional
+        Bands of values in rising order: the upper end of each, and what then stands for {mark}.
+    slight : float, optional
+        A value nearer than this to the model's is called slight.
+
+    Examples
+    --------
+    >>> wording = st.Wording(
+    ...     noun="imbalance", scale="which is {mark}", marks=[(0.1, "small"), (1, "large")]
+    ... )
+    >>> wording.mark(0.04)
+    'small'
+    """
 
     noun: str = ""
     headline: bool = False
@@ -41,5 +69,19 @@ class Wording:
             object.__setattr__(self, key, value)
 
     def mark(self, value: float) -> str:
-        """The mark of the first band that reaches `value`, or "" if none does."""
-        return next((mark for upper, mark in self.marks if value <= upper), "")
+        """The mark of the band that a value lies in.
+
+        Parameters
+        ----------
+        value : float
+            A value of the measure.
+
+        Returns
+        -------
+        str
+            The mark of the first band that reaches `value`, or "" if none does.
+        """
+        for upper, mark in self.marks:
+            if value <= upper:
+                return mark
+        return ""

@@ -3,10 +3,8 @@
 from dataclasses import dataclass, field
 
 from squaretab.basics import Params
-from squaretab.plugins.measure import (
-    OTHER,
-    Model,
-)
+from squaretab.plugins.measure import DEFAULT_FAMILY
+from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Origin
 from squaretab.plugins.wording import Wording
 
@@ -50,7 +48,7 @@ class MeasureInfo:
     finding: str
     directions: tuple[str, str]
     plugin: Origin
-    family: str = OTHER
+    family: str = DEFAULT_FAMILY
     describes_only: bool = False  # then `model` is a stand-in, and `null_value` means nothing
     uses_diagonal: bool = True
     bounds_vary: bool = False  # with r; `bounds` then hold for any r, and an estimate has its own

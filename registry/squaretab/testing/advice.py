@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from squaretab.plugins.kinds import Fitter, HypothesisTest
-from squaretab.plugins.measure import Measure, Model, Rescaling, family_of, trait_of
+from squaretab.plugins.measure import Measure, Rescaling, family_of, trait_of
+from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Registry
 from squaretab.plugins.wording import Wording
 
