@@ -20,122 +20,156 @@ from squaretab.table.labels import label_text, normalised
 from squaretab.table.missing import IN_RECORDS
 from squaretab.table.numbers import Cell, is_number
 
-MOST_FOOTNOTES = 1000
-_SUMMARY = re.compile(r"mean|average|median|count|n|sd|min|max", re.IGNORECASE)
-_NEVER_NEGATIVE = ("jk1", "jk2", "brr", "fay", "bootstrap")  # the US Census's may be
+MAX_FOOTNOTES = 1000
+REPLICATE_SAMPLE_ROWS = 100  # enough to show how the replicate weights are written
+_SUMMARY_WORD = re.compile(r"mean|average|median|count|n|sd|min|max", re.IGNORECASE)
+# The US Census's successive differences (sdr) may be negative.
+_METHODS_WITHOUT_NEGATIVES = ("jk1", "jk2", "brr", "fay", "bootstrap")
+_NO_COUNT = DASHES - {numbers.UNCOMPUTED}
 
 
-def _selection(found: Columns, options: ReadOptions) -> Selection:
-    count, weight = ([] if k is None else found.cells(k) for k in (found.count, found.weight))
-    replicates = [row.cells[k] for row in found.full_rows[:100] for k in found.replicates]
-    styles = [
-        numbers.style_of(cells, options.decimal, weights=cells is not count)
-        for cells in (count, weight, replicates)
-    ]
-    found.notes += [note for style in styles for note in style.notes]
-    signed = (options.replicate_method or "").lower() not in _NEVER_NEGATIVE
+def _selection(columns: Columns, options: ReadOptions) -> Selection:
+    """The columns to read, and how the numbers in them are written."""
+
+    def style_of(cells: list[Cell], weights: bool) -> numbers.Style:
+        style = numbers.style_of(cells, options.decimal, weights=weights)
+        columns.notes.extend(style.notes)
+        return style
+
+    def cells_of(column: int | None) -> list[Cell]:
+        return [] if column is None else columns.cells(column)
+
+    sample = columns.full_rows[:REPLICATE_SAMPLE_ROWS]
+    replicate_cells = [row.cells[k] for row in sample for k in columns.replicates]
+    signed = (options.replicate_method or "").lower() not in _METHODS_WITHOUT_NEGATIVES
     return Selection(
-        len(found.names),
-        found.labels + found.by + found.design + found.where,
-        found.count,
-        found.weight,
-        found.replicates,
-        styles[0],
-        styles[1],
-        replace(styles[2], signed=signed),
+        width=len(columns.names),
+        labels=columns.labels + columns.by + columns.design + columns.where,
+        count=columns.count,
+        weight=columns.weight,
+        replicates=columns.replicates,
+        style=style_of(cells_of(columns.count), weights=False),
+        weight_style=style_of(cells_of(columns.weight), weights=True),
+        replicate_style=replace(style_of(replicate_cells, weights=True), signed=signed),
     )
 
 
 class Entries:
-    """Their labels are those of `found.labels`, then of `by`, `design` and `where`."""
+    """The records of a sheet, without its remarks, totals, footnotes and repeated headers.
 
-    def __init__(self, sheet: Sheet, found: Columns, options: ReadOptions, ledger: Ledger) -> None:
-        self.sheet, self.found, self.ledger = sheet, found, ledger
-        self.selection = _selection(found, options)
-        self.width, self.names = len(found.names), set(found.names) - {""}
-        self.header = tuple(found.names[k] for k in self.selection.labels)
-        self.strips_totals = options.totals != "no" and found.count is None
+    An entry's labels are the cells of `columns.labels`, then of `by`, `design` and `where`.
+    """
+
+    def __init__(
+        self, sheet: Sheet, columns: Columns, options: ReadOptions, ledger: Ledger
+    ) -> None:
+        self.sheet, self.columns, self.ledger = sheet, columns, ledger
+        self.selection = _selection(columns, options)
+        self.width = len(columns.names)
+        self.column_names = set(columns.names) - {""}
+        self.header_labels = tuple(columns.names[k] for k in self.selection.labels)
+        self.strips_totals = options.totals != "no" and columns.count is None
         # Where there is no other column, a subject with no answers leaves an empty row.
-        all_labels = len(found.labels) == self.width and not sheet.name
-        self.keeps_empty = found.count is None and (sheet.headed or all_labels)
-        for (line, k), cell in sheet.merged.items():
-            if k == found.count and line > found.header.line + 1 and is_number(cell):
-                place = sheet.place(line, k)
+        only_labels = len(columns.labels) == self.width and not sheet.name
+        self.empty_row_is_subject = columns.count is None and (sheet.headed or only_labels)
+        self._refuse_merged_counts()
+
+    def _refuse_merged_counts(self) -> None:
+        first_line = self.columns.header.line + 1
+        for (line, k), cell in self.sheet.merged.items():
+            if k == self.columns.count and line > first_line and is_number(cell):
+                place = self.sheet.place(line, k)
                 raise InputError(f"{place}: the count is merged with the one above. Unmerge them.")
 
     def __iter__(self) -> Iterator[Entry]:
         footnotes: list[Row] = []
-        for item in chain(self.found.sample, self.sheet.rest(self.selection)):
+        for item in chain(self.columns.sample, self.sheet.rest(self.selection)):
             if isinstance(item, Row):
                 if not self._is_record(item, footnotes):
                     continue
                 item = self._entry(item)
-            if item.labels[1] in self.names and self._is_header(item):
+            if item.labels[1] in self.column_names and self._is_repeated_header(item):
                 continue
             if footnotes:  # data follow, so it was no footnote
-                raise self._ragged(footnotes[0])
+                raise self._ragged_error(footnotes[0])
             self.ledger.records += item.lines
             yield item
-        first_column = {row.cells[0] for row in self.found.full_rows}
+        self._pass_over_footnotes(footnotes)
+
+    def _pass_over_footnotes(self, footnotes: list[Row]) -> None:
+        """Short lines at the end are text, unless they look like records that were damaged."""
+        first_column = {row.cells[0] for row in self.columns.full_rows}
         for row in footnotes:
             numbered = len(row.cells) > 1 and is_number(row.cells[0])
-            if row.cells[0] in first_column or numbered or self._is_record_otherwise(row):
-                raise self._ragged(row)
+            if row.cells[0] in first_column or numbered or self._has_other_separator(row):
+                raise self._ragged_error(row)
             self.ledger.skip(row.line, TEXT)
 
-    def _is_record_otherwise(self, row: Row) -> bool:
-        """Whether it would be one under another separator."""
+    def _has_other_separator(self, row: Row) -> bool:
+        """Whether the row would be a record if it were split at another separator."""
         for separator in (",", ";", "\t", "|", None):
             cells = [cell.strip('" ') for cell in row.text.split(separator)]
             if len(cells) == self.width:
-                return all(cells[k] in self.found.levels(k) for k in self.found.labels[-2:])
+                return all(cells[k] in self.columns.levels(k) for k in self.columns.labels[-2:])
         return False
 
     def _is_record(self, row: Row, footnotes: list[Row]) -> bool:
+        """A row that is no record is entered in the ledger, or added to `footnotes`."""
         cells = row.cells
         if cells.count("") == len(cells):
-            subject = self.keeps_empty and len(cells) == self.width and not footnotes
-            self.ledger.empty_rows += subject
-            return subject
-        whole = len(cells) >= self.width and not any(cells[self.width :])
+            is_subject = self.empty_row_is_subject and len(cells) == self.width and not footnotes
+            self.ledger.empty_rows += is_subject
+            return is_subject
+        fits_header = len(cells) >= self.width and not any(cells[self.width :])
         if row.is_remark and not self.sheet.headed:
-            like_data = whole and self._has_known_labels(row)
+            like_data = fits_header and self._has_known_labels(row)
             if like_data and not str(cells[0]).startswith("# "):
                 return True
             self.ledger.skip(row.line, COMMENTED if like_data else TEXT)
             return False
-        if not whole:
-            if len(footnotes) < MOST_FOOTNOTES:
+        if not fits_header:
+            if len(footnotes) < MAX_FOOTNOTES:
                 footnotes.append(row)
             return False
-        if self.strips_totals and cells[0] not in self._known[0] and self._is_summary(row):
+        if self.strips_totals and self._is_summary(row):
             self.ledger.skip(row.line, TOTALS)
             return False
         return True
 
     @cached_property
-    def _known(self) -> dict[int, set[Cell]]:
+    def _known_cells(self) -> dict[int, set[Cell]]:
         """What the first column and those of the labels hold, in lines that are plainly data."""
-        rows = [r for r in self.found.full_rows if not r.is_remark and not _sums_up(r.cells[0])]
-        return {k: {row.cells[k] for row in rows} for k in (0, *self.found.labels)}
+        known: dict[int, set[Cell]] = {k: set() for k in (0, *self.columns.labels)}
+        for row in self.columns.full_rows:
+            if not row.is_remark and not _names_a_summary(row.cells[0]):
+                for k, cells in known.items():
+                    cells.add(row.cells[k])
+        return known
 
     def _has_known_labels(self, row: Row) -> bool:
-        known = set().union(*(self._known[k] for k in self.found.labels[-2:])) - IN_RECORDS
-        labels = {row.cells[k] for k in self.found.labels[-2:] if k} - IN_RECORDS
-        return 0 not in self.found.labels[-2:] and bool(labels) and labels <= known
+        """Whether a row that starts like a remark has the data's labels in its other cells."""
+        label_columns = self.columns.labels[-2:]
+        if 0 in label_columns:
+            return False
+        known = set().union(*(self._known_cells[k] for k in label_columns))
+        labels = {row.cells[k] for k in label_columns} - IN_RECORDS
+        return bool(labels) and labels <= known
 
     def _is_summary(self, row: Row) -> bool:
-        """A line of totals or means under a column of identifiers, or of numbers."""
-        if not _sums_up(row.cells[0]) or not all(map(is_number, row.filled[1:])):
+        """Whether it is a line of totals or means under a column of identifiers, or of numbers."""
+        first_column = self._known_cells[0]
+        if row.cells[0] in first_column or not _names_a_summary(row.cells[0]):
             return False
-        first = self._known[0]
-        return 2 * len(first) > len(self.found.full_rows) or all(map(is_number, first - IN_RECORDS))
+        if not all(map(is_number, row.filled[1:])):
+            return False
+        identifiers = 2 * len(first_column) > len(self.columns.full_rows)
+        return identifiers or all(map(is_number, first_column - IN_RECORDS))
 
-    def _is_header(self, entry: Entry) -> bool:
+    def _is_repeated_header(self, entry: Entry) -> bool:
         """Whether it is the header again, as in files that were joined end to end."""
-        if not self.names.issuperset(entry.labels[:2]) or self._names_are_labels:
+        if not self.column_names.issuperset(entry.labels[:2]) or self._names_are_labels:
             return False
-        if entry.labels != self.header:
+        if entry.labels != self.header_labels:
             raise InputError(
                 f"{self.sheet.place(entry.line)}: the header comes again, with its columns in "
                 "another order. Give each part as a file of its own."
@@ -145,15 +179,18 @@ class Entries:
 
     @cached_property
     def _names_are_labels(self) -> bool:
-        found = self.found
-        name, k = found.names[found.labels[-1]], found.labels[-1]
-        others = (row for row in found.full_rows if set(row.filled) != self.names)
-        return not found.header.cells or any(
-            name in (label_text(row.cells[k]), label_text(row.cells[found.labels[0]]))
-            for row in others
-        )
+        """Whether columns' names are categories too, so that a record can look like the header."""
+        columns = self.columns
+        if not columns.header.cells:
+            return True
+        first, last = columns.labels[0], columns.labels[-1]
+        for row in columns.full_rows:
+            labels = label_text(row.cells[first]), label_text(row.cells[last])
+            if columns.names[last] in labels and set(row.filled) != self.column_names:
+                return True
+        return False
 
-    def _ragged(self, row: Row) -> InputError:
+    def _ragged_error(self, row: Row) -> InputError:
         return InputError(
             f"{self.sheet.place(row.line)}: {row.text[:60]!r} has {len(row.cells)} cells where the "
             f"header has {self.width}. Give each line as many, and quote a label that holds the "
@@ -161,37 +198,39 @@ class Entries:
         )
 
     def _entry(self, row: Row) -> Entry:
-        chosen = self.selection
-        labels = tuple([label_text(row.cells[k]) for k in chosen.labels])
-        count = 1.0 if chosen.count is None else 0.0
+        """The row's entry. A number that cannot be read becomes its `fault`."""
+        selection = self.selection
+        labels = tuple([label_text(row.cells[k]) for k in selection.labels])
+        count = 1.0 if selection.count is None else 0.0
         weight, replicates = 1.0, None
         try:
-            if chosen.count is not None:
-                if row.cells[chosen.count] in DASHES - {numbers.UNCOMPUTED} and normalised(
-                    labels[0]
-                ) == normalised(labels[1]):
+            if selection.count is not None:
+                is_blank = row.cells[selection.count] in _NO_COUNT
+                if is_blank and normalised(labels[0]) == normalised(labels[1]):
                     return Entry(row.line, labels, math.nan, 0, 0)  # perhaps an absent diagonal
-                count = self._number(row, chosen.count, chosen.style, "count")
-            if chosen.weight is not None:
-                weight = self._number(row, chosen.weight, chosen.weight_style, "weight")
-            if chosen.replicates:
-                style = chosen.replicate_style
-                each = [self._number(row, k, style, "weight") for k in chosen.replicates]
-                replicates = count * np.array(each)
+                count = self._number(row, selection.count, selection.style, "count")
+            if selection.weight is not None:
+                weight = self._number(row, selection.weight, selection.weight_style, "weight")
+            if selection.replicates:
+                style = selection.replicate_style
+                weights = [self._number(row, k, style, "weight") for k in selection.replicates]
+                replicates = count * np.array(weights)
         except InputError as fault:
             return Entry(row.line, labels, count, 0, 0, fault=fault)
         return Entry(row.line, labels, count, count * weight, count * weight**2, 1, replicates)
 
-    def _number(self, row: Row, k: int, style: numbers.Style, what: str) -> float:
-        return style.parse(row.cells[k], partial(self._place, row.line, k), what)
+    def _number(self, row: Row, column: int, style: numbers.Style, what: str) -> float:
+        return style.parse(row.cells[column], partial(self._place, row.line, column), what)
 
-    def _place(self, line: int, k: int) -> str:
-        name = self.found.names[k]
-        named = name and k != self.found.count
-        return self.sheet.place(line, k) + (f" ({name!r})" if named else "")
+    def _place(self, line: int, column: int) -> str:
+        place, name = self.sheet.place(line, column), self.columns.names[column]
+        if name and column != self.columns.count:
+            return f"{place} ({name!r})"
+        return place
 
 
-def _sums_up(cell: Cell) -> bool:
+def _names_a_summary(cell: Cell) -> bool:
+    """Whether it is a word such as Total or Mean."""
     if not isinstance(cell, str) or not cell[:1].isalpha():
         return False
-    return is_total_label(cell) or _SUMMARY.fullmatch(cell) is not None
+    return is_total_label(cell) or _SUMMARY_WORD.fullmatch(cell) is not None

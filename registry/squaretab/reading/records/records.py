@@ -14,9 +14,10 @@ from squaretab.reading.records.entries import Entries
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import Ledger, counted
 from squaretab.reading.records.roles import choose
-from squaretab.reading.records.strata import Cells, Strata
+from squaretab.reading.records.strata import Strata
 from squaretab.reading.records.survey import Survey
 from squaretab.reading.records.tally import Key, Sums, selected, tallied
+from squaretab.reading.records.usable_cells import Cells
 from squaretab.reading.records.variables import Exclusions, variable_of
 from squaretab.reading.sources.sheet import Entry, Sheet
 from squaretab.table import labels
@@ -36,7 +37,7 @@ def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions, each: bool
     gone = [Exclusions(_declared(sheet, found, k), options, strata=True) for k in found.by]
 
     def is_fatal(key: Key) -> bool:
-        unused = (why(code) for why, code in zip([*reader.gone, *gone], key, strict=True))
+        unused = (why(code) for why, code in zip([*reader.exclusions, *gone], key, strict=True))
         return not each and not any(unused) and not reader.may_be_total(key)
 
     wanted = [

@@ -13,27 +13,31 @@ from squaretab.table import labels
 from squaretab.table.numbers import UNCOMPUTED, uncomputed
 
 Key = tuple[str, ...]  # the codes of the row, the column and the strata
-HOPELESS = 10 * labels.MAX_CATEGORIES  # labels in one column: enough to show an identifier
+# A column with more is an identifier, and the rest of the file is not read.
+MAX_LABELS_PER_COLUMN = 10 * labels.MAX_CATEGORIES
 
 
 @dataclass(slots=True)
 class Sums:
-    number: int  # in the order of first appearance
+    """Of the lines that have one key."""
+
+    number: int  # of the key, in the order of first appearance
     subjects: float = 0
-    mass: float = 0
-    squares: float = 0
+    mass: float = 0  # Σ w
+    squares: float = 0  # Σ w²
     lines: int = 0
-    blank_line: int | None = None  # one on the diagonal, with no count
-    fault: InputError | None = None
+    blank_line: int | None = None  # the first that is on the diagonal and has no count
+    fault: InputError | None = None  # the first; it matters only if these lines are used
 
 
 def selected(entries: Iterable[Entry], wanted: Sequence[Wanted], ledger: Ledger) -> Iterator[Entry]:
-    """Those whose last labels are wanted, without these."""
+    """The entries that `--where` asks for. Its columns are their last labels, and are removed."""
     size = len(wanted)
     for entry in entries:
         # Every column sees its code, so that it can tell which values occur.
-        verdicts = [is_in(code) for is_in, code in zip(wanted, entry.labels[-size:], strict=True)]
-        if all(verdicts):
+        codes = entry.labels[-size:]
+        matches = [is_wanted(code) for is_wanted, code in zip(wanted, codes, strict=True)]
+        if all(matches):
             yield entry._replace(labels=entry.labels[:-size])
         else:
             ledger.unused["not among those asked for"] += entry.lines
@@ -46,19 +50,20 @@ def tallied(
     survey: Survey | None,
     is_fatal: Callable[[Key], bool],
 ) -> dict[Key, Sums]:
-    """A fault in a line is raised at once if it `is_fatal`, and else kept for later."""
-    size, sheet = 2 + len(ledger.found.by), ledger.sheet
+    """The sums for each key. A line's fault is raised at once if its key `is_fatal`, else kept."""
+    key_length, sheet = len(variables) + len(ledger.found.by), ledger.sheet
     tally: dict[Key, Sums] = {}
-    axes: tuple[set[str], set[str]] = (set(), set())
+    codes_seen: list[set[str]] = [set() for _ in variables]
     for entry in entries:
-        key = entry.labels[:size]
-        if (sums := tally.get(key)) is None:
+        key = entry.labels[:key_length]
+        sums = tally.get(key)
+        if sums is None:
             sums = tally[key] = Sums(len(tally))
-            axes[0].add(key[0])
-            axes[1].add(key[1])
+            for seen, code in zip(codes_seen, key, strict=False):
+                seen.add(code)
             if UNCOMPUTED in key:
                 raise uncomputed(sheet.place(entry.line))
-            if max(map(len, axes)) > HOPELESS:
+            if max(map(len, codes_seen)) > MAX_LABELS_PER_COLUMN:
                 break
         if math.isnan(entry.subjects):
             sums.blank_line = sums.blank_line or entry.line
@@ -67,10 +72,12 @@ def tallied(
         sums.mass += entry.mass
         sums.squares += entry.squares
         sums.lines += entry.lines
-        if fault := entry.fault or (survey and survey.add(entry, sums.number)):
-            if is_fatal(key):
-                raise fault
-            sums.fault = sums.fault or fault
-    for axis, variable in zip(axes, variables, strict=True):
-        labels.require_category_limit(len(axis), f"{sheet.where}: the column {variable!r}")
+        fault = entry.fault
+        if survey and not fault:
+            fault = survey.add(entry, sums.number)
+        if fault and is_fatal(key):
+            raise fault
+        sums.fault = sums.fault or fault
+    for seen, variable in zip(codes_seen, variables, strict=True):
+        labels.require_category_limit(len(seen), f"{sheet.where}: the column {variable!r}")
     return tally
