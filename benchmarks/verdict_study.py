@@ -108,7 +108,7 @@ def power(rng, size):
     }
     for name, (p, n) in populations.items():
         tables = [draw(rng, p, n) for _ in range(size(400))]
-        with mock.patch.multiple(exact_symmetry, DRAWS=1999, MOST_OUTCOMES=10_000):
+        with mock.patch.multiple(exact_symmetry, DRAWS=1999, MAX_OUTCOMES=10_000):
             exact = np.array([st.run_test(t, "exact_symmetry").pvalue <= ALPHA for t in tables])
         opened = np.array(list(map(gate_opens, tables)))
         label = f"{name}, n = {n}"

@@ -226,7 +226,7 @@ def test_notes_and_statuses(monkeypatch):
         "independence",
         "quasi_independence",
     }
-    monkeypatch.setattr("squaretab_measures.models.interior.STEPS", 3)
+    monkeypatch.setattr("squaretab_measures.models.interior_point.MAX_STEPS", 3)
     for name in ("marginal_homogeneity", "average_cumulative_symmetry", CUMULATIVE):
         fit = st.fit(A, name)
         assert (fit.status, fit.g2, fit.expected, codes(fit)) == (

@@ -97,7 +97,7 @@ def test_exact_symmetry_against_every_table():
 def test_monte_carlo_is_seeded_and_agrees_with_enumeration(monkeypatch):
     counts = TABLES["estrogen"]
     exact = st.run_test(counts, "exact_symmetry").pvalue
-    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.MOST_OUTCOMES", 1)
+    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.MAX_OUTCOMES", 1)
     found = st.run_test(counts, "exact_symmetry", rng=2)
     assert found == st.run_test(counts, "exact_symmetry", rng=2)
     assert (found.method, codes(found)) == ("Monte Carlo", {"monte_carlo"})
@@ -140,7 +140,7 @@ def test_conditional_bowker_against_every_table(monkeypatch):
     observed = ((2 * above - totals) ** 2 / totals).sum()
     expected = stats.binom.pmf(splits, totals, 0.5).prod(axis=1)[statistics > observed - 1e-9].sum()
     assert st.run_test(counts, "conditional_bowker").pvalue == pytest.approx(expected)
-    monkeypatch.setattr("squaretab_measures.significance.deciding.MOST_OUTCOMES", 1)
+    monkeypatch.setattr("squaretab_measures.significance.verdict_tests.MAX_OUTCOMES", 1)
     assert st.run_test(counts, "conditional_bowker").pvalue == pytest.approx(expected, rel=0.1)
 
 
@@ -164,6 +164,6 @@ def test_many_pairs_are_drawn_by_their_totals():
 def test_the_exact_test_at_its_floor_is_what_drawing_gives(monkeypatch):
     tables = [(100 + gap * np.sign(np.subtract.outer(range(6), range(6)))) for gap in (7, 12, 25)]
     found = [st.run_test(table, "exact_symmetry").pvalue for table in tables]
-    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.NEGLIGIBLE", 1e-300)
+    monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.NEGLIGIBLE_CHANCE", 1e-300)
     assert found == [st.run_test(table, "exact_symmetry").pvalue for table in tables]
     assert found[0] > found[2] == 1 / 100_000

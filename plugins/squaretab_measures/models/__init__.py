@@ -1,19 +1,19 @@
 """The built-in models, in the order in which reports show them."""
 
-from squaretab_measures.models import closed, constrained, loglinear
+from squaretab_measures.models import closed_form, constrained, cumulative, loglinear
 
 MODELS = (
-    closed.Symmetry,
-    closed.ConditionalSymmetry,
+    closed_form.Symmetry,
+    closed_form.ConditionalSymmetry,
     loglinear.LinearDiagonalsSymmetry,
-    closed.DiagonalsSymmetry,
+    closed_form.DiagonalsSymmetry,
     loglinear.QuasiSymmetry,
     constrained.MarginalHomogeneity,
-    constrained.AverageCumulativeSymmetry,
-    constrained.CumulativeLinearDiagonalsSymmetry,
-    closed.PointSymmetry,
-    closed.DoubleSymmetry,
-    closed.Independence,
+    cumulative.AverageCumulativeSymmetry,
+    cumulative.CumulativeLinearDiagonalsSymmetry,
+    closed_form.PointSymmetry,
+    closed_form.DoubleSymmetry,
+    closed_form.Independence,
     loglinear.QuasiIndependence,
-    closed.GlobalSymmetry,
+    closed_form.GlobalSymmetry,
 )

@@ -4,7 +4,7 @@ Each has a free parameter for every group of cells (a mirror pair, or a row), so
 groups' totals exactly. Only the other parameters need to be found: at most r of them.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,91 +12,112 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact, nearby
-from squaretab_measures.models.closed import one_sided_notes
+from squaretab_measures.models.ratios import fit_with_empty_triangle
+
+MAX_STEPS = 200
+MAX_LOG_STEP = 4  # of any fitted count, in one step
 
 
-def fit_within_groups(
-    y: Array, group: Array, term: Array, score: Array
-) -> tuple[Array, Array, Array, bool]:
+@dataclass(frozen=True)
+class LoglinearFit:
+    fitted: Array
+    beta: Array
+    information: Array  # of β
+    converged: bool
+
+
+def fit_within_groups(observed: Array, group: Array, term: Array, score: Array) -> LoglinearFit:
     """Newton's method for ln m = a[group] + score · β[term], where the maximum is finite.
 
-    Returns the fit, β, its information matrix, and whether it converged.
+    Each argument has one entry for each cell.
     """
     from scipy import sparse
 
-    each = np.arange(len(y))
-    design = sparse.csr_array((score, (each, term)))
-    member = sparse.csr_array((np.ones(len(y)), (group, each)))
-    totals = member @ y
+    cell = np.arange(len(observed))
+    design = sparse.csr_array((score, (cell, term)))
+    membership = sparse.csr_array((np.ones(len(observed)), (group, cell)))
+    totals = membership @ observed
+    inverse_totals = 1 / np.where(totals > 0, totals, 1)
+    filled = observed > 0
 
-    def fitted(beta: Array) -> Array:
-        eta = design @ beta
-        top = np.full(len(totals), -np.inf)
-        np.maximum.at(top, group, eta)
-        odds = np.exp(eta - top[group])
-        return totals[group] * odds / (member @ odds)[group]
+    def fitted_at(beta: Array) -> Array:
+        predictor = design @ beta
+        largest = np.full(len(totals), -np.inf)
+        np.maximum.at(largest, group, predictor)
+        odds = np.exp(predictor - largest[group])
+        return totals[group] * odds / (membership @ odds)[group]
 
-    def deviance(m: Array) -> float:
-        return float(y[y > 0] @ np.log(y[y > 0] / m[y > 0]))
+    def half_deviance(fitted: Array) -> float:
+        return float(observed[filled] @ np.log(observed[filled] / fitted[filled]))
 
     beta = np.zeros(design.shape[1])
-    m = fitted(beta)
-    for _ in range(200):
-        weighted = design * m[:, None]
-        within = member @ weighted
-        inverse = 1 / np.where(totals > 0, totals, 1)
-        information = (design.T @ weighted - within.T @ (within * inverse[:, None])).toarray()
-        slope = design.T @ (y - m)
+    fitted = fitted_at(beta)
+    for _ in range(MAX_STEPS):
+        weighted = design * fitted[:, None]
+        group_sums = membership @ weighted
+        between_groups = group_sums.T @ (group_sums * inverse_totals[:, None])
+        information = (design.T @ weighted - between_groups).toarray()
+        gradient = design.T @ (observed - fitted)
         # Only differences of β count. A trace of ridge fixes the rest, and does not move the fit.
-        ridge = 1e-13 * ((design * design).T @ m) + 1e-300
-        step = np.linalg.solve(information + np.diag(ridge), slope)
-        gain = slope @ step  # about what G² has still to fall
-        if gain <= 1e-12 + 1e-16 * y.sum():
-            return fitted(beta + step), beta + step, information, True
-        step /= max(1, np.abs(design @ step).max() / 4)
-        while gain > 1e-3 and np.abs(step).max() > 1e-9:
-            if deviance(fitted(beta + step)) <= deviance(m) + 1e-14 * y.sum():
+        ridge = 1e-13 * ((design * design).T @ fitted) + 1e-300
+        step = np.linalg.solve(information + np.diag(ridge), gradient)
+        decrement = gradient @ step  # about what G² has still to fall
+        if decrement <= 1e-12 + 1e-16 * observed.sum():
+            return LoglinearFit(fitted_at(beta + step), beta + step, information, converged=True)
+        step /= max(1, np.abs(design @ step).max() / MAX_LOG_STEP)
+        while decrement > 1e-3 and np.abs(step).max() > 1e-9:  # halve it until it goes downhill
+            to_beat = half_deviance(fitted) + 1e-14 * observed.sum()
+            if half_deviance(fitted_at(beta + step)) <= to_beat:
                 break
             step /= 2
         beta = beta + step
-        m = fitted(beta)
-    return m, beta, information, False
+        fitted = fitted_at(beta)
+    return LoglinearFit(fitted, beta, information, converged=False)
 
 
-def _components(group: Array, column: Array, back: Array) -> tuple[int, Array, Array]:
-    """Strong components when each cell links its column to its group, and some link back."""
+def _strong_components(group: Array, column: Array, both_ways: Array) -> tuple[Array, Array]:
+    """The component of each cell's group and of its column, in a graph of groups and columns.
+
+    Each cell links its column to its group, and those in `both_ways` link back too.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     column = column + group.max() + 1
-    links = np.concatenate([[column, group], [group[back], column[back]]], axis=1)
-    graph: Any = coo_array((np.ones(links.shape[1]), tuple(links)), shape=(links.max() + 1,) * 2)
-    _, label = connected_components(graph, connection="strong")
-    return len(set(label[group])), label[group], label[column]
+    links = np.concatenate([[column, group], [group[both_ways], column[both_ways]]], axis=1)
+    vertices = links.max() + 1
+    graph: Any = coo_array((np.ones(links.shape[1]), tuple(links)), shape=(vertices, vertices))
+    _, component = connected_components(graph, connection="strong")
+    return component[group], component[column]
 
 
-def _with_column_effects(counts: Array, index: Array, group: Array, nominal: int) -> st.Solution:
+def _fit_column_effects(counts: Array, index: Array, group: Array, df_nominal: int) -> st.Solution:
     """ln m = a[group] + b[column] on the cells `index`; every other cell is fitted exactly."""
     expected = counts.flatten()
-    y, column = expected[index], index % len(counts)
-    if not y.any():
-        return st.Solution(expected=counts, df=0, df_nominal=nominal)
-    # Cells less the rank of the design, which is its graph's vertices less its components.
-    parts, _, _ = _components(group, column, np.ones(len(y), bool))
-    df = len(y) - (len(set(group)) + len(set(column)) - parts)
+    observed = expected[index]
+    column = index % len(counts)
+    if not observed.any():
+        return st.Solution(expected=counts, df=0, df_nominal=df_nominal)
+
+    # The rank of the design is its graph's vertices less its components.
+    component, _ = _strong_components(group, column, np.ones(len(observed), bool))
+    rank = len(set(group)) + len(set(column)) - len(set(component))
+
     # An empty cell has a positive fit only if mass can move into it round a cycle of cells
     # that keeps every total. Leaving out the others makes the maximum finite.
-    _, of_group, of_column = _components(group, column, y > 0)
-    live = of_group == of_column
-    m, _, _, converged = fit_within_groups(y[live], group[live], column[live], np.ones(live.sum()))
-    expected[index[live]] = m
+    of_group, of_column = _strong_components(group, column, observed > 0)
+    positive = of_group == of_column
+    fit = fit_within_groups(
+        observed[positive], group[positive], column[positive], np.ones(positive.sum())
+    )
+    expected[index[positive]] = fit.fitted
     message = "The maximum is on the boundary: some empty cells are fitted as exactly 0."
     return st.Solution(
         expected=expected.reshape(counts.shape),
-        df=df,
-        df_nominal=nominal,
-        converged=converged,
-        notes=[] if live.all() else [st.Note("boundary", message)],
+        df=len(observed) - rank,
+        df_nominal=df_nominal,
+        converged=fit.converged,
+        notes=[] if positive.all() else [st.Note("boundary", message)],
     )
 
 
@@ -108,16 +129,17 @@ class QuasiSymmetry(st.Fitter):
 
     def fit(self, counts: Array) -> st.Solution:
         r = len(counts)
-        index = cells.mirror(r)[0][:, exact.mirror_pairs(counts).any(axis=0)]
+        filled_pairs = exact.mirror_pairs(counts).any(axis=0)
+        index = cells.mirror(r)[0][:, filled_pairs]
         pair = np.tile(np.arange(index.shape[1]), 2)
-        found = _with_column_effects(counts, index.ravel(), pair, (r - 1) * (r - 2) // 2)
-        if not (found.converged and index.size):
-            return found
-        parameters, notes = _strengths(found.expected)
-        return replace(found, parameters=parameters, notes=[*found.notes, *notes])
+        solution = _fit_column_effects(counts, index.ravel(), pair, (r - 1) * (r - 2) // 2)
+        if not (solution.converged and index.size):
+            return solution
+        parameters, notes = _quasi_symmetry_parameters(solution.expected)
+        return replace(solution, parameters=parameters, notes=[*solution.notes, *notes])
 
 
-def _strengths(expected: Array) -> tuple[list[st.Coefficient], list[st.Note]]:
+def _quasi_symmetry_parameters(expected: Array) -> tuple[list[st.Coefficient], list[st.Note]]:
     """The a_i of p_ij / p_ji = a_i / a_j, with the first of them set to 1.
 
     A ratio is finite only between categories that moves link both ways, directly or not. So these
@@ -126,27 +148,28 @@ def _strengths(expected: Array) -> tuple[list[st.Coefficient], list[st.Note]]:
     from scipy.sparse.csgraph import connected_components
 
     precision = nearby.precision(expected)
-    _, label = connected_components(precision > 0, directed=False)
-    linked = label == np.bincount(label).argmax()
-    kept = np.flatnonzero(linked)
-    if len(kept) < 2:
+    _, component = connected_components(precision > 0, directed=False)
+    linked = component == np.bincount(component).argmax()
+    if linked.sum() < 2:
         message = "No two categories are linked by moves both ways, so no a_i is given."
         return [], [st.Note("parameters_omitted", message)]
-    within = np.ix_(kept, kept)
-    logs = nearby.log_strengths(expected[within])
-    information = nearby.laplacian(precision[within])[1:, 1:]
-    values, errors = np.exp(logs[1:] - logs[0]), np.sqrt(np.diag(np.linalg.inv(information)))
+
+    among_linked = np.ix_(linked, linked)
+    logs = nearby.log_strengths(expected[among_linked])
+    values = np.exp(logs[1:] - logs[0])
+    information = nearby.laplacian(precision[among_linked])[1:, 1:]
+    errors_of_logs = np.sqrt(np.diag(np.linalg.inv(information)))
+
     names = [f"a_{k + 1}" for k in range(len(expected))]
-    parameters = [st.Coefficient(names[kept[0]], 1.0)] + [
-        st.Coefficient(names[k], value, value * error)
-        for k, value, error in zip(kept[1:], values, errors, strict=True)
-    ]
+    reference, *others = np.flatnonzero(linked)
+    parameters = [st.Coefficient(names[reference], 1.0)]
+    for category, value, error in zip(others, values, errors_of_logs, strict=True):
+        parameters.append(st.Coefficient(names[category], value, value * error))
     if linked.all():
         return parameters, []
-    omitted = cells.among(names, ~linked)
     message = (
-        f"There is no finite estimate of {omitted}: no chain of moves leads both ways between "
-        f"such a category and that of {names[kept[0]]}."
+        f"There is no finite estimate of {cells.among(names, ~linked)}: no chain of moves leads "
+        f"both ways between such a category and that of {names[reference]}."
     )
     return parameters, [st.Note("parameters_omitted", message)]
 
@@ -159,10 +182,11 @@ class QuasiIndependence(st.Fitter):
 
     def fit(self, counts: Array) -> st.Solution:
         r = len(counts)
-        off = ~np.eye(r, dtype=bool)
-        movers = counts * off
-        index = np.flatnonzero(off & np.outer(movers.any(axis=1), movers.any(axis=0)))
-        return _with_column_effects(counts, index, index // r, max((r - 1) ** 2 - r, 0))
+        off_diagonal = ~np.eye(r, dtype=bool)
+        movers = counts * off_diagonal
+        in_filled_margins = np.outer(movers.any(axis=1), movers.any(axis=0))
+        index = np.flatnonzero(off_diagonal & in_filled_margins)
+        return _fit_column_effects(counts, index, index // r, max((r - 1) ** 2 - r, 0))
 
 
 class LinearDiagonalsSymmetry(st.Fitter):
@@ -171,36 +195,26 @@ class LinearDiagonalsSymmetry(st.Fitter):
     slow_above = 500
 
     def fit(self, counts: Array) -> st.Solution:
-        (index,) = cells.mirror(len(counts))
         pairs = exact.mirror_pairs(counts)
-        s = pairs.shape[1]
+        number_of_pairs = pairs.shape[1]
         df = max(int(pairs.any(axis=0).sum()) - 1, 0)
         if not pairs.any(axis=1).all():
-            return one_sided(counts, "Δ", df, s - 1)
-        i, j = np.divmod(index.ravel(), len(counts))
-        m, beta, information, converged = fit_within_groups(
-            pairs.ravel(), np.tile(np.arange(s), 2), np.zeros(2 * s, int), np.maximum(j - i, 0.0)
+            return fit_with_empty_triangle(counts, "Δ", df, number_of_pairs - 1)
+        index = cells.mirror(len(counts))[0].ravel()
+        row, column = np.divmod(index, len(counts))
+        fit = fit_within_groups(
+            pairs.ravel(),
+            group=np.tile(np.arange(number_of_pairs), 2),
+            term=np.zeros(len(index), int),
+            score=np.maximum(column - row, 0.0),
         )
         expected = counts.flatten()
-        expected[index.ravel()] = m
-        delta = float(np.exp(beta[0]))
+        expected[index] = fit.fitted
+        delta = float(np.exp(fit.beta[0]))
         return st.Solution(
             expected=expected.reshape(counts.shape),
             df=df,
-            df_nominal=s - 1,
-            parameters=[st.Coefficient("Δ", delta, delta / information[0, 0] ** 0.5)],
-            converged=converged,
+            df_nominal=number_of_pairs - 1,
+            parameters=[st.Coefficient("Δ", delta, delta / fit.information[0, 0] ** 0.5)],
+            converged=fit.converged,
         )
-
-
-def one_sided(counts: Array, name: str, df: int, df_nominal: int) -> st.Solution:
-    """With a triangle empty, a ratio of 0 or infinity fits the table exactly."""
-    above, below = exact.mirror_pairs(counts).sum(axis=1)
-    names = [name] if above or below else []
-    return st.Solution(
-        expected=counts,
-        df=df,
-        df_nominal=df_nominal,
-        parameters=[st.Coefficient(each, None if above else 0.0) for each in names],
-        notes=one_sided_notes(names),
-    )

@@ -1,15 +1,15 @@
 """The built-in hypothesis tests, in the order in which reports show them."""
 
-from squaretab_measures.significance import asymptotic, deciding, exact_symmetry, pairs
+from squaretab_measures.significance import chi_square, exact_symmetry, pairs, verdict_tests
 
 TESTS = (
-    asymptotic.Bowker,
+    chi_square.Bowker,
     exact_symmetry.ExactSymmetry,
     pairs.MirrorPairs,
-    asymptotic.StuartMaxwell,
-    asymptotic.Bhapkar,
+    chi_square.StuartMaxwell,
+    chi_square.Bhapkar,
     pairs.PartialSymmetry,
     pairs.ConditionalPartialSymmetry,
-    deciding.ConditionalBowker,
-    deciding.SignTest,
+    verdict_tests.ConditionalBowker,
+    verdict_tests.SignTest,
 )

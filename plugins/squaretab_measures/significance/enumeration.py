@@ -1,4 +1,4 @@
-"""The exact tail of a sum over mirror pairs, each split as Binomial(total, ½)."""
+"""The exact tail of a sum of scores over mirror pairs, each split as Binomial(total, ½)."""
 
 from collections.abc import Callable
 
@@ -9,36 +9,47 @@ from squaretab import Array
 Score = Callable[[Array, Array], Array]  # of a pair's count and total; the same for either count
 
 
-def log_probability(k: Array, total: Array) -> Array:
-    """Of k, less that of the likeliest count."""
+def log_probability(count: Array, total: Array) -> Array:
+    """The log binomial probability of `count`, less that of the likeliest count."""
     from scipy.special import gammaln
 
     half = total // 2
-    return gammaln(half + 1) - gammaln(k + 1) + gammaln(total - half + 1) - gammaln(total - k + 1)
+    first_cell = gammaln(half + 1) - gammaln(count + 1)
+    return first_cell + gammaln(total - half + 1) - gammaln(total - count + 1)
 
 
-def outcomes(totals: list[int], score: Score) -> tuple[Array, Array]:
-    """Each outcome of these pairs, k and total - k as one: its sum of scores, and its mass."""
+def all_outcomes(totals: list[int], score: Score) -> tuple[Array, Array]:
+    """For every way to split pairs with these totals: its sum of scores, and its probability.
+
+    A split and its reverse have the same score, and count as one outcome.
+    """
     sums, masses = np.zeros(1), np.ones(1)
     for total in totals:
-        k = np.arange(total // 2 + 1)
-        mass = np.exp(log_probability(k, np.array(total))) * np.where(2 * k == total, 1, 2)
-        sums = np.add.outer(sums, score(k, np.array(total))).ravel()
+        smaller = np.arange(total // 2 + 1)
+        ways = np.where(2 * smaller == total, 1, 2)
+        mass = np.exp(log_probability(smaller, np.array(total))) * ways
+        sums = np.add.outer(sums, score(smaller, np.array(total))).ravel()
         masses = np.outer(masses, mass / mass.sum()).ravel()
     return sums, masses
 
 
-def lower_tail(totals: Array, score: Score, observed: float, most: int) -> float | None:
-    """The chance of a sum below `observed`; None if half the pairs have over `most` outcomes."""
+def lower_tail(totals: Array, score: Score, observed: float, max_outcomes: int) -> float | None:
+    """The probability of a sum of scores below `observed`.
+
+    The pairs are dealt into two halves, whose outcomes are listed apart and matched by sorting.
+    It is None if a half has more than `max_outcomes`.
+    """
     halves: tuple[list[int], list[int]] = ([], [])
-    sizes = [1, 1]
+    outcomes_in_half = [1, 1]
     for total in sorted(map(int, totals), reverse=True):
-        side = sizes.index(min(sizes))
-        halves[side].append(total)
-        sizes[side] *= total // 2 + 1
-        if sizes[side] > most:
+        smaller_half = outcomes_in_half.index(min(outcomes_in_half))
+        halves[smaller_half].append(total)
+        outcomes_in_half[smaller_half] *= total // 2 + 1
+        if outcomes_in_half[smaller_half] > max_outcomes:
             return None
-    (sums, masses), (other_sums, other_masses) = (outcomes(half, score) for half in halves)
-    rank = np.argsort(other_sums)
-    tail = np.concatenate([[0], np.cumsum(other_masses[rank])])
-    return min(float(masses @ tail[np.searchsorted(other_sums[rank], observed - sums)]), 1.0)
+    sums, masses = all_outcomes(halves[0], score)
+    other_sums, other_masses = all_outcomes(halves[1], score)
+    ascending = np.argsort(other_sums)
+    other_distribution = np.concatenate([[0], np.cumsum(other_masses[ascending])])
+    others_below = np.searchsorted(other_sums[ascending], observed - sums)
+    return min(float(masses @ other_distribution[others_below]), 1.0)

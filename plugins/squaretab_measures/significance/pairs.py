@@ -9,20 +9,28 @@ from squaretab import Array
 from squaretab_measures import descriptions, exact
 
 
-def _pairs(
-    counts: Array, categories: Sequence[str], which: Array, *pvalues: Array
+def _described_pairs(
+    counts: Array,
+    categories: Sequence[str],
+    chosen: Array,
+    pvalues: Array,
+    adjusted: Array | None = None,
 ) -> list[st.Pair]:
-    i, j = np.triu_indices(len(counts), 1)
-    return [
-        st.Pair(
-            categories[i[k]],
-            categories[j[k]],
-            int(counts[i[k], j[k]]),
-            int(counts[j[k], i[k]]),
-            *(float(each[k]) for each in pvalues),
+    """The `chosen` mirror pairs, by their numbers in the order of cells.mirror."""
+    rows, columns = np.triu_indices(len(counts), 1)
+    pairs = []
+    for number in chosen:
+        i, j = rows[number], columns[number]
+        pair = st.Pair(
+            row=categories[i],
+            column=categories[j],
+            count=int(counts[i, j]),
+            mirror_count=int(counts[j, i]),
+            pvalue=float(pvalues[number]),
+            adjusted_pvalue=None if adjusted is None else float(adjusted[number]),
         )
-        for k in which
-    ]
+        pairs.append(pair)
+    return pairs
 
 
 class MirrorPairs(st.HypothesisTest):
@@ -42,7 +50,7 @@ class MirrorPairs(st.HypothesisTest):
         holm = np.ones(len(pvalues))
         holm[ranked] = np.maximum.accumulate(pvalues[ranked] * np.arange(len(ranked), 0, -1))
         holm = np.minimum(holm, 1)
-        pairs = _pairs(counts, categories, ranked, pvalues, holm)
+        pairs = _described_pairs(counts, categories, ranked, pvalues, holm)
         return st.Outcome(pvalue=float(holm.min()), method="exact binomial", pairs=pairs)
 
 
@@ -65,7 +73,7 @@ class PartialSymmetry(st.HypothesisTest):
 
     def run(self, counts: Array, categories: Sequence[str], rng: object) -> st.Outcome:
         pvalues = self.pvalues(counts)
-        (pair,) = _pairs(counts, categories, np.array([pvalues.argmax()]), pvalues)
+        (pair,) = _described_pairs(counts, categories, np.array([pvalues.argmax()]), pvalues)
         message = (
             f"The least significant pair is ({pair.row}, {pair.column}) and its mirror image, "
             f"with counts {pair.count:,} and {pair.mirror_count:,}."

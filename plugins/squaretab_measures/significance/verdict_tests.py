@@ -12,26 +12,28 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures import descriptions, exact
 from squaretab_measures.significance import enumeration
-from squaretab_measures.significance.asymptotic import Bowker
+from squaretab_measures.significance.chi_square import Bowker
 
-MOST_OUTCOMES = 5000  # in each half of the pairs; with more, the statistic is smooth enough
+MAX_OUTCOMES = 5000  # in each half of the pairs; with more, the statistic is smooth enough
 
 
-def _whole(counts: Array) -> bool:
+def _are_whole(counts: Array) -> bool:
     return bool((counts == np.rint(counts)).all())
 
 
-def _less_bowker(k: Array, total: Array) -> Array:
-    return -((2.0 * k - total) ** 2) / total
+def _negative_bowker_term(count: Array, total: Array) -> Array:
+    """One pair's term of Bowker's statistic, negated so that the extreme tail is the lower one."""
+    return -((2.0 * count - total) ** 2) / total
 
 
-def _by_three_cumulants(statistic: float, totals: Array) -> float:
-    """A shifted and scaled χ² with the statistic's exact mean, variance and skewness."""
+def _three_moment_pvalue(statistic: float, totals: Array) -> float:
+    """From a shifted and scaled χ² with the statistic's exact mean, variance and skewness."""
     from scipy.special import chdtrc
 
     variance = (2 * (1 - 1 / totals)).sum()
-    third = (8 * (1 - 1 / totals) * (1 - 2 / totals)).sum()
-    scale = max(third / (4 * variance), 0.01)  # pairs of two have no skew, and χ² is then normal
+    third_cumulant = (8 * (1 - 1 / totals) * (1 - 2 / totals)).sum()
+    # Pairs with a total of two have no skew. The floor then gives a χ² that is all but normal.
+    scale = max(third_cumulant / (4 * variance), 0.01)
     df = variance / (2 * scale**2)
     return float(chdtrc(df, max(df + (statistic - len(totals)) / scale, 0)))
 
@@ -46,14 +48,16 @@ class ConditionalBowker(Bowker):
 
     def run(self, counts: Array, categories: Sequence[str], rng: object) -> st.Outcome:
         outcome = super().run(counts, categories, rng)
-        if not _whole(counts):
+        if not _are_whole(counts):
             return outcome
-        statistic, totals = outcome.statistic or 0.0, exact.mirror_pairs(counts).sum(axis=0)
+        statistic = outcome.statistic or 0.0
+        totals = exact.mirror_pairs(counts).sum(axis=0)
         totals = totals[totals > 0]
-        pvalue = enumeration.lower_tail(totals, _less_bowker, exact.SAME - statistic, MOST_OUTCOMES)
+        with_ties = exact.SAME - statistic
+        pvalue = enumeration.lower_tail(totals, _negative_bowker_term, with_ties, MAX_OUTCOMES)
         if pvalue is not None:
             return replace(outcome, pvalue=pvalue, method="exact X²", notes=())
-        pvalue = _by_three_cumulants(statistic, totals)
+        pvalue = _three_moment_pvalue(statistic, totals)
         return replace(outcome, pvalue=pvalue, method="conditional X²", notes=())
 
 
@@ -71,7 +75,7 @@ class SignTest(st.HypothesisTest):
         if not above + below:
             return st.Outcome(statistic=0.0, df=0, df_nominal=1, pvalue=1.0)
         outcome = st.Outcome(statistic=(above - below) ** 2 / (above + below), df=1)
-        if not _whole(counts):
+        if not _are_whole(counts):
             return outcome
         (pvalue,) = exact.mirror_pvalues(np.array([[0, above], [below, 0]]))
         return replace(outcome, pvalue=min(float(pvalue), 1.0), method="exact binomial")
