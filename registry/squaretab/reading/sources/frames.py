@@ -21,8 +21,8 @@ from squaretab.table.labels import label_text
 from squaretab.table.numbers import Cell
 from squaretab.table.pandas_frames import has_default_labels
 
-HEAD_ROWS, HEAD_CELLS = 2000, 200_000
-BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000
+HEAD_ROWS, HEAD_CELLS = 2000, 200_000  # at most, from which the layout is found
+BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000  # at most, added up at once
 # Given some columns' positions and a number of rows: from the top, batches of those columns.
 # A column is a list or a narwhals series.
 Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
@@ -30,7 +30,7 @@ Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
 
 @dataclass
 class FrameSheet(Sheet):
-    """The header is row 0."""
+    """Columns that are read in batches of rows. The header is row 0."""
 
     batches: Batches = field(default=lambda columns, size: iter(()))
     width: int = 0
@@ -41,13 +41,13 @@ class FrameSheet(Sheet):
         if selection is not None:
             wanted = sorted({*selection.labels, *(k for k, _ in selection.amounts)})
         line = self.head[-1].line + 1
-        for batch in self._after(line - 1, wanted):
+        for batch in self._batches_after(line - 1, wanted):
             columns = dict(zip(wanted, batch, strict=True))
             entries = selection and _entries(columns, selection, line)
             yield from entries or _rows(columns, self.width, line)
             line += len(batch[0])
 
-    def _after(self, done: int, wanted: Sequence[int]) -> Iterator[list[Any]]:
+    def _batches_after(self, done: int, wanted: Sequence[int]) -> Iterator[list[Any]]:
         """Batches of the rows after the first `done`."""
         if done >= self.height:
             return
@@ -63,25 +63,26 @@ class FrameSheet(Sheet):
     def fingerprint(self) -> str:
         digest = hashlib.sha256()
         for k in range(self.width):
-            for (column,) in self._after(0, [k]):
-                values = _numbers(column)
-                digest.update(repr(_listed(column)).encode() if values is None else values.data)
+            for (column,) in self._batches_after(0, [k]):
+                values = _as_floats(column)
+                digest.update(repr(_as_list(column)).encode() if values is None else values.data)
         return digest.hexdigest()
 
 
-def _listed(column: Any) -> list[Any]:
+def _as_list(column: Any) -> list[Any]:
     return column if isinstance(column, list) else list(column.to_list())
 
 
-def _numbers(column: Any) -> Any:
-    """As an array of floats; None if it holds anything else."""
-    plain = isinstance(column, list) or column.dtype.is_numeric()
-    values = np.asarray(column) if plain else np.array("")
+def _as_floats(column: Any) -> Any:
+    """The column as an array; None if it holds anything but numbers."""
+    if not isinstance(column, list) and not column.dtype.is_numeric():
+        return None
+    values = np.asarray(column)
     return values.astype(float) if values.dtype.kind in "iuf" else None
 
 
 def _rows(columns: dict[int, Any], width: int, first: int) -> Iterator[Row]:
-    for line, values in enumerate(zip(*map(_listed, columns.values()), strict=True), first):
+    for line, values in enumerate(zip(*map(_as_list, columns.values()), strict=True), first):
         cells: list[Cell] = [""] * width
         for k, value in zip(columns, values, strict=True):
             cells[k] = cell_of(value)
@@ -90,11 +91,11 @@ def _rows(columns: dict[int, Any], width: int, first: int) -> Iterator[Row]:
 
 def _entries(columns: dict[int, Any], selection: Selection, first: int) -> list[Entry]:
     """Empty if some number needs a closer look."""
-    numbers = {k: _numbers(columns[k]) for k, _ in selection.amounts}
+    numbers = {k: _as_floats(columns[k]) for k, _ in selection.amounts}
     if not all(numbers[k] is not None and are_amounts(numbers[k], s) for k, s in selection.amounts):
         return []
     keys: dict[tuple[Any, ...], int] = {}
-    lines = zip(*(_listed(columns[k]) for k in selection.labels), strict=True)
+    lines = zip(*(_as_list(columns[k]) for k in selection.labels), strict=True)
     group = np.array([keys.setdefault(key, len(keys)) for key in lines])
     kept, starts = np.unique(group, return_index=True)
     sums = group_sums(group, kept, selection, numbers)
@@ -111,7 +112,7 @@ def head_rows(width: int) -> int:
 def columnar_sheet(
     where: str, names: Sequence[object], top: list[Any], height: int, batches: Batches
 ) -> FrameSheet:
-    """`top` holds the start of every column."""
+    """A sheet of `height` rows under a header of `names`. `top` holds the start of every column."""
     width = len(names)
     head = [Row(0, [label_text(name) for name in names])]
     head += _rows({k: column[: head_rows(width)] for k, column in enumerate(top)}, width, 1)
@@ -121,7 +122,7 @@ def columnar_sheet(
 
 
 def declared_levels(column: Any) -> dict[str, str]:
-    """Those of a narwhals series that is an ordered categorical."""
+    """The levels of a narwhals series, if it is an ordered categorical, as value labels."""
     import narwhals.stable.v2 as nw
 
     if isinstance(column.dtype, nw.Enum):
@@ -139,9 +140,12 @@ def _series(native: Any) -> list[Any]:
     return list(nw.from_native(native, eager_only=True).iter_columns())
 
 
-def _declared(names: Sequence[object], columns: list[Any]) -> dict[str, dict[str, str]]:
-    found = zip(map(label_text, names), map(declared_levels, columns), strict=True)
-    return {name: levels for name, levels in found if levels}
+def _value_labels(names: Sequence[object], columns: list[Any]) -> dict[str, dict[str, str]]:
+    value_labels = {}
+    for name, column in zip(names, columns, strict=True):
+        if levels := declared_levels(column):
+            value_labels[label_text(name)] = levels
+    return value_labels
 
 
 def _memory_sheet(frame: Any, names: Sequence[object] | None = None) -> FrameSheet:
@@ -150,33 +154,36 @@ def _memory_sheet(frame: Any, names: Sequence[object] | None = None) -> FrameShe
     sheet = columnar_sheet(
         FRAME, names, columns, len(frame), lambda wanted, _: iter([[columns[k] for k in wanted]])
     )
-    sheet.value_labels = _declared(names, columns)
+    sheet.value_labels = _value_labels(names, columns)
     return sheet
 
 
 def frame_sheet(frame: Any) -> Sheet:
-    if not hasattr(frame, "iloc"):
-        return _memory_sheet(frame.collect() if hasattr(frame, "collect") else frame)
-    # pandas keeps a crosstab's row labels in its index, and its column variable's name beside them.
-    frame = frame.to_frame(frame.name or "count") if frame.ndim == 1 else frame
-    names, across = _column_names(frame.columns), frame.columns.names[-1]
-    bare = (
-        has_default_labels(frame.index)
-        and has_default_labels(frame.columns)
-        and len(frame) == len(names)
-    )
-    index = [name or "" for name in frame.index.names]
-    if has_default_labels(frame.index) and not across:
-        index = []
-    frame = frame.set_axis([f"c{k}" for k in range(len(names))], axis=1)
-    if index:
-        index[-1] = f"{index[-1]} \\ {across}" if across else index[-1]
-        frame = frame.rename_axis([f"i{k}" for k in range(len(index))]).reset_index()
-    sheet = _memory_sheet(frame, index + names)
-    sheet.indexed = bool(index)
-    for line, k in np.argwhere(frame.iloc[: len(sheet.head) - 1, : len(index)].isna().to_numpy()):
-        sheet.head[line + 1].cells[k] = "<NA>"
-    if bare:
+    """Of a pandas, Polars or Arrow frame, or a pandas series."""
+    if hasattr(frame, "iloc"):
+        return _pandas_sheet(frame.to_frame(frame.name or "count") if frame.ndim == 1 else frame)
+    return _memory_sheet(frame.collect() if hasattr(frame, "collect") else frame)
+
+
+def _pandas_sheet(frame: Any) -> Sheet:
+    """pandas keeps a crosstab's row labels in its index, which become the first columns."""
+    names, column_variable = _column_names(frame.columns), frame.columns.names[-1]
+    unlabelled = has_default_labels(frame.index) and has_default_labels(frame.columns)
+    is_bare_matrix = unlabelled and len(frame) == len(names)
+    index_names = []
+    if column_variable or not has_default_labels(frame.index):
+        index_names = [name or "" for name in frame.index.names]
+    if column_variable:
+        index_names[-1] = f"{index_names[-1]} \\ {column_variable}"
+    frame = frame.set_axis([f"c{k}" for k in range(len(names))], axis=1)  # names may repeat
+    if index_names:
+        frame = frame.rename_axis([f"i{k}" for k in range(len(index_names))]).reset_index()
+    sheet = _memory_sheet(frame, index_names + names)
+    sheet.indexed = bool(index_names)
+    row_labels = frame.iloc[: len(sheet.head) - 1, : len(index_names)]
+    for row, k in np.argwhere(row_labels.isna().to_numpy()):
+        sheet.head[row + 1].cells[k] = "<NA>"
+    if is_bare_matrix:
         del sheet.head[0]
         sheet.headed = False
     return sheet
@@ -184,14 +191,19 @@ def frame_sheet(frame: Any) -> Sheet:
 
 def _column_names(columns: Any) -> list[str]:
     """The innermost level of each, after the outer ones if it takes them to tell columns apart."""
-    paths = [
-        [label_text(cell_of(part)) or ("" if isinstance(part, str) else "<NA>") for part in path]
-        for path in (name if isinstance(name, tuple) else (name,) for name in columns)
-    ]
-    inner = [next(filter(None, reversed(path)), "") for path in paths]
-    if len(set(inner)) == len(inner):
-        return inner
-    return [" ".join(filter(None, path)) for path in paths]
+    paths = []
+    for name in columns:
+        levels = name if isinstance(name, tuple) else (name,)
+        paths.append([text for text in map(_level_text, levels) if text])
+    innermost = [path[-1] if path else "" for path in paths]
+    if len(set(innermost)) == len(innermost):
+        return innermost
+    return [" ".join(path) for path in paths]
+
+
+def _level_text(level: object) -> str:
+    text = label_text(cell_of(level))
+    return text if text or isinstance(level, str) else "<NA>"
 
 
 def parquet_sheet(source: Any, where: str) -> Sheet:
@@ -200,26 +212,27 @@ def parquet_sheet(source: Any, where: str) -> Sheet:
     import pyarrow.parquet as pq
 
     file = pq.ParquetFile(source, buffer_size=2**16, pre_buffer=False)
-    schema, about = file.schema_arrow, file.schema_arrow.pandas_metadata or {}
-    index = [name for name in about.get("index_columns", []) if name in schema.names]
-    order = index + [name for name in schema.names if name not in index]
+    schema, pandas_metadata = file.schema_arrow, file.schema_arrow.pandas_metadata or {}
+    index = [name for name in pandas_metadata.get("index_columns", []) if name in schema.names]
+    stored_names = index + [name for name in schema.names if name not in index]
 
     def batches(wanted: Sequence[int], size: int) -> Iterator[list[Any]]:
-        chosen = [order[k] for k in wanted]
+        chosen = [stored_names[k] for k in wanted]
         for batch in file.iter_batches(size, columns=chosen):
             yield _series(pa.Table.from_batches([batch]).select(chosen))
 
-    names = ["" if name.startswith("__index_level_") else name for name in order]
-    top = next(batches(range(len(order)), head_rows(len(order))), [])
+    names = ["" if name.startswith("__index_level_") else name for name in stored_names]
+    top = next(batches(range(len(names)), head_rows(len(names))), [])
     sheet = columnar_sheet(where, names, top, file.metadata.num_rows, batches)
     if top:
         # The levels are saved as the column's dictionary. Without one, they come in any order.
         chunks = map(file.metadata.row_group(0).column, range(file.metadata.num_columns))
-        plain = {chunk.path_in_schema for chunk in chunks if not chunk.has_dictionary_page}
-        declared = _declared(names, top)
-        sheet.value_labels = {name: declared[name] for name in declared.keys() - plain}
-        saved = {
-            c["name"] for c in about.get("columns", []) if (c["metadata"] or {}).get("ordered")
-        }
-        sheet.lost_order = (saved | set(declared)) - set(sheet.value_labels)
+        no_dictionary = {chunk.path_in_schema for chunk in chunks if not chunk.has_dictionary_page}
+        declared = _value_labels(names, top)
+        sheet.value_labels = {name: declared[name] for name in declared.keys() - no_dictionary}
+        ordered = set(declared)
+        for column in pandas_metadata.get("columns", []):
+            if (column["metadata"] or {}).get("ordered"):
+                ordered.add(column["name"])
+        sheet.lost_order = ordered - set(sheet.value_labels)
     return sheet

@@ -1,12 +1,14 @@
 """The files of Stata, SPSS and SAS, with their value labels."""
 
 import codecs
+import io
 import re
 import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.extras import import_extra
 from squaretab.reading.options import ReadOptions
@@ -15,6 +17,7 @@ from squaretab.reading.sources.sheet import Sheet
 from squaretab.table.labels import label_text, numeric_order
 from squaretab.text.option_names import option
 
+# pyreadstat's name for each format, by extension.
 KINDS = {
     ".dta": "dta",
     ".sav": "sav",
@@ -26,16 +29,20 @@ KINDS = {
 SAS = ("sas7bdat", "xport")
 CELLS_AT_ONCE = 1_500_000  # each read of a compressed file starts at its top, so take few
 UNKNOWN_HEIGHT = 2**62
-_ICONV = {"mac-roman": "MACINTOSH", "utf-8-sig": "UTF-8", "shift_jis": "SHIFT_JIS"}
+# pyreadstat takes iconv's names for encodings, where they differ from Python's.
+_ICONV_NAMES = {"mac-roman": "MACINTOSH", "utf-8-sig": "UTF-8", "shift_jis": "SHIFT_JIS"}
 
 
 def statistics_sheet(path: Path, where: str, options: ReadOptions) -> Sheet:
+    """The file's columns, which are loaded a few at a time as they are asked for."""
     pyreadstat = import_extra("pyreadstat", "stats", f"Reading {where}")
     kind = KINDS[path.suffix.lower()]
     settings: dict[str, Any] = {"output_format": "dict"}
     if options.encoding and kind != "por":  # a portable file has its own table of characters
         name = codecs.lookup(options.encoding).name
-        settings["encoding"] = _ICONV.get(name, name.replace("_", "-").replace("iso8", "iso-8"))
+        settings["encoding"] = _ICONV_NAMES.get(
+            name, name.replace("_", "-").replace("iso8", "iso-8")
+        )
 
     def read(**more: Any) -> Any:
         try:
@@ -48,8 +55,8 @@ def statistics_sheet(path: Path, where: str, options: ReadOptions) -> Sheet:
                 f"written in, as in {option('encoding', 'cp1252')}."
             ) from None
 
-    _, about = read(metadataonly=True, **({"user_missing": True} if kind == "sav" else {}))
-    names = about.column_names
+    _, metadata = read(metadataonly=True, **({"user_missing": True} if kind == "sav" else {}))
+    names = metadata.column_names
 
     def batches(wanted: Sequence[int], size: int) -> Iterator[list[Any]]:
         chosen = [names[k] for k in wanted]
@@ -64,41 +71,49 @@ def statistics_sheet(path: Path, where: str, options: ReadOptions) -> Sheet:
 
     size = frames.head_rows(len(names))
     top = [list(column) for column in read(row_limit=size)[0].values()]
-    height = len(top[0]) if len(top[0]) < size else about.number_rows or UNKNOWN_HEIGHT
+    height = len(top[0])
+    if height >= size:  # there may be more
+        height = metadata.number_rows or UNKNOWN_HEIGHT
     sheet = frames.columnar_sheet(where, names, top, height, batches)
-    labels = about.variable_value_labels
+    labels = metadata.variable_value_labels
     if options.catalog:
-        labels = _from_catalog(pyreadstat, options.catalog, settings, about)
-    sheet.value_labels = {name: _declared(name, labels[name], about) for name in labels}
+        labels = _from_catalog(pyreadstat, options.catalog, settings, metadata)
+    sheet.value_labels = {name: _value_labels(name, labels[name], metadata) for name in labels}
     if kind == "sav":
         sheet.saved_weight = _saved_weight(path, names)
     if kind == "dta" and not options.encoding and _names_no_encoding(path):
-        texts = [text for levels in sheet.value_labels.values() for text in levels.values()]
-        texts += {cell for row in sheet.head for cell in row.cells if isinstance(cell, str)}
-        if not (data := "\n".join(texts).encode("cp1252", "replace")).isascii():
-            sheet.notes.append(encoding.guess_note("cp1252", encoding.is_western(data)))
+        sheet.notes += _code_page_notes(sheet)
     return sheet
 
 
-def _declared(name: str, labels: dict[Any, str], about: Any) -> dict[str, str]:
+def _code_page_notes(sheet: Sheet) -> list[Note]:
+    """Says that the text is read as Windows-1252, unless it is all ASCII."""
+    texts = [text for levels in sheet.value_labels.values() for text in levels.values()]
+    texts += {cell for row in sheet.head for cell in row.cells if isinstance(cell, str)}
+    data = "\n".join(texts).encode("cp1252", "replace")
+    return [] if data.isascii() else [encoding.guess_note("cp1252", encoding.is_western(data))]
+
+
+def _value_labels(name: str, labels: dict[Any, str], metadata: Any) -> dict[str, str]:
     """A variable's labels, in the order of their codes if those are numbers."""
-    missing = (about.missing_ranges or {}).get(name, [])
-    text = about.readstat_variable_types.get(name) == "string"
-    found = {
-        label_text(code): label.strip()
-        for code, label in labels.items()
-        if isinstance(code, str) == text  # Stata's .a to .z are missing
-        and code == code
-        and not any(span["lo"] <= code <= span["hi"] for span in missing)
-    }
-    return {code: found[code] for code in numeric_order(found) or found}
+    missing_ranges = (metadata.missing_ranges or {}).get(name, [])
+    holds_text = metadata.readstat_variable_types.get(name) == "string"
+    valid = {}
+    for code, label in labels.items():
+        if isinstance(code, str) != holds_text or code != code:  # Stata's .a to .z, or NaN
+            continue
+        if not any(span["lo"] <= code <= span["hi"] for span in missing_ranges):
+            valid[label_text(code)] = label.strip()
+    return {code: valid[code] for code in numeric_order(valid) or valid}
 
 
 def _from_catalog(
-    pyreadstat: Any, catalog: str, settings: dict[str, Any], about: Any
+    pyreadstat: Any, catalog: str, settings: dict[str, Any], metadata: Any
 ) -> dict[str, dict[Any, str]]:
-    def plain(name: str | None) -> str:
-        return re.sub(r"[\d.]+$", "", name or "").upper()  # without its width
+    """Each variable's value labels, from the SAS format that it uses."""
+
+    def without_width(format_name: str | None) -> str:
+        return re.sub(r"[\d.]+$", "", format_name or "").upper()
 
     try:
         _, formats = pyreadstat.read_sas7bcat(catalog, **settings)
@@ -107,11 +122,15 @@ def _from_catalog(
             f"Cannot read the catalog {catalog}: {error}. Give the .sas7bcat file that came with "
             "the data."
         ) from None
-    known = {plain(name): labels for name, labels in formats.value_labels.items()}
-    used = {name: plain(about.original_variable_types.get(name)) for name in about.column_names}
-    if not (found := {name: known[form] for name, form in used.items() if form in known}):
+    known = {without_width(name): labels for name, labels in formats.value_labels.items()}
+    value_labels = {}
+    for name in metadata.column_names:
+        format_name = without_width(metadata.original_variable_types.get(name))
+        if format_name in known:
+            value_labels[name] = known[format_name]
+    if not value_labels:
         raise InputError(f"The catalog {catalog} has none of the formats that the data use.")
-    return found
+    return value_labels
 
 
 def _names_no_encoding(path: Path) -> bool:
@@ -125,16 +144,20 @@ def _saved_weight(path: Path, names: list[str]) -> str:
     """SPSS's WEIGHT BY, which pyreadstat does not give: the header points at a variable record."""
     with path.open("rb") as stream:
         header = stream.read(176)
-        order = "<" if header[64] else ">"  # the layout code, which is 2 or 3
-        (index,) = struct.unpack_from(f"{order}i", header, 76)
-        short = b""
-        for _ in range(index):
-            _, _, labelled, missing, _, _, short = struct.unpack(f"{order}6i8s", stream.read(32))
-            label = struct.unpack(f"{order}i", stream.read(4))[0] if labelled else 0
-            stream.seek((label + 3) // 4 * 4 + 8 * abs(missing), 1)
-        if not (short := short.strip()):
+        endian = "<" if header[64] else ">"  # the layout code, which is 2 or 3
+        (weight_index,) = struct.unpack_from(f"{endian}i", header, 76)
+        short_name = b""
+        for _ in range(weight_index):
+            record = struct.unpack(f"{endian}6i8s", stream.read(32))
+            _, _, has_label, missing_values, _, _, short_name = record
+            label_size = struct.unpack(f"{endian}i", stream.read(4))[0] if has_label else 0
+            stream.seek((label_size + 3) // 4 * 4 + 8 * abs(missing_values), io.SEEK_CUR)
+        short_name = short_name.strip()
+        if not short_name:
             return ""
-        long = re.findall(rb"[\0\t]" + re.escape(short) + rb"=([^\t\0-\x1f]+)", stream.read(2**24))
-    # The last long name runs on into the next record.
-    text = (long[0] if long else short).decode(errors="replace").casefold()
-    return max((name for name in names if text.startswith(name.casefold())), key=len, default=text)
+        pattern = rb"[\0\t]" + re.escape(short_name) + rb"=([^\t\0-\x1f]+)"
+        long_name = re.search(pattern, stream.read(2**24))
+    # The last long name runs on into the next record, so a column's name need only start it.
+    text = (long_name[1] if long_name else short_name).decode(errors="replace").casefold()
+    candidates = [name for name in names if text.startswith(name.casefold())]
+    return max(candidates, key=len, default=text)

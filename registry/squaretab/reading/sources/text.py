@@ -17,33 +17,39 @@ from squaretab.reading.sources.sheet import Entry, Row, Selection, Sheet
 from squaretab.reading.sources.splitter import Splitter
 from squaretab.text.option_names import option
 
-TAIL = 2**12  # the end of a file, where footnotes are, is always split in Python
-AHEAD = 2  # blocks being added up while the next is read
-FEW_ROWS = 50  # too few to find a layout by, if there are more
-Counted = list[Entry] | None
+TAIL = 2**12  # bytes at the end, where footnotes are, which are always split line by line
+THREADS = 2  # that add up blocks while the next is read
+MIN_HEAD_ROWS = 50  # to find a layout by, if the file has as many
 
 
 @dataclass
 class TextSheet(Sheet):
+    """Delimited or aligned text. `blocks` holds what follows the head, as whole lines of UTF-8."""
+
     splitter: Splitter = field(default_factory=lambda: Splitter(","))
     blocks: Iterator[bytes] = field(default_factory=lambda: iter(()))
 
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
-        splitter = self.splitter
         keep_freed_memory()
-        with ThreadPoolExecutor(AHEAD) as pool:
-            waiting: deque[tuple[bytes, bool, Future[Counted]]] = deque()
-            for piece, final in self._blocks():
-                job = pool.submit(_counted, piece, splitter.separator, None if final else selection)
-                waiting.append((piece, final, job))
-                while len(waiting) > (0 if final else AHEAD):
-                    block, last, job = waiting.popleft()
-                    entries = job.result()
-                    if entries is None or splitter.held:  # line by line, which can name a fault
-                        yield from splitter.rows(_text(block), last)
-                    else:
-                        yield from (e._replace(line=splitter.line + e.line) for e in entries)
-                        splitter.line += sum(entry.lines for entry in entries)
+        with ThreadPoolExecutor(THREADS) as pool:
+            waiting: deque[tuple[bytes, bool, Future[list[Entry] | None]]] = deque()
+            for block, last in self._blocks():
+                wanted = None if last else selection
+                job = pool.submit(_regular_entries, block, self.splitter.separator, wanted)
+                waiting.append((block, last, job))
+                while len(waiting) > (0 if last else THREADS):
+                    yield from self._contents(*waiting.popleft())
+
+    def _contents(
+        self, block: bytes, last: bool, job: Future[list[Entry] | None]
+    ) -> Iterator[Row | Entry]:
+        """A block's entries; or its rows if it is not regular, so that a fault can be named."""
+        splitter, entries = self.splitter, job.result()
+        if entries is None or splitter.open_record:
+            yield from splitter.rows(_text(block), last)
+        else:
+            yield from (entry._replace(line=splitter.line + entry.line) for entry in entries)
+            splitter.line += sum(entry.lines for entry in entries)
 
     def rows_left(self, most: int) -> int:
         seen, lines = [], 0
@@ -56,17 +62,22 @@ class TextSheet(Sheet):
     def _blocks(self) -> Iterator[tuple[bytes, bool]]:
         """Each block, and whether it is the last."""
         for block, following in pairwise(chain(self.blocks, [b""])):
-            tail = 0 if following else block.rfind(b"\n", 0, max(len(block) - TAIL, 0)) + 1
-            if tail:
-                yield block[:tail], False
-            yield block[tail:], not following
+            if following:
+                yield block, False
+                continue
+            tail_start = block.rfind(b"\n", 0, max(len(block) - TAIL, 0)) + 1
+            if tail_start:
+                yield block[:tail_start], False
+            yield block[tail_start:], True
 
 
 def _text(block: bytes) -> str:
     return block.decode().replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _counted(block: bytes, separator: str, selection: Selection | None) -> Counted:
+def _regular_entries(
+    block: bytes, separator: str, selection: Selection | None
+) -> list[Entry] | None:
     """The block's entries, if every line is regular."""
     if selection is not None and separator in dialect.SEPARATORS:
         with suppress(Irregular, InputError):
@@ -75,6 +86,7 @@ def _counted(block: bytes, separator: str, selection: Selection | None) -> Count
 
 
 def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet:
+    """A printed or marked-up table, if a short file holds one; otherwise delimited text."""
     notes: list[Note] = []
     blocks = encoding.line_blocks(encoding.utf8_chunks(stream, encoding_name, where, notes))
     start, following = next(blocks, b""), next(blocks, b"")
@@ -97,7 +109,7 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
         separator = dialect.separator_of(text)
     splitter = Splitter(separator, where, notes)
     head = dialect.mark_prose(list(splitter.rows(text, not following)), text, separator)
-    while splitter.held and len(head) < FEW_ROWS:
+    while splitter.open_record and len(head) < MIN_HEAD_ROWS:
         block, following = following, next(blocks, b"")
         head += splitter.rows(_text(block), not following)
     rest = chain([following], blocks) if following else blocks
