@@ -1,4 +1,8 @@
-"""The contrasts of the cells that a model or a χ² statistic tests, found numerically."""
+"""The contrasts of the cells that a model or a χ² statistic tests, found numerically.
+
+A fitter or a test tells nothing of its form, so it is run on tables near one where the model
+holds, and the directions in which it objects are the contrasts.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,11 +11,12 @@ import numpy as np
 
 from squaretab.basics import Array
 
-STEP = 0.003  # of each cell: a model is flat over it, and a loose fitter's error is small in it
-SLOPE_STEP = 1e-5
-SPARE = 3  # tables beyond the d that span the contrasts, so that none is barely spanned
-DESCENTS = 8  # each takes most of what is left of a statistic
-MOST_EVALUATIONS = 20_000
+# Relative to each cell: a model is flat over it, and a loose fitter's error is small beside it.
+PERTURBATION = 0.003
+GRADIENT_STEP = 1e-5
+EXTRA_TABLES = 3  # beyond the d that span d contrasts, so that none is barely spanned
+DESCENT_STEPS = 8  # each takes most of what is left of a statistic
+MAX_EVALUATIONS = 20_000
 
 Statistic = Callable[[Array], float]
 
@@ -22,58 +27,63 @@ class NoCorrection(Exception):
 
 @dataclass(frozen=True)
 class Contrasts:
-    """At a table where the model holds. Each of the orthonormal `basis` is √p times a gradient."""
+    """At shares `p` where the model holds. Each of the orthonormal `basis` is √p × a gradient."""
 
     p: Array
     basis: Array
-    fitted: bool  # whether p is the maximum-likelihood fit to the data
+    at_fit: bool  # whether p is the maximum-likelihood fit to the data
 
 
 def inverse_root(cells: Array) -> Array:
+    """1 / √cells, and 0 where a cell is empty."""
     return np.divide(1, np.sqrt(cells), out=np.zeros(cells.shape), where=cells > 0)
 
 
-def basis_of(tables: Array, most: int) -> Array:
+def orthonormal_basis(tables: Array, max_rank: int) -> Array:
     """Orthonormal tables that span the main directions of these."""
-    _, sizes, rows = np.linalg.svd(tables.reshape(len(tables), -1), full_matrices=False)
-    if not sizes[0] > 0:
+    flat = tables.reshape(len(tables), -1)
+    _, singular_values, directions = np.linalg.svd(flat, full_matrices=False)
+    if not singular_values[0] > 0:
         raise NoCorrection("the statistic does not vary around this table")
-    return rows[sizes > 1e-7 * sizes[0]][:most].reshape(-1, *tables.shape[1:])
+    spanned = directions[singular_values > 1e-7 * singular_values[0]]
+    return spanned[:max_rank].reshape(-1, *tables.shape[1:])
 
 
-def _nearby(table: Array, df: int) -> Array:
-    noise = np.random.default_rng(0).standard_normal((df + SPARE, *table.shape))
-    return table * np.exp(STEP * noise)
+def _perturbed_tables(table: Array, df: int) -> Array:
+    noise = np.random.default_rng(0).standard_normal((df + EXTRA_TABLES, *table.shape))
+    return table * np.exp(PERTURBATION * noise)
 
 
-def of_fit(fit: Callable[[Array], Array], expected: Array, df: int) -> Contrasts:
+def of_fit(refit: Callable[[Array], Array], expected: Array, df: int) -> Contrasts:
     """The residuals of tables near the fit lie in the directions that the model forbids."""
-    residuals = np.array([near - fit(near) for near in _nearby(expected, df)])
-    basis = basis_of(residuals * inverse_root(expected), df)
-    return Contrasts(expected / expected.sum(), basis, fitted=True)
+    residuals = np.array([table - refit(table) for table in _perturbed_tables(expected, df)])
+    basis = orthonormal_basis(residuals * inverse_root(expected), df)
+    return Contrasts(expected / expected.sum(), basis, at_fit=True)
 
 
 def of_statistic(statistic: Statistic, start: Array, df: int) -> Contrasts:
     """Near a table where a sum of squared contrasts is 0, its gradients lie among them.
 
-    `start` has no empty cell.
+    Such a table is reached by descent from `start`, which has no empty cell.
     """
-    if start.size * (df + SPARE + DESCENTS) > MOST_EVALUATIONS:
+    if start.size * (df + EXTRA_TABLES + DESCENT_STEPS) > MAX_EVALUATIONS:
         raise NoCorrection("on a table this large that needs a fitter of the test's model")
-    table = start
-    for _ in range(DESCENTS):  # Σ (n - m)² / m has the gradient 2 (n - m) / m
-        table = table * np.exp(-np.clip(_gradient(statistic, table) / 2, -1, 1))
-    gradients = np.array([_gradient(statistic, near) for near in _nearby(table, df)])
-    return Contrasts(table / table.sum(), basis_of(gradients * np.sqrt(table), df), fitted=False)
+    null = start
+    for _ in range(DESCENT_STEPS):  # Σ (n - m)² / m has the gradient 2 (n - m) / m
+        null = null * np.exp(-np.clip(_centred_gradient(statistic, null) / 2, -1, 1))
+    gradients = [_centred_gradient(statistic, table) for table in _perturbed_tables(null, df)]
+    basis = orthonormal_basis(np.array(gradients) * np.sqrt(null), df)
+    return Contrasts(null / null.sum(), basis, at_fit=False)
 
 
-def _gradient(statistic: Statistic, table: Array) -> Array:
-    """Less its mean, so that a step along it keeps the table's total."""
-    here, found = statistic(table), np.zeros(table.shape)
+def _centred_gradient(statistic: Statistic, table: Array) -> Array:
+    """The gradient less its mean, so that a step along it keeps the table's total."""
+    value = statistic(table)
+    gradient = np.zeros(table.shape)
     for cell in np.ndindex(table.shape):
         moved = table.copy()
-        moved[cell] *= 1 + SLOPE_STEP
-        found[cell] = (statistic(moved) - here) / (SLOPE_STEP * table[cell])
-    if not np.isfinite(found).all():
+        moved[cell] *= 1 + GRADIENT_STEP
+        gradient[cell] = (statistic(moved) - value) / (GRADIENT_STEP * table[cell])
+    if not np.isfinite(gradient).all():
         raise NoCorrection("the statistic has no value on tables near this one")
-    return found - np.average(found, weights=table)
+    return gradient - np.average(gradient, weights=table)

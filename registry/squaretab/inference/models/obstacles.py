@@ -9,7 +9,7 @@ from squaretab.table.table import Table
 
 
 def obstacle_to(item: Fitter | HypothesisTest, table: Table, named: bool) -> Note | None:
-    """A slow one is skipped by size, never by the clock, unless it was named."""
+    """The reason, if any. Unless `named`, a slow one is skipped: by size, never by the clock."""
     sampling = table.sampling
     if sampling.obstacle:
         return Note("not_applicable", f"It is withheld: {sampling.obstacle}.")
@@ -23,10 +23,12 @@ def obstacle_to(item: Fitter | HypothesisTest, table: Table, named: bool) -> Not
             return Note("not_applicable", "An exact test needs counts that are whole numbers.")
     if named or item.slow_above is None:
         return None
-    most, where = item.slow_above, ""
+    max_size, circumstance = item.slow_above, ""
     if not sampling.simple:  # it is run again for about every cell
-        most, where = min(most, math.isqrt(2 * most)), " under a design"
-    if len(table.counts) <= most:
+        max_size, circumstance = min(max_size, math.isqrt(2 * max_size)), " under a design"
+    if len(table.counts) <= max_size:
         return None
-    message = f"It is skipped, being slow above {most} categories{where}. Ask for it by name."
+    message = (
+        f"It is skipped, being slow above {max_size} categories{circumstance}. Ask for it by name."
+    )
     return Note("too_slow", message)

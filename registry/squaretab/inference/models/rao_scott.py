@@ -8,12 +8,18 @@ d' ν degrees of freedom, with ν the design's.
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference.models.contrasts import Contrasts, NoCorrection, basis_of, inverse_root
+from squaretab.inference.models.contrasts import (
+    Contrasts,
+    NoCorrection,
+    inverse_root,
+    orthonormal_basis,
+)
 from squaretab.results.fits import RaoScott
 from squaretab.table.table import Table
 
-MOST_CATEGORIES = 40  # the contrasts' covariance costs r⁶
-UNEVEN = 0.02  # the weights' cv² times df over their effective number; beyond it the size crept up
+MAX_CATEGORIES = 40  # the contrasts' covariance costs r⁶
+# Of the weights' cv² times df over their effective number. Beyond it the test's size crept up.
+MAX_UNEVENNESS = 0.02
 
 
 def counts_of(table: Table) -> Array:
@@ -24,8 +30,8 @@ def counts_of(table: Table) -> Array:
 
 
 def require_correctable(table: Table) -> None:
-    if len(table.counts) > MOST_CATEGORIES:
-        raise NoCorrection(f"that stops at {MOST_CATEGORIES} categories")
+    if len(table.counts) > MAX_CATEGORIES:
+        raise NoCorrection(f"that stops at {MAX_CATEGORIES} categories")
     if _design_df(table) < 1:
         raise NoCorrection("all the table's subjects are in one cluster")
 
@@ -39,7 +45,7 @@ def _design_df(table: Table) -> int:
 
 
 def corrected(table: Table, statistic: float, df: int, contrasts: Contrasts) -> RaoScott:
-    """The more cautious of two estimates of the design effects.
+    """The F test, from whichever of two estimates of the design effects gives the larger p.
 
     The usual one rejects too often in sparse tables: a heavy subject raises its cell, and so
     lowers the gradient by which its own variance is counted.
@@ -47,51 +53,51 @@ def corrected(table: Table, statistic: float, df: int, contrasts: Contrasts) -> 
     design_df: float = _design_df(table)
     if df == 1:  # no other contrast steadies its variance, which a few large clusters can dominate
         design_df = min(design_df, table.sampling.effective_df or design_df)
-    candidates = [
-        _f_test(statistic, df, effects, design_df)
-        for effects in (_at_the_data(table, contrasts), _at_the_model(table, contrasts, df))
-    ]
-    return max(candidates, key=pvalue_of)
+    at_data = _f_test(statistic, df, _effects_at_data(table, contrasts), design_df)
+    at_model = _f_test(statistic, df, _effects_at_model(table, contrasts, df), design_df)
+    return max(at_data, at_model, key=pvalue_of)
 
 
-def _effects(table: Table, gradients: Array) -> Array:
-    """Their eigenvalues are the δ, if a simple random sample's would be 1."""
+def _design_effects(table: Table, gradients: Array) -> Array:
+    """The matrix whose eigenvalues are the δ, for contrasts scaled to a simple random sample."""
     return (table.n or 0) * table.sampling.covariance(gradients)
 
 
-def _at_the_data(table: Table, contrasts: Contrasts) -> Array:
+def _effects_at_data(table: Table, contrasts: Contrasts) -> Array:
     """Of contrasts of the logarithms of the observed shares, as in R's svychisq."""
     scale = inverse_root(table.probabilities)
-    basis = basis_of(contrasts.basis * np.sqrt(contrasts.p) * scale, len(contrasts.basis))
-    return _effects(table, basis * scale)
+    basis = orthonormal_basis(contrasts.basis * np.sqrt(contrasts.p) * scale, len(contrasts.basis))
+    return _design_effects(table, basis * scale)
 
 
-def _at_the_model(table: Table, contrasts: Contrasts, df: int) -> Array:
+def _effects_at_model(table: Table, contrasts: Contrasts, df: int) -> Array:
     """Of the model's own contrasts, against a simple random sample from the data or the fit."""
     p, gradients = table.probabilities, contrasts.basis * inverse_root(contrasts.p)
-    if contrasts.fitted and _uneven(table, df):
-        return _effects(table, gradients)
-    basis = basis_of(gradients * np.sqrt(p), len(gradients))
-    return _effects(table, basis * inverse_root(p))
+    if contrasts.at_fit and _has_heavy_subjects(table, df):
+        return _design_effects(table, gradients)
+    basis = orthonormal_basis(gradients * np.sqrt(p), len(gradients))
+    return _design_effects(table, basis * inverse_root(p))
 
 
-def _uneven(table: Table, df: int) -> bool:
+def _has_heavy_subjects(table: Table, df: int) -> bool:
     """Whether single heavy subjects can move the observed shares as much as the model could."""
     if table.squared_weights is None or not table.n:
         return False
-    effective = float(table.counts.sum()) ** 2 / table.squared_weights.sum()
-    return bool((table.n / effective - 1) * df / effective > UNEVEN)
+    effective_size = float(table.counts.sum()) ** 2 / table.squared_weights.sum()
+    squared_cv = table.n / effective_size - 1
+    return bool(squared_cv * df / effective_size > MAX_UNEVENNESS)
 
 
 def _f_test(statistic: float, df: int, effects: Array, design_df: float) -> RaoScott:
-    mean, mean_square = np.trace(effects) / len(effects), (effects**2).sum() / len(effects)
+    mean = np.trace(effects) / len(effects)  # of the δ
+    mean_square = (effects**2).sum() / len(effects)
     if mean < 1e-9:
         raise NoCorrection("the design shows no variance in what is tested")
-    reduced = float(df * mean**2 / mean_square)
+    satterthwaite_df = float(df * mean**2 / mean_square)
     return RaoScott(
         f=float(statistic / (df * mean)),
-        df=reduced,
-        df_denominator=reduced * design_df,
+        df=satterthwaite_df,
+        df_denominator=satterthwaite_df * design_df,
         design_effect=float(mean),
     )
 
@@ -110,6 +116,6 @@ def note_of(test: RaoScott) -> Note:
     return Note("rao_scott", message)
 
 
-def withheld(reason: object) -> Note:
+def no_correction_note(reason: object) -> Note:
     message = f"There is no p-value, as it cannot be corrected for the design: {reason}."
     return Note("no_correction", message)

@@ -13,9 +13,9 @@ from squaretab.inference.common.applicability import failure
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.models import contrasts, rao_scott
 from squaretab.inference.models.contrasts import Contrasts, NoCorrection
-from squaretab.inference.models.designed import contrasts_of
 from squaretab.inference.models.obstacles import obstacle_to
 from squaretab.inference.models.solution import NotConverged, one_thread, solution_of
+from squaretab.inference.models.survey_fit import contrasts_of
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Outcome, Pair, decides_verdicts
 from squaretab.plugins.registry import Origin, Registry, default_registry
@@ -24,14 +24,42 @@ from squaretab.results.fits import Significance
 from squaretab.results.precision import seed_of
 from squaretab.table.table import Table, as_table
 
-SMOOTHING = 0.5  # subjects in every cell
+PSEUDO_COUNT = 0.5  # added to every cell, where a table with no empty cell is needed
 Run = Callable[[Array], Significance]
 
 
 def run_test(
     table: Any, test: str | HypothesisTest | type[HypothesisTest], *, rng: Any = None
 ) -> Significance:
-    """A test's statistic, degrees of freedom and p-value. `rng` seeds a Monte Carlo test."""
+    """Run a hypothesis test on one table.
+
+    Parameters
+    ----------
+    table : Table or array_like
+        A Table, or r×r counts. Under weights or a survey design a χ² test is corrected, and an
+        exact one is withheld.
+    test : str or HypothesisTest
+        A name that `squaretab plugins` lists, such as "bowker", or a HypothesisTest or its class.
+    rng : int or numpy.random.Generator, optional
+        Seeds a test that draws tables. Without it the seed is fixed, so results repeat.
+
+    Returns
+    -------
+    Significance
+        The statistic, degrees of freedom and p-value. If the test does not apply or cannot be
+        run, its `status` and `notes` say why.
+
+    Raises
+    ------
+    InputError
+        If the table is not square counts, or the test is unknown.
+
+    Examples
+    --------
+    >>> test = st.run_test([[20, 10, 5], [3, 30, 15], [2, 5, 40]], "bowker")
+    >>> round(test.statistic, 2), test.df, round(test.pvalue, 3)
+    (10.05, 3, 0.018)
+    """
     table, registry = as_table(table), default_registry()
     chosen = registry.get("test", test)
     origin, fitter = registry.origin(chosen), fitter_for(chosen, registry)
@@ -58,7 +86,7 @@ def significance_of(
 
     def run(counts: Array) -> Significance:
         with guarded():
-            return _filled(blank, test.run(read_only(counts), table.categories, rng))
+            return _with_outcome(blank, test.run(read_only(counts), table.categories, rng))
 
     rng = resample.generator(seed, table.counts, "test", test.name)
     try:
@@ -88,65 +116,67 @@ def _under_design(
     try:
         if plain.statistic is None or plain.df is None:
             raise NoCorrection("the test has no χ² statistic")
-        tested = _contrasts(table, run, fitter, plain.df)
+        tested = _tested_contrasts(table, run, fitter, plain.df)
         test = rao_scott.corrected(table, plain.statistic, plain.df, tested)
     except NoCorrection as reason:
-        return replace(result, notes=(*result.notes, rao_scott.withheld(reason)))
+        return replace(result, notes=(*result.notes, rao_scott.no_correction_note(reason)))
     notes = (*result.notes, rao_scott.note_of(test))
     return replace(result, pvalue=rao_scott.pvalue_of(test), rao_scott=test, notes=notes)
 
 
-def _contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Contrasts:
+def _tested_contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Contrasts:
     """Those of the model, if the test has all its degrees of freedom; else the statistic's own."""
     rao_scott.require_correctable(table)
     counts = rao_scott.counts_of(table)
     if fitter is not None and len(counts) >= fitter.min_size:
         with suppress(NotConverged, PluginError, NoCorrection):
-            found = solution_of(fitter, counts)
-            if found.df == df:
-                return contrasts_of(fitter, found.expected, df)
-    start = counts + SMOOTHING  # which may fill groups that were empty, and so add df
+            solution = solution_of(fitter, counts)
+            if solution.df == df:
+                return contrasts_of(fitter, solution.expected, df)
+    start = counts + PSEUDO_COUNT  # which may fill groups that were empty, and so add df
     try:
         return contrasts.of_statistic(
-            lambda near: _number(run(near).statistic), start, run(start).df or df
+            lambda nearby: _nan_if_none(run(nearby).statistic), start, run(start).df or df
         )
     except PluginError:
         raise NoCorrection("the test failed on tables near this one") from None
 
 
-def _number(statistic: float | None) -> float:
+def _nan_if_none(statistic: float | None) -> float:
     return math.nan if statistic is None else statistic
 
 
-def _filled(blank: Significance, found: Outcome) -> Significance:
-    statistic, pvalue = finite(found.statistic), finite(found.pvalue)
-    df, nominal = (None if d is None else operator.index(d) for d in (found.df, found.df_nominal))
-    nominal = df if nominal is None else nominal
-
-    def tail(degrees: int | None) -> float | None:
-        return None if statistic is None else chisquare.upper_tail(statistic, degrees or 0)
-
+def _with_outcome(blank: Significance, outcome: Outcome) -> Significance:
+    """A plugin's outcome, checked, and holding only plain numbers and text."""
+    statistic, pvalue = finite(outcome.statistic), finite(outcome.pvalue)
     if pvalue is not None and not 0 <= pvalue <= 1:
         raise PluginError(f"its p-value is {pvalue:g}")
+    df = None if outcome.df is None else operator.index(outcome.df)
+    df_nominal = df if outcome.df_nominal is None else operator.index(outcome.df_nominal)
+
+    def chi_square_tail(degrees: int | None) -> float | None:
+        return None if statistic is None else chisquare.upper_tail(statistic, degrees or 0)
+
     return replace(
         blank,
         status="undefined" if statistic is None and pvalue is None else "ok",
         statistic=statistic,
         df=df,
-        df_nominal=nominal,
-        pvalue=tail(df) if pvalue is None else pvalue,
-        pvalue_nominal=tail(nominal),
-        method=str(found.method),
-        pairs=tuple(
-            Pair(
-                str(p.row),
-                str(p.column),
-                int(p.count),
-                int(p.mirror_count),
-                float(p.pvalue),
-                finite(p.adjusted_pvalue),
-            )
-            for p in found.pairs
-        ),
-        notes=tuple(plain_notes(found.notes)),
+        df_nominal=df_nominal,
+        pvalue=chi_square_tail(df) if pvalue is None else pvalue,
+        pvalue_nominal=chi_square_tail(df_nominal),
+        method=str(outcome.method),
+        pairs=tuple(map(_plain_pair, outcome.pairs)),
+        notes=tuple(plain_notes(outcome.notes)),
+    )
+
+
+def _plain_pair(pair: Pair) -> Pair:
+    return Pair(
+        row=str(pair.row),
+        column=str(pair.column),
+        count=int(pair.count),
+        mirror_count=int(pair.mirror_count),
+        pvalue=float(pair.pvalue),
+        adjusted_pvalue=finite(pair.adjusted_pvalue),
     )

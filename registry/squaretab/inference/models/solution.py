@@ -16,33 +16,34 @@ class NotConverged(Exception):
 
 
 def solution_of(fitter: Fitter, counts: Array) -> Solution:
-    """What the fitter finds, checked and made plain."""
+    """The fitter's solution, checked, and holding only plain numbers and text."""
     with guarded():
-        found = fitter.fit(read_only(counts))
-        if found.converged:
-            return _plain(found, counts)
+        solution = fitter.fit(read_only(counts))
+        if solution.converged:
+            return _checked(solution, counts)
     raise NotConverged
 
 
-def _plain(found: Solution, counts: Array) -> Solution:
-    expected = real_array(found.expected, counts.shape, "fit")
+def _checked(solution: Solution, counts: Array) -> Solution:
+    expected = real_array(solution.expected, counts.shape, "fit")
     positive = (expected >= 0).all() and (expected[counts > 0] > 0).all()
     if not (positive and math.isclose(expected.sum(), counts.sum(), rel_tol=1e-5)):
         raise PluginError("its expected counts are not positive numbers that add up to n")
-    df = operator.index(found.df)
+    df = operator.index(solution.df)
     return Solution(
         expected=expected,
         df=df,
-        df_nominal=df if found.df_nominal is None else operator.index(found.df_nominal),
+        df_nominal=df if solution.df_nominal is None else operator.index(solution.df_nominal),
         parameters=[
-            Coefficient(str(c.name), finite(c.value), finite(c.se)) for c in found.parameters
+            Coefficient(str(each.name), finite(each.value), finite(each.se))
+            for each in solution.parameters
         ],
-        notes=plain_notes(found.notes),
+        notes=plain_notes(solution.notes),
     )
 
 
 def one_thread() -> Any:
-    """So that the last digits do not depend on the number of cores or workers."""
+    """A context in which BLAS has one thread, so that the last digits do not depend on cores."""
     return _thread_pools().limit(limits=1)
 
 

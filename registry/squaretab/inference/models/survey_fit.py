@@ -30,13 +30,15 @@ def under_design(plain: Fit, table: Table, fitter: Fitter) -> Fit:
         expected=plain.expected * (table.counts.sum() / plain.expected.sum()),
     )
     notes = []
-    lost = [
+    without_error = [
         new.name
         for new, old in zip(parameters, plain.parameters, strict=True)
         if old.se and not new.se
     ]
-    if lost:
-        message = f"No error that allows for the design could be found for {listing(lost)}."
+    if without_error:
+        message = (
+            f"No error that allows for the design could be found for {listing(without_error)}."
+        )
         notes.append(Note("no_error", message))
     if plain.df and plain.x2 == 0:  # a perfect fit needs no correction
         result = replace(result, pvalue=1.0)
@@ -48,7 +50,7 @@ def under_design(plain: Fit, table: Table, fitter: Fitter) -> Fit:
             result = replace(result, pvalue=rao_scott.pvalue_of(test), rao_scott=test)
             notes.append(rao_scott.note_of(test))
         except NoCorrection as reason:
-            notes.append(rao_scott.withheld(reason))
+            notes.append(rao_scott.no_correction_note(reason))
     return replace(result, notes=tuple(notes))
 
 
@@ -63,7 +65,7 @@ def _parameters_under_design(
     parameters: tuple[Coefficient, ...], table: Table, fitter: Fitter
 ) -> tuple[Coefficient, ...]:
     """The delta method, with each parameter's gradient from a refit for every filled cell."""
-    if not any(c.se for c in parameters) or len(table.counts) > rao_scott.MOST_CATEGORIES:
+    if not any(c.se for c in parameters) or len(table.counts) > rao_scott.MAX_CATEGORIES:
         return tuple(replace(c, se=None) for c in parameters)
     counts = rao_scott.counts_of(table)
     values = np.array([c.value for c in parameters], dtype=float)
@@ -75,17 +77,17 @@ def _parameters_under_design(
         moved = counts.copy()
         moved[i, j] *= 1 + PARAMETER_STEP
         try:
-            found = {c.name: c.value for c in solution_of(fitter, moved).parameters}
+            refitted = {c.name: c.value for c in solution_of(fitter, moved).parameters}
         except (NotConverged, PluginError):
-            found = {}
-        there = np.array([found.get(c.name) for c in parameters], dtype=float)
-        changes[:, i, j] = (there - values) / PARAMETER_STEP
+            refitted = {}
+        moved_values = np.array([refitted.get(c.name) for c in parameters], dtype=float)
+        changes[:, i, j] = (moved_values - values) / PARAMETER_STEP
     # Of a function of the shares, these add up to 0. If not, the parameter depends on the scale
     # of the weights, or the fitter is too coarse to be differentiated.
-    sound = np.abs(changes.sum(axis=(1, 2))) <= 0.02 * np.abs(changes).sum(axis=(1, 2))
+    scale_free = np.abs(changes.sum(axis=(1, 2))) <= 0.02 * np.abs(changes).sum(axis=(1, 2))
     gradients = np.nan_to_num(changes) / np.where(counts > 0, table.probabilities, 1)
     variances = np.diag(table.sampling.covariance(gradients))
     return tuple(
         replace(c, se=math.sqrt(variance) if c.se and ok and variance > 0 else None)
-        for c, variance, ok in zip(parameters, variances, sound, strict=True)
+        for c, variance, ok in zip(parameters, variances, scale_free, strict=True)
     )
