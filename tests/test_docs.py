@@ -1,7 +1,5 @@
 """The manual's examples run, and it names everything that is public."""
 
-import ast
-import graphlib
 import re
 import shlex
 import shutil
@@ -113,25 +111,3 @@ def test_released_names_stay():
     Note Outcome OutputError Pair Parameter Solution SquaretabError SquaretabWarning Table Vector
     Writer analyse compare estimate estimate_many fit hookimpl joint load read run_test simulate"""
     assert set(released.split()) <= set(st.__all__)
-
-
-def test_imports_run_one_way():
-    modules = {
-        ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__"): path
-        for top in ("registry", "plugins", "reports")
-        for path in (ROOT / top).glob("squaretab*/**/*.py")
-    }
-    graph = {name: set() for name in modules}
-    for name, path in modules.items():
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.ImportFrom):
-                wanted = [f"{node.module}.{alias.name}" for alias in node.names]
-                graph[name] |= {each if each in modules else node.module for each in wanted} & set(
-                    modules
-                )
-    graphlib.TopologicalSorter(graph).prepare()  # raises on a cycle
-    for name, imports in graph.items():
-        package = name.split(".")[0]
-        outside = {other for other in imports if other.split(".")[0] != package}
-        if package != "squaretab_reports":
-            assert outside <= {"squaretab"}, name

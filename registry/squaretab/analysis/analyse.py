@@ -9,7 +9,8 @@ import numpy as np
 
 from squaretab.analysis.house_style import house_style
 from squaretab.analysis.plan import plan_of
-from squaretab.analysis.run import run, warn_of_plugins
+from squaretab.analysis.plugin_faults import warn_of_plugins
+from squaretab.analysis.run import run
 from squaretab.analysis.workers.workers import Workers
 from squaretab.errors import InputError, unknown
 from squaretab.plugins.registry import load_registry

@@ -13,7 +13,7 @@ from squaretab.plugins.registry import Registry
 from squaretab.results.settings import Grid, Request, Settings
 from squaretab.text.words import did_you_mean, listing
 
-MOST_VARIANTS = 10_000
+MAX_GRID_POINTS = 10_000
 
 
 @dataclass(frozen=True)
@@ -31,24 +31,14 @@ class Plan:
 
 def plan_of(settings: Settings, registry: Registry) -> Plan:
     measures = _distinct(_measures(_requests(settings, registry), settings.params, registry))
-    declared = sorted({key for measure in measures for key in params_of(measure)})
-    if unused := [key for key in settings.params if key not in declared]:
-        key = unused[0]
-        have = f"They have {listing(declared)}." if declared else "They have none."
-        raise InputError(
-            f"No chosen measure has the parameter {key!r}.{did_you_mean(key, declared)} {have}"
-        )
-    fitters, tests = (
-        list(registry.all(kind).values()) if wanted is None else _chosen(kind, wanted, registry)
-        for kind, wanted in (("model", settings.models), ("test", settings.tests))
-    )
+    _refuse_unused_parameters(settings.params, measures)
+    fitters = _chosen("model", settings.models, registry)
+    tests = _chosen("test", settings.tests, registry)
     if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
         tests = [test for test in tests if not decides_verdicts(test)]
     recorded = replace(
         settings,
-        measures=tuple(
-            Request(m.name, {k: (v,) for k, v in params_of(m).items()}) for m in measures
-        ),
+        measures=tuple(map(_as_request, measures)),
         params={},
         models=None if settings.models is None else tuple(fitter.name for fitter in fitters),
         tests=None if settings.tests is None else tuple(test.name for test in tests),
@@ -56,22 +46,37 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
     return Plan(measures, _regions(settings, measures, registry), fitters, tests, recorded)
 
 
+def _as_request(measure: Measure) -> Request:
+    return Request(measure.name, {key: (value,) for key, value in params_of(measure).items()})
+
+
+def _refuse_unused_parameters(given: Grid, measures: Iterable[Measure]) -> None:
+    declared = sorted({key for measure in measures for key in params_of(measure)})
+    for key in given:
+        if key not in declared:
+            have = f"They have {listing(declared)}." if declared else "They have none."
+            raise InputError(
+                f"No chosen measure has the parameter {key!r}.{did_you_mean(key, declared)} {have}"
+            )
+
+
 def families(registry: Registry) -> dict[str, list[Measure]]:
     """The registered measures by family, each family where its first measure stands."""
-    found: dict[str, list[Measure]] = {}
+    by_family: dict[str, list[Measure]] = {}
     for measure in registry.all("measure").values():
-        found.setdefault(family_of(measure), []).append(measure)
-    return found
+        by_family.setdefault(family_of(measure), []).append(measure)
+    return by_family
 
 
 def members(wanted: Iterable[str], registry: Registry) -> list[Measure]:
     """The measures of these families, in this order."""
-    known, found = families(registry), []
+    by_family = families(registry)
+    measures = []
     for family in dict.fromkeys(wanted):
-        if family not in known:
-            raise unknown("family", family, known)
-        found += known[family]
-    return found
+        if family not in by_family:
+            raise unknown("family", family, by_family)
+        measures += by_family[family]
+    return measures
 
 
 def _requests(settings: Settings, registry: Registry) -> list[Request]:
@@ -106,15 +111,19 @@ def _accepts(measure: Measure, key: str, values: Iterable[Any]) -> bool:
 
 
 def variants(request: Request, shared: Grid, registry: Registry) -> list[Measure]:
+    """The measure at each point of its grid. Its own values overrule the `shared` ones."""
     base = registry.measure(request.measure)
     grid = {key: shared[key] for key in params_of(base) if key in shared} | request.params
-    if math.prod(map(len, grid.values())) > MOST_VARIANTS:
-        raise InputError(f"The grid for {base.name} is over the limit of {MOST_VARIANTS:,} points.")
+    if math.prod(map(len, grid.values())) > MAX_GRID_POINTS:
+        raise InputError(
+            f"The grid for {base.name} is over the limit of {MAX_GRID_POINTS:,} points."
+        )
     points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
     return [registry.measure(base, point) for point in points]
 
 
 def _distinct(measures: Iterable[Measure]) -> list[Measure]:
+    """Each measure and setting once. Results are keyed by name, so namesakes are refused."""
     kept: dict[tuple[str, str], Measure] = {}
     kinds: dict[str, type] = {}
     for measure in measures:
@@ -125,8 +134,12 @@ def _distinct(measures: Iterable[Measure]) -> list[Measure]:
     return list(kept.values())
 
 
-def _chosen(kind: str, wanted: Sequence[Any], registry: Registry) -> list[Any]:
-    return list({item.name: item for item in (registry.get(kind, w) for w in wanted)}.values())
+def _chosen(kind: str, wanted: Sequence[Any] | None, registry: Registry) -> list[Any]:
+    """The models or tests that are wanted, each once; for None, all that are registered."""
+    if wanted is None:
+        return list(registry.all(kind).values())
+    items = [registry.get(kind, each) for each in wanted]
+    return list({item.name: item for item in items}.values())
 
 
 def _regions(
@@ -142,13 +155,15 @@ def _regions(
             )
         places = [[k for k, m in enumerate(measures) if m.name == name] for name in names]
         choices = list(product(*places))
-        agreeing = [choice for choice in choices if _agree([measures[k] for k in choice])]
+        agreeing = [
+            choice for choice in choices if _agree_on_parameters([measures[k] for k in choice])
+        ]
         if settings.joint is not None:
             agreeing = agreeing or choices
         regions += [(titles.get(names, ""), choice) for choice in agreeing]
     return regions
 
 
-def _agree(measures: list[Measure]) -> bool:
+def _agree_on_parameters(measures: list[Measure]) -> bool:
     pairs = combinations(map(params_of, measures), 2)
     return all(a[key] == b[key] for a, b in pairs for key in a.keys() & b.keys())

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from squaretab.analysis import descriptions
 from squaretab.analysis.plan import Plan
+from squaretab.analysis.plugin_faults import plugin_warnings
 from squaretab.analysis.workers.workers import Workers
-from squaretab.basics import Note
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
@@ -18,7 +19,7 @@ from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.joint import region_of
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
-from squaretab.plugins.registry import Registry, warn
+from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.estimates import Difference, Estimate
 from squaretab.results.fits import Fit, Significance
@@ -40,12 +41,12 @@ def run(
     workers: Workers,
     inputs: Sequence[Path] = (),
 ) -> Analysis:
+    """`inputs` are files, beside those of the tables, that saving must never overwrite."""
     tables, comparisons = arranged(distinctly_named(tables), plan.settings)
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
     results = list(workers.run(tasks, len(tasks)))
     estimates = tuple(result for result in results if isinstance(result, Estimate))
-    size = len(plan.measures)
-    by_table = [estimates[start : start + size] for start in range(0, len(estimates), size)]
+    by_table = _in_batches(estimates, len(plan.measures))
     regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
     pairs = pairs_of(tables, comparisons)
     notes = multiplicity_notes(tables, comparisons)
@@ -56,7 +57,7 @@ def run(
         notes=(*plugin_warnings(registry, results), *registry.notes(), *notes),
         tables=tuple(tables),
         estimates=estimates,
-        regions=_joined(regions),
+        regions=tuple(chain.from_iterable(regions)),
         differences=tuple(_differences(tables, by_table, pairs, plan)),
         region_differences=tuple(_region_differences(tables, regions, pairs, plan)),
         fits=tuple(result for result in results if isinstance(result, Fit)),
@@ -69,6 +70,10 @@ def run(
         _inputs=(*inputs, *input_paths(tables)),
     )
     return with_findings(analysis, plan.measures, registry)
+
+
+def _in_batches(estimates: Sequence[Estimate], size: int) -> list[Sequence[Estimate]]:
+    return [estimates[start : start + size] for start in range(0, len(estimates), size)]
 
 
 def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[], Any]]:
@@ -93,19 +98,17 @@ def _regions(table: Table, estimates: Sequence[Estimate], plan: Plan) -> list[Re
     return regions
 
 
-def _joined(lists: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
-    return tuple(item for items in lists for item in items)
-
-
 def _differences(
     tables: Sequence[Table], estimates: Sequence[Sequence[Estimate]], pairs: Pairs, plan: Plan
 ) -> Iterator[Difference]:
     for a, b in pairs:
-        clash = tuple(compare.order_notes(tables[a], tables[b]))
+        order_notes = tuple(compare.order_notes(tables[a], tables[b]))
         for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
             correlation = compare.correlation(tables[a], tables[b], measure)
-            found = compare.difference(first, second, len(pairs), correlation)
-            yield replace(found, notes=found.notes + clash) if measure.needs_order else found
+            difference = compare.difference(first, second, len(pairs), correlation)
+            if measure.needs_order:
+                difference = replace(difference, notes=difference.notes + order_notes)
+            yield difference
 
 
 def _region_differences(
@@ -116,27 +119,3 @@ def _region_differences(
             measures = [plan.measures[k] for k in places]
             shared = compare.shared_covariance(tables[a], tables[b], measures)
             yield compare.region_difference(first, second, len(pairs), shared)
-
-
-def plugin_warnings(registry: Registry, results: Iterable[Any]) -> list[Note]:
-    """One warning for each plugin, however many of its results failed."""
-    problems = {note.message: note for note in registry.problems()}
-    failures: dict[str, dict[str, str]] = {}
-    for result in results:
-        for note in (note for note in result.notes if note.code == "failed"):
-            name = next(
-                getattr(result, key) for key in ("measure", "model", "test") if hasattr(result, key)
-            )
-            failures.setdefault(str(result.plugin), {}).setdefault(name, note.message)
-    for origin, messages in failures.items():
-        earlier = next((message for message in problems if f"({origin})" in message), "")
-        problems[earlier or origin] = Note(
-            "plugin_failed", " ".join([earlier, *messages.values()]).strip(), True
-        )
-    return list(problems.values())
-
-
-def warn_of_plugins(notes: Iterable[Note]) -> None:
-    for note in notes:
-        if note.code == "plugin_failed":
-            warn(note.message)

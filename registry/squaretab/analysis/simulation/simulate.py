@@ -10,7 +10,8 @@ from typing import Any
 from squaretab.analysis import descriptions
 from squaretab.analysis.analyse import File, tables_of
 from squaretab.analysis.plan import Plan, plan_of
-from squaretab.analysis.run import input_paths, plugin_warnings, warn_of_plugins
+from squaretab.analysis.plugin_faults import plugin_warnings, warn_of_plugins
+from squaretab.analysis.run import input_paths
 from squaretab.analysis.simulation.results import Behaviour, Simulation
 from squaretab.analysis.simulation.tasks import RowKey, Scenario, Sums
 from squaretab.analysis.workers.workers import Workers
