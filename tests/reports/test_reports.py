@@ -308,8 +308,8 @@ def test_latex_keeps_hyphens_and_european_letters(tmp_path):
 
 def test_fallback_fonts_need_no_fontconfig(monkeypatch):
     monkeypatch.setenv("PATH", "")
-    fonts._installed.cache_clear()
-    families, lacking = fonts.covering("a⌖")  # in STIX, which comes with Matplotlib
+    fonts._installed_files.cache_clear()
+    families, lacking = fonts.families_covering("a⌖")  # in STIX, which comes with Matplotlib
     assert len(families) == 2 and not lacking
 
 

@@ -12,8 +12,8 @@ from squaretab_reports.content.estimates import (
     vector_name,
 )
 from squaretab_reports.content.layout import ROOMY, one_line
-from squaretab_reports.content.page_one.between import per, slope_text
 from squaretab_reports.content.page_one.story import Story
+from squaretab_reports.content.trends import per_unit, slope_text
 from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, text
 from squaretab_reports.view import View, results_of
 from squaretab_reports.words import df_text, p_text
@@ -99,7 +99,7 @@ def _all_tables(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     sloped = any(each.value is not None for each in analysis.trends)
     head = ["Measure"]
     if sloped:
-        head += [f"Slope {per(view)}", f"{view.level_text} interval"]
+        head += [f"Slope {per_unit(view)}", f"{view.level_text} interval"]
     if tested:
         head += ["χ²", "df", "p", "Adjusted p"]
     for info in infos:

@@ -103,7 +103,7 @@ def key_to_slopes(panels: Sequence[tuple[forest.Panel, series.Slope | None]]) ->
 def trends(view: View) -> Iterator[Picture]:
     names, positions = list(view.names.values()), view.analysis.comparisons.positions
     shown = list(filter(view.has_value, view.primary_measures))
-    for k, infos in enumerate(_batches(shown, series.PANELS), 1):
+    for k, infos in enumerate(_batches(shown, series.PANELS_ON_A_PAGE), 1):
         panels = [(panel_of(view, info, view.tables), slope_of(view, info)) for info in infos]
         yield Picture(
             _name("series", k),
@@ -124,11 +124,11 @@ def along_grids(view: View) -> Iterator[Picture]:
         caption += f", with bands of pointwise {intervals}"
     if len(tables) < len(view.tables):
         caption += f", for the first {len(tables)} tables"
-    for k, part in enumerate(_batches(panels, curves.PANELS), 1):
+    for k, part in enumerate(_batches(panels, curves.PANELS_ON_A_PAGE), 1):
         yield Picture(
             _name("curves", k),
             text(f"{caption}."),
-            f"Curves of {listing(plain(p.title.name) for p in part)} against {part[0].along}, "
+            f"Curves of {listing(plain(p.title.name) for p in part)} against {part[0].parameter}, "
             "one for each table.",
             partial(curves.draw, [view.name(table) for table in tables], part),
         )

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from squaretab import Table
 from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
-from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.document import (
     PAGE_WIDTH_IN_DIGITS,
     SHADES,
@@ -89,7 +90,8 @@ def _overview(view: View, table: Table) -> Line:
     named = table.rows or table.columns
     variables = f"{table.rows or '–'} by {table.columns or '–'}" if named else "–"
     size = f"{len(table.counts):,}{_SCALES[table.scale]}"
-    shares = (f"{share:.1%}" for share in Moves.of(table).shares())
+    p = table.probabilities
+    shares = (f"{share:.1%}" for share in (np.tril(p, -1).sum(), np.trace(p), np.triu(p, 1).sum()))
     return Line(list(map(text, (view.name(table), variables, size, count_text(table.n), *shares))))
 
 

@@ -19,8 +19,13 @@ from squaretab_reports.figures.drawing import (
     round_ticks,
 )
 
-FEW = 8
-LEFT, TOP, BOTTOM = 32, 16, 26
+MAX_BOLD_ELLIPSES = 8  # more are drawn faintly, in a taller plot
+LEFT_MARGIN, TOP_MARGIN, RIGHT_MARGIN, BOTTOM_MARGIN = 32, 16, 8, 26
+# How many points further from its dot a name may move to be rid of each fault.
+COST_OF_CROSSING_AN_OUTLINE = 60
+COST_OF_COVERING_A_NAME = 700
+COST_OF_LEAVING_THE_PLOT = 7000
+MAX_OUTLINE_POINTS = 800  # that each place for a name is checked against
 
 
 @dataclass(frozen=True)
@@ -29,13 +34,15 @@ class Ellipse:
     estimate: Array
     centre: Array
     shape: Array | None  # the region is (x - centre)' shape⁻¹ (x - centre) ≤ 1
-    doubtful: bool = False
+    doubtful: bool = False  # drawn dashed
 
     def outline(self) -> Array:
+        """Points along its edge; or the estimate alone, if it has no region."""
         if self.shape is None:
             return self.estimate[None]
-        turn = np.linspace(0, 2 * np.pi, 49)
-        return self.centre + (np.linalg.cholesky(self.shape) @ [np.cos(turn), np.sin(turn)]).T
+        angles = np.linspace(0, 2 * np.pi, 49)
+        circle = [np.cos(angles), np.sin(angles)]
+        return self.centre + (np.linalg.cholesky(self.shape) @ circle).T
 
 
 def draw(
@@ -44,64 +51,65 @@ def draw(
     bounds: Sequence[tuple[float | None, float | None]],
     width: float,
 ) -> Drawing:
-    many = len(ellipses) > FEW
+    """`titles` and `bounds` are those of the two measures. An ellipse is cut off at the bounds."""
+    many = len(ellipses) > MAX_BOLD_ELLIPSES
     height = width * 0.7 if many else 140
-    drawing = Drawing(width, TOP + height + BOTTOM)
-    low, high = np.array(bounds, dtype=float).T
+    drawing = Drawing(width, TOP_MARGIN + height + BOTTOM_MARGIN)
+    low, high = np.array(bounds, dtype=float).T  # None becomes NaN, which fmin and fmax ignore
     outlines = [np.fmin(np.fmax(ellipse.outline(), low), high) for ellipse in ellipses]
     estimates = [ellipse.estimate for ellipse in ellipses]
     points = np.vstack([*outlines, *estimates])
-    x, y = (axis_range([0, *along], 0.06) for along in points.T)
-    plot = Plot(
-        LEFT,
-        TOP,
-        width - LEFT - 8,
-        height,
-        x,
-        y,
-        round_ticks(x, int(width / 55)),
-        round_ticks(y, 6),
-    )
+    x, y = (axis_range([0, *coordinates], 0.06) for coordinates in points.T)
+    plot = Plot(LEFT_MARGIN, TOP_MARGIN, width - LEFT_MARGIN - RIGHT_MARGIN, height, x, y)
+    plot.x_ticks, plot.y_ticks = round_ticks(x, int(width / 55)), round_ticks(y, 6)
     drawing.plots.append(plot)
-    colour, line, opacity = ("#7fa5c9", 0.5, 0.02) if many else (ACCENT, 0.8, 0.07)
+
+    colour, line_width, opacity = ("#7fa5c9", 0.5, 0.02) if many else (ACCENT, 0.8, 0.07)
     for ellipse, outline in zip(ellipses, outlines, strict=True):
         dashes = (3, 2) if ellipse.doubtful else ()
-        plot.marks.append(Lines([outline], colour, line, dashes, ACCENT, opacity))
-    plot.marks.append(Dots([e.estimate for e in ellipses if e.shape is not None], INK, INK, 1.3))
-    plot.marks.append(
-        Dots([e.estimate for e in ellipses if e.shape is None], INK, radius=2.2, corners=3)
-    )
-    drawing.write(LEFT, drawing.height - 6, titles[0])
+        plot.marks.append(Lines([outline], colour, line_width, dashes, ACCENT, opacity))
+    with_region = [each.estimate for each in ellipses if each.shape is not None]
+    without_region = [each.estimate for each in ellipses if each.shape is None]
+    plot.marks.append(Dots(with_region, INK, INK, 1.3))
+    plot.marks.append(Dots(without_region, INK, radius=2.2, corners=3))
+
+    drawing.write(LEFT_MARGIN, drawing.height - 6, titles[0])
     drawing.write(0, 5, titles[1])
     if len(ellipses) > 1:
         names, _ = labels.fit_labels([ellipse.name for ellipse in ellipses], width / 4.5)
-        _label(drawing, plot, names, plot.to_drawing(estimates), plot.to_drawing(points))
+        _place_names(drawing, plot, names, plot.to_drawing(estimates), plot.to_drawing(points))
     return drawing
 
 
-def _label(
-    drawing: Drawing, plot: Plot, names: Sequence[str], centres: Array, outlines: Array
+def _place_names(
+    drawing: Drawing, plot: Plot, names: Sequence[str], dots: Array, outline_points: Array
 ) -> None:
-    """Give each name the nearest place that covers no other name and little else."""
-    angles, distances = np.arange(16) * np.pi / 8, 4 * 1.25 ** np.arange(18)
-    angle, distance = (each.ravel() for each in np.meshgrid(angles, distances))
-    heading = np.stack([np.cos(angle), np.sin(angle)], axis=1)
-    outlines = outlines[:: max(1, len(outlines) // 800)]
-    corner = np.array([plot.left, plot.top])
-    far_corner = corner + np.array([plot.width, plot.height])
-    boxes = [(centre, np.array([2, 2])) for centre in centres]  # middles and half sizes
-    leaders = []
-    for name, centre in zip(names, centres, strict=True):
-        half = np.array([labels.text_width(name) / 2 + 1.5, 4.5])
-        anchors = centre + heading * distance[:, None]
-        middles = anchors + np.clip(2 * heading, -1, 1) * half
-        taken, halves = map(np.array, zip(*boxes, strict=True))
-        clashes = (abs(middles[:, None] - taken) < half + halves).all(axis=2).sum(axis=1)
-        crossed = (abs(middles[:, None] - outlines) < half + 2).all(axis=2).any(axis=1)
-        outside = ((middles - half < corner) | (middles + half > far_corner)).any(axis=1)
-        # In points of distance: what a name may move to be rid of each fault.
-        best = int(np.argmin(distance + 60 * crossed + 700 * clashes + 7000 * outside))
-        boxes.append((middles[best], half))
-        leaders.append([centre, anchors[best]])
+    """Write each name at the cheapest of many places around its dot, with a line to the dot."""
+    polar_grid = np.meshgrid(np.arange(16) * np.pi / 8, 4 * 1.25 ** np.arange(18))
+    angles, distances = (coordinate.ravel() for coordinate in polar_grid)
+    directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    outline_points = outline_points[:: max(1, len(outline_points) // MAX_OUTLINE_POINTS)]
+    top_left = np.array([plot.left, plot.top])
+    bottom_right = top_left + np.array([plot.width, plot.height])
+    # The boxes that are taken, first by the dots and then by the names.
+    taken_middles, taken_half_sizes = list(dots), [np.array([2, 2])] * len(dots)
+    leader_lines = []
+    for name, dot in zip(names, dots, strict=True):
+        half_size = np.array([labels.text_width(name) / 2 + 1.5, 4.5])
+        line_ends = dot + directions * distances[:, None]
+        middles = line_ends + np.clip(2 * directions, -1, 1) * half_size
+        covers = abs(middles[:, None] - taken_middles) < half_size + taken_half_sizes
+        crosses = abs(middles[:, None] - outline_points) < half_size + 2
+        leaves = (middles - half_size < top_left) | (middles + half_size > bottom_right)
+        costs = (
+            distances
+            + COST_OF_CROSSING_AN_OUTLINE * crosses.all(axis=2).any(axis=1)
+            + COST_OF_COVERING_A_NAME * covers.all(axis=2).sum(axis=1)
+            + COST_OF_LEAVING_THE_PLOT * leaves.any(axis=1)
+        )
+        best = int(np.argmin(costs))
+        taken_middles.append(middles[best])
+        taken_half_sizes.append(half_size)
+        leader_lines.append([dot, line_ends[best]])
         drawing.write(middles[best, 0], middles[best, 1], name, "center")
-    drawing.marks.append(Lines(leaders, INK, 0.4))
+    drawing.marks.append(Lines(leader_lines, INK, 0.4))

@@ -19,9 +19,10 @@ from PIL import Image
 
 from squaretab_reports.figures import fonts
 
-DPI, SIZE = 480, 9.5
-# The settings that reach a formula, and cannot be given outright.
-_SETTINGS: Final = ("mathtext.default", "mathtext.fallback", "text.hinting")
+DPI = 480
+FONT_SIZE = 9.5
+# The rcParams that change a formula and cannot be passed as arguments.
+_RC_PARAMS: Final = ("mathtext.default", "mathtext.fallback", "text.hinting")
 
 
 class Typeset(NamedTuple):
@@ -35,55 +36,56 @@ def typeset(tex: str) -> Typeset | None:
     if "$" in tex or not tex.strip():
         return None
     with suppress(OSError, RuntimeError, SyntaxError):  # absent or damaged, or there is no home
-        return _measured(_place(tex).read_bytes())
-    with fonts.MATPLOTLIB:
-        png = _drawn(tex)
-        if png and _settings_are_usual():
-            _keep(tex, png)
-    return _measured(png) if png else None
+        return _with_width(_cache_path(tex).read_bytes())
+    with fonts.MATPLOTLIB_LOCK:
+        png = _render_png(tex)
+        if png and _rc_params_are_default():
+            _save_to_cache(tex, png)
+    return _with_width(png) if png else None
 
 
-def _measured(png: bytes) -> Typeset:
+def _with_width(png: bytes) -> Typeset:
     with Image.open(io.BytesIO(png), formats=["PNG"]) as picture:
         picture.verify()
         return Typeset(png, picture.width * 72 / DPI)
 
 
-def _drawn(tex: str) -> bytes | None:
+def _render_png(tex: str) -> bytes | None:
     from matplotlib.font_manager import FontProperties
     from matplotlib.mathtext import MathTextParser
 
-    font = FontProperties(family=[fonts.USUAL], size=SIZE, math_fontfamily="stix")
+    font = FontProperties(family=[fonts.DEFAULT_FAMILY], size=FONT_SIZE, math_fontfamily="stix")
     try:
         ink = np.asarray(MathTextParser("agg").parse(f"${tex}$", DPI, font, antialiased=True).image)
     except (ValueError, RecursionError):
         return None
-    Image.fromarray(255 - (ink & 0xF0)).save(out := io.BytesIO(), "png")  # 16 greys pack well
+    out = io.BytesIO()
+    Image.fromarray(255 - (ink & 0xF0)).save(out, "png")  # 16 greys compress well
     return out.getvalue()
 
 
-def _settings_are_usual() -> bool:
+def _rc_params_are_default() -> bool:
     from matplotlib import rcParams, rcParamsDefault
 
-    return all(rcParams[name] == rcParamsDefault[name] for name in _SETTINGS)
+    return all(rcParams[name] == rcParamsDefault[name] for name in _RC_PARAMS)
 
 
 @functools.cache
-def _typesetter() -> str:
-    return f"matplotlib {metadata.version('matplotlib')} {DPI} {SIZE}"
+def _typesetter_version() -> str:
+    return f"matplotlib {metadata.version('matplotlib')} {DPI} {FONT_SIZE}"
 
 
-def _place(tex: str) -> Path:
+def _cache_path(tex: str) -> Path:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    name = hashlib.sha256(f"{_typesetter()} {tex}".encode(errors="replace")).hexdigest()
+    name = hashlib.sha256(f"{_typesetter_version()} {tex}".encode(errors="replace")).hexdigest()
     return cache / "squaretab" / f"{name}.png"
 
 
-def _keep(tex: str, png: bytes) -> None:
+def _save_to_cache(tex: str, png: bytes) -> None:
     """Whole or not at all, and only if the cache may be written to."""
     with suppress(OSError, RuntimeError):
-        place = _place(tex)
-        place.parent.mkdir(parents=True, exist_ok=True)
-        staged = place.with_suffix(f".{secrets.token_hex(6)}")
+        path = _cache_path(tex)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        staged = path.with_suffix(f".{secrets.token_hex(6)}")
         staged.write_bytes(png)
-        staged.replace(place)
+        staged.replace(path)

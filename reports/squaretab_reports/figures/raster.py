@@ -1,6 +1,6 @@
 """A Drawing as a Matplotlib figure, for notebooks and for Word.
 
-Every property is given outright, so that the caller's settings need no change.
+Every property is passed as an argument, so the caller's rcParams are neither read nor changed.
 """
 
 import io
@@ -31,7 +31,7 @@ from squaretab_reports.figures.drawing import (
     Plot,
 )
 
-NARROWER = 0.88  # Matplotlib's own font, DejaVu Sans, is wider than the page's
+FONT_SCALE = 0.88  # Matplotlib's own font, DejaVu Sans, is wider than the page's
 
 
 class _Figure(Figure):
@@ -42,10 +42,10 @@ class _Figure(Figure):
 def figure_of(drawing: Drawing) -> Figure:
     words = "".join(span.text for label in drawing.labels for span in label.text)
     words += "".join(tick for plot in drawing.plots for _, tick in (*plot.x_ticks, *plot.y_ticks))
-    with fonts.MATPLOTLIB:
-        families, lacking = fonts.covering(words)
+    with fonts.MATPLOTLIB_LOCK:
+        families, lacking = fonts.families_covering(words)
         if lacking:
-            message = f"A figure has a character that no font has. {fonts.CURE}"
+            message = f"A figure has a character that no font has. {fonts.MISSING_GLYPH_ADVICE}"
             warnings.warn(message, SquaretabWarning, stacklevel=2)
         return _Painter(drawing, families, lacking).figure
 
@@ -55,34 +55,36 @@ def png(drawing: Drawing) -> bytes:
 
 
 def _png(figure: Figure, dpi: int) -> bytes:
-    out, before = io.BytesIO(), figure.dpi
-    with fonts.MATPLOTLIB:
+    out, own_dpi = io.BytesIO(), figure.dpi
+    with fonts.MATPLOTLIB_LOCK:
         figure.dpi = dpi
         FigureCanvasAgg(figure).print_png(out)  # type: ignore[no-untyped-call]
-        figure.dpi = before
+        figure.dpi = own_dpi
     return out.getvalue()
 
 
 class _Painter:
+    """Builds `figure`: an Axes for each plot, and the other marks and labels on the figure."""
+
     def __init__(self, drawing: Drawing, families: list[str], lacking: set[int]) -> None:
         self.size = np.array([drawing.width, drawing.height])
         self.figure = _Figure(figsize=tuple(self.size / 72), facecolor="white")
         self.figure.set_layout_engine("none")
         flipped = Affine2D().scale(*([1, -1] / self.size)).translate(0, 1)
-        self.points = flipped + self.figure.transFigure
+        self.from_drawing = flipped + self.figure.transFigure
         self.has_bold = len(families) == 1  # a fallback font may not
-        self.unknown = dict.fromkeys(lacking, "\N{REPLACEMENT CHARACTER}")
+        self.replacements = dict.fromkeys(lacking, "\N{REPLACEMENT CHARACTER}")
         # With parse_math, a label such as $10k-$20k would be read as mathematics.
         self.font: dict[str, Any] = {"family": families, "parse_math": False, "usetex": False}
         for plot in drawing.plots:
-            self.plot(plot)
+            self.add_plot(plot)
         for mark in drawing.marks:
             for artist in _artists(mark):
-                self.figure.add_artist(artist).set_transform(self.points)
+                self.figure.add_artist(artist).set_transform(self.from_drawing)
         for label in drawing.labels:
-            self.label(label)
+            self.add_label(label)
 
-    def plot(self, plot: Plot) -> None:
+    def add_plot(self, plot: Plot) -> None:
         left, top, width, height = np.divide(
             [plot.left, plot.top, plot.width, plot.height], np.tile(self.size, 2)
         )
@@ -94,49 +96,51 @@ class _Painter:
             elif isinstance(mark, Dots):
                 mark = replace(mark, points=[np.clip(point, low, high) for point in mark.points])
             else:
-                look: dict[str, Any] = {"interpolation": "none", "aspect": "auto"}
-                axes.imshow(mark.pixels(), extent=(*plot.x, *plot.y), origin="upper", **look)
+                style: dict[str, Any] = {"interpolation": "none", "aspect": "auto"}
+                axes.imshow(mark.pixels(), extent=(*plot.x, *plot.y), origin="upper", **style)
                 continue
             for artist in _artists(mark):
                 axes.add_artist(artist)
         axes.grid(False)
         axes.spines[:].set(visible=False, color=GREY, linewidth=0.5)
-        self.axis(axes, axes.xaxis, "bottom", plot.x_ticks)
-        self.axis(axes, axes.yaxis, "left", plot.y_ticks)
+        self.set_ticks(axes, axes.xaxis, "bottom", plot.x_ticks)
+        self.set_ticks(axes, axes.yaxis, "left", plot.y_ticks)
         axes.set(xlim=plot.x, ylim=plot.y)
 
-    def axis(self, axes: Axes, axis: Any, side: str, ticks: Sequence[tuple[float, str]]) -> None:
+    def set_ticks(
+        self, axes: Axes, axis: Any, side: str, ticks: Sequence[tuple[float, str]]
+    ) -> None:
         axes.spines[side].set_visible(bool(ticks))
         axis.set_tick_params(length=2, width=0.5, pad=2, color=GREY, direction="out")
-        names = [words.translate(self.unknown) for _, words in ticks]
-        look = {"size": NARROWER * FONT_SIZE, "color": INK, **self.font}
-        axis.set_ticks([value for value, _ in ticks], names, **look)
+        names = [words.translate(self.replacements) for _, words in ticks]
+        style = {"size": FONT_SCALE * FONT_SIZE, "color": INK, **self.font}
+        axis.set_ticks([value for value, _ in ticks], names, **style)
 
-    def label(self, label: Label) -> None:
-        """Only a label that is flush left has a subscript, so each span starts at the last."""
-        last: Any = None
+    def add_label(self, label: Label) -> None:
+        """Each span starts where the previous one ends. Only flush-left labels have several."""
+        previous: Any = None
         for span in label.text:
-            size = NARROWER * label.size * (0.72 if span.style == "sub" else 1)
-            look = {"size": size, "color": label.colour, **self.font}
-            look["weight"] = "bold" if label.bold and self.has_bold else "normal"
-            words, y = span.text.translate(self.unknown), label.y + 0.35 * label.size
+            size = FONT_SCALE * label.size * (0.72 if span.style == "sub" else 1)
+            style = {"size": size, "color": label.colour, **self.font}
+            style["weight"] = "bold" if label.bold and self.has_bold else "normal"
+            words, y = span.text.translate(self.replacements), label.y + 0.35 * label.size
             if span.style == "sub":
                 y += 0.2 * label.size
-            if last is None:
-                last = self.figure.text(
-                    label.x, y, words, ha=label.align, transform=self.points, **look
+            if previous is None:
+                previous = self.figure.text(
+                    label.x, y, words, ha=label.align, transform=self.from_drawing, **style
                 )
             else:
-                after = Annotation(words, (1, y), xycoords=(last, self.points), **look)
-                last = self.figure.add_artist(after)
+                after = Annotation(words, (1, y), xycoords=(previous, self.from_drawing), **style)
+                previous = self.figure.add_artist(after)
 
 
 def _artists(mark: Lines | Dots) -> list[Any]:
     if isinstance(mark, Dots):
         x, y = np.reshape(mark.points, (-1, 2)).T
         marker: Any = (mark.corners, 0, 0) if mark.corners else "o"
-        look = {"ms": 2 * mark.radius, "mec": mark.colour, "mew": mark.radius / 2.5}
-        return [Line2D(x, y, ls="", marker=marker, mfc=mark.fill, zorder=3, **look)]  # type: ignore[arg-type]
+        style = {"ms": 2 * mark.radius, "mec": mark.colour, "mew": mark.radius / 2.5}
+        return [Line2D(x, y, ls="", marker=marker, mfc=mark.fill, zorder=3, **style)]  # type: ignore[arg-type]
     dashes: Any = (0, np.divide(mark.dashes, mark.width).tolist()) if mark.dashes else "-"
     fill: Any = (mark.fill, mark.opacity) if mark.fill else "none"
     return [

@@ -12,18 +12,25 @@ from squaretab_reports.figures.drawing import (
     WARM,
     Drawing,
     Lines,
+    Mark,
     Plot,
+    Range,
     axis_range,
     round_ticks,
 )
 from squaretab_reports.figures.labels import TITLE_HEIGHT
 
-MIN_PANEL_WIDTH, MARGIN, HEIGHT, AXIS_HEIGHT = 160, 30, 84, 18
-PANELS = 12  # to a page
+PANELS_ON_A_PAGE = 12
+MIN_PANEL_WIDTH = 160
+LEFT_MARGIN, RIGHT_MARGIN = 30, 8
+PLOT_HEIGHT = 84
+AXIS_HEIGHT = 18
 
 
 @dataclass(frozen=True)
 class Slope:
+    """A trend line: intercept + slope × position."""
+
     intercept: float
     slope: float
     established: bool
@@ -31,47 +38,61 @@ class Slope:
 
 def draw(
     names: Sequence[str],
-    x: Sequence[float],
+    positions: Sequence[float],
     panels: Sequence[tuple[forest.Panel, Slope | None]],
     width: float,
 ) -> Drawing:
+    """`names` and `positions` are those of the tables, and each panel has a point for each."""
     across = max(1, min(len(panels), int(width // MIN_PANEL_WIDTH)))
-    step, tall = width / across, TITLE_HEIGHT + HEIGHT + AXIS_HEIGHT
-    drawing, room = Drawing(width, tall * math.ceil(len(panels) / across)), step - MARGIN - 8
-    along = _named_ticks(names, x, room)
-    for k, (panel, trend) in enumerate(panels):
-        left, top = MARGIN + step * (k % across), tall * (k // across)
-        panel.title.write(drawing, left, top, room)
+    panel_width, panel_height = width / across, TITLE_HEIGHT + PLOT_HEIGHT + AXIS_HEIGHT
+    plot_width = panel_width - LEFT_MARGIN - RIGHT_MARGIN
+    drawing = Drawing(width, panel_height * math.ceil(len(panels) / across))
+    x, x_ticks = _x_range(positions), _named_ticks(names, positions, plot_width)
+    for index, (panel, trend) in enumerate(panels):
+        row, column = divmod(index, across)
+        left, top = LEFT_MARGIN + panel_width * column, panel_height * row
+        panel.title.write(drawing, left, top, plot_width)
         y = panel.axis_range()
-        plot = Plot(left, top + TITLE_HEIGHT, room, HEIGHT, _reach(x), y, along)
+        plot = Plot(left, top + TITLE_HEIGHT, plot_width, PLOT_HEIGHT, x, y, x_ticks)
         plot.y_ticks = round_ticks(y, 5, panel.percent)
         drawing.plots.append(plot)
         if panel.null_value is not None:
-            plot.marks.append(
-                Lines([[(end, panel.null_value) for end in plot.x]], INK, 0.6, (1, 1.5))
-            )
+            null_line = [(end, panel.null_value) for end in x]
+            plot.marks.append(Lines([null_line], INK, 0.6, forest.DOTTED))
         if trend:
-            line = [[(at, trend.intercept + trend.slope * at) for at in x]]
-            plot.marks.append(
-                Lines(line, WARM, 1.1) if trend.established else Lines(line, GREY, 0.7, (3, 2))
-            )
-        placed = list(zip(x, panel.points, strict=True))
-        intervals = [[(at, limit) for limit in p.limits] for at, p in placed if p.limits]
-        plot.marks.append(Lines(intervals, ACCENT, 1))
-        plot.marks += forest.estimate_dots([((at, p.value), p) for at, p in placed])
+            plot.marks.append(_trend_line(trend, positions))
+        plot.marks += _estimate_marks(positions, panel.points)
     return drawing
 
 
-def _reach(x: Sequence[float]) -> tuple[float, float]:
-    return axis_range(x, max(0.07, 0.5 / len(x)))
+def _trend_line(trend: Slope, positions: Sequence[float]) -> Lines:
+    line = [(x, trend.intercept + trend.slope * x) for x in positions]
+    return Lines([line], WARM, 1.1) if trend.established else Lines([line], GREY, 0.7, (3, 2))
 
 
-def _named_ticks(names: Sequence[str], x: Sequence[float], room: float) -> list[tuple[float, str]]:
+def _estimate_marks(positions: Sequence[float], points: Sequence[forest.Point]) -> list[Mark]:
+    intervals, placed_points = [], []
+    for x, point in zip(positions, points, strict=True):
+        placed_points.append(((x, point.value), point))
+        if point.limits:
+            intervals.append([(x, limit) for limit in point.limits])
+    return [Lines(intervals, ACCENT, 1), *forest.estimate_dots(placed_points)]
+
+
+def _x_range(positions: Sequence[float]) -> Range:
+    return axis_range(positions, margin=max(0.07, 0.5 / len(positions)))
+
+
+def _named_ticks(
+    names: Sequence[str], positions: Sequence[float], plot_width: float
+) -> list[tuple[float, str]]:
     """As many of the tables' names as stay clear of each other."""
-    short, longest = labels.fit_labels(names, room / 2.6)
-    low, high = _reach(x)
-    least_gap, chosen = (longest + 5) * (high - low) / room, [(x[0], short[0])]
-    for at, name in zip(x, short, strict=True):
-        if abs(at - chosen[-1][0]) >= least_gap:
-            chosen.append((at, name))
-    return chosen
+    short_names, name_width = labels.fit_labels(names, plot_width / 2.6)
+    low, high = _x_range(positions)
+    min_gap = (name_width + 5) * (high - low) / plot_width
+    ticks = [(positions[0], short_names[0])]
+    for position, name in zip(positions, short_names, strict=True):
+        last_position, _ = ticks[-1]
+        if abs(position - last_position) >= min_gap:
+            ticks.append((position, name))
+    return ticks

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from html import escape
@@ -12,17 +13,19 @@ from squaretab import Array
 from squaretab_reports.figures.drawing import Dots, Drawing, Label, Lines, Plot, Shades
 
 _ANCHORS = {"left": "start", "center": "middle", "right": "end"}
-LEAST_PIXELS = 600  # viewers blur a small bitmap as they enlarge it
+MIN_BITMAP_SIDE = 600  # viewers blur a small bitmap as they enlarge it
 
 
-def address(kind: str, data: bytes) -> str:
+def data_address(kind: str, data: bytes) -> str:
+    """An image of this kind, such as "png", as a data: address."""
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 
 
 def for_screen(drawing: Drawing, alternative: str) -> str:
-    shapes, labels = _parts(drawing)
-    start = f'<svg role="img" aria-label="{escape(alternative)}" {_size(drawing)}>'
-    return f"{start}{shapes}{''.join(map(_text, labels))}</svg>"
+    """An inline svg element."""
+    shapes, labels = _shapes_and_labels(drawing)
+    start = f'<svg role="img" aria-label="{escape(alternative)}" {_size_attributes(drawing)}>'
+    return f"{start}{shapes}{''.join(map(_svg_label, labels))}</svg>"
 
 
 def for_print(drawing: Drawing, alternative: str) -> str:
@@ -30,35 +33,37 @@ def for_print(drawing: Drawing, alternative: str) -> str:
 
     WeasyPrint sets the text of an SVG letter by letter, which is slow and takes Arabic apart.
     """
-    shapes, labels = _parts(drawing)
-    markup = f'<svg xmlns="http://www.w3.org/2000/svg" {_size(drawing)}>{shapes}</svg>'
+    shapes, labels = _shapes_and_labels(drawing)
+    markup = f'<svg xmlns="http://www.w3.org/2000/svg" {_size_attributes(drawing)}>{shapes}</svg>'
     return (
         f'<div class="drawing" style="width:{drawing.width:g}pt">'
-        f'<img src="{address("svg+xml", markup.encode())}" alt="{escape(alternative)}">'
-        f"{''.join(map(_overlay, labels))}</div>"
+        f'<img src="{data_address("svg+xml", markup.encode())}" alt="{escape(alternative)}">'
+        f"{''.join(map(_html_label, labels))}</div>"
     )
 
 
-def _size(drawing: Drawing) -> str:
+def _size_attributes(drawing: Drawing) -> str:
     width, height = f"{drawing.width:g}", f"{drawing.height:g}"
     return f'width="{width}pt" height="{height}pt" viewBox="0 0 {width} {height}"'
 
 
-def _parts(drawing: Drawing) -> tuple[str, list[Label]]:
+def _shapes_and_labels(drawing: Drawing) -> tuple[str, list[Label]]:
+    """The shapes as SVG elements, and the labels, which each medium sets in its own way."""
     shapes: list[str] = []
     labels = list(drawing.labels)
     for plot in drawing.plots:
-        shapes += _marks(plot)
+        shapes += _plot_elements(plot)
         for part in plot.axes():
             if isinstance(part, Label):
                 labels.append(part)
             else:
                 shapes.append(_lines(part))
-    shapes += [_lines(m) if isinstance(m, Lines) else _dots(m) for m in drawing.marks]
+    for mark in drawing.marks:
+        shapes.append(_lines(mark) if isinstance(mark, Lines) else _dots(mark))
     return "".join(shapes), [label for label in labels if label.text]
 
 
-def _marks(plot: Plot) -> Iterator[str]:
+def _plot_elements(plot: Plot) -> Iterator[str]:
     for mark in plot.marks:
         if isinstance(mark, Lines):
             yield _lines(replace(mark, lines=[plot.to_drawing(line) for line in mark.lines]))
@@ -76,27 +81,27 @@ def _lines(mark: Lines) -> str:
     if not len(mark.lines):
         return ""
     path = "".join(_path(line) + ("z" if mark.fill else "") for line in mark.lines)
-    look = f'fill="{mark.fill or "none"}"'
+    attributes = f'fill="{mark.fill or "none"}"'
     if mark.opacity < 1:
-        look += f' fill-opacity="{mark.opacity}"'
+        attributes += f' fill-opacity="{mark.opacity}"'
     if mark.width:
-        look += f' stroke="{mark.colour}" stroke-width="{mark.width}"'
+        attributes += f' stroke="{mark.colour}" stroke-width="{mark.width}"'
     if mark.dashes:
-        look += f' stroke-dasharray="{" ".join(map(str, mark.dashes))}"'
-    return f'<path d="{path}" {look}/>'
+        attributes += f' stroke-dasharray="{" ".join(map(str, mark.dashes))}"'
+    return f'<path d="{path}" {attributes}/>'
 
 
 def _dots(mark: Dots) -> str:
-    edge = mark.radius / 2.5
+    edge_width = mark.radius / 2.5
     if mark.corners:
-        turn = 2 * np.pi * np.arange(mark.corners) / mark.corners
-        outline = mark.radius * np.stack([np.sin(turn), -np.cos(turn)], axis=1)
+        angles = 2 * np.pi * np.arange(mark.corners) / mark.corners
+        outline = mark.radius * np.stack([np.sin(angles), -np.cos(angles)], axis=1)
         shapes = [point + outline for point in np.reshape(mark.points, (-1, 2))]
-        return _lines(Lines(shapes, mark.colour, edge, fill=mark.fill))
+        return _lines(Lines(shapes, mark.colour, edge_width, fill=mark.fill))
     # A circle is a stub of line with round ends, so that one short path holds them all.
     path = "".join(f"M{x:.1f} {y:.1f}h.01" for x, y in mark.points)
-    discs = {mark.colour: 2 * mark.radius + edge}
-    discs.setdefault(mark.fill, 2 * mark.radius - edge)
+    discs = {mark.colour: 2 * mark.radius + edge_width}
+    discs.setdefault(mark.fill, 2 * mark.radius - edge_width)
     return "".join(
         f'<path d="{path}" stroke="{colour}" stroke-width="{width:.2f}" stroke-linecap="round"/>'
         for colour, width in discs.items()
@@ -107,16 +112,17 @@ def _dots(mark: Dots) -> str:
 def _shades(plot: Plot, mark: Shades) -> str:
     from PIL import Image
 
-    side = len(mark.depths) * -(-LEAST_PIXELS // len(mark.depths))
+    side = len(mark.depths) * math.ceil(MIN_BITMAP_SIDE / len(mark.depths))
     picture = Image.fromarray(mark.pixels()).resize((side, side), Image.Resampling.NEAREST)
-    picture.save(out := io.BytesIO(), "png")
+    out = io.BytesIO()
+    picture.save(out, "png")
     return (
         f'<image x="{plot.left:g}" y="{plot.top:g}" width="{plot.width:g}" '
-        f'height="{plot.height:g}" href="{address("png", out.getvalue())}"/>'
+        f'height="{plot.height:g}" href="{data_address("png", out.getvalue())}"/>'
     )
 
 
-def _text(label: Label) -> str:
+def _svg_label(label: Label) -> str:
     spans = []
     shift = 0.0  # after a subscript, the next words come up again
     for span in label.text:
@@ -139,7 +145,7 @@ def _text(label: Label) -> str:
     )
 
 
-def _overlay(label: Label) -> str:
+def _html_label(label: Label) -> str:
     room = 500  # any width that holds the words: knowing it spares the layout a measurement
     left = label.x - {"left": 0, "center": room / 2, "right": room}[label.align]
     words = "".join(

@@ -27,18 +27,19 @@ from squaretab_reports.figures import labels, svg
 from squaretab_reports.figures.drawing import PAGE_WIDTH, PHONE_WIDTH
 from squaretab_reports.figures.formulas import typeset
 
-REPLACEABLE = ("blocks.html", "report.html", "style.css")
-RUNNING_HEAD = 320  # points
+REPLACEABLE_TEMPLATES = ("blocks.html", "report.html", "style.css")
+RUNNING_HEAD_WIDTH = 320  # points
 
 
 @pass_context
 def _image(context: Context, block: Picture | Formula) -> Markup:
+    """The templates' function `image`."""
     if isinstance(block, Formula):
         formula = typeset(block.tex)
         if formula is None:
             return Markup("<code>{}</code>").format(block.tex)
         tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt">')
-        return tag.format(svg.address("png", formula.png), block.tex, formula.width)
+        return tag.format(svg.data_address("png", formula.png), block.tex, formula.width)
     if context.get("medium") == "print":
         return Markup(svg.for_print(block._draw(PAGE_WIDTH), block.alternative))
     wide, narrow = (
@@ -52,8 +53,9 @@ def _environment(house: tuple[tuple[str, str], ...]) -> Environment:
     """A house template gets only plain data, and can load no file but these."""
     built_in = PackageLoader("squaretab_reports")
     loaders = [DictLoader(dict(house)), PrefixLoader({"squaretab": built_in}), built_in]
-    kind = ImmutableSandboxedEnvironment if house else Environment  # which is quicker
-    environment = kind(
+    # The built-in templates need no sandbox, and render sooner without one.
+    environment_class = ImmutableSandboxedEnvironment if house else Environment
+    environment = environment_class(
         loader=ChoiceLoader(loaders),
         autoescape=True,
         undefined=StrictUndefined,
@@ -65,16 +67,17 @@ def _environment(house: tuple[tuple[str, str], ...]) -> Environment:
 
 
 def page(analysis: Analysis, medium: str) -> str:
+    """The report as HTML, for the medium "screen" or "print"."""
     style = analysis.settings.report
     report = report_of(analysis)
-    template = _environment(tuple(style.templates.items())).get_template
+    load_template = _environment(tuple(style.templates.items())).get_template
     try:
         sheets = ("squaretab/parts.css", "style.css")
-        css = "".join(template(name).render(report=report, shades=SHADES) for name in sheets)
-        whole = template("report.html").render(
+        css = "".join(load_template(name).render(report=report, shades=SHADES) for name in sheets)
+        markup = load_template("report.html").render(
             report=report,
             medium=medium,
-            running_head=labels.shortened(report.title, RUNNING_HEAD),
+            running_head=labels.shortened(report.title, RUNNING_HEAD_WIDTH),
             css=Markup((css + style.stylesheet).replace("</", "<\\/")),
             results=json.loads(analysis.to_json()) if style.templates else None,
         )
@@ -85,31 +88,35 @@ def page(analysis: Analysis, medium: str) -> str:
             f"The templates ({listing(style.templates)}) failed: {type(error).__name__}: {error}."
         ) from None
     if style.templates or style.stylesheet:
-        for message in _faults(whole, style.templates):
+        for message in _house_style_warnings(markup, style.templates):
             warnings.warn(message, SquaretabWarning, stacklevel=2)
-    return whole
+    return markup
 
 
-def _faults(whole: str, templates: Mapping[str, str]) -> Iterator[str]:
-    if templates and not set(templates) & set(REPLACEABLE):
-        yield f"The templates are not used: name one of them {listing(REPLACEABLE)}."
-    if outside := dict.fromkeys(a for a in _addresses(whole) if not a.startswith(("data:", "#"))):
+def _house_style_warnings(markup: str, templates: Mapping[str, str]) -> Iterator[str]:
+    if templates and not set(templates) & set(REPLACEABLE_TEMPLATES):
+        yield f"The templates are not used: name one of them {listing(REPLACEABLE_TEMPLATES)}."
+    addresses = dict.fromkeys(_addresses(markup))
+    if outside := [address for address in addresses if not address.startswith(("data:", "#"))]:
         yield (
             f"The house style asks for {listing(outside)}, but a report loads no other file. "
             "Embed each as a data: address, or give a logo with the key logo."
         )
 
 
-def _addresses(whole: str) -> Iterator[str]:
-    """Of pictures, fonts and stylesheets. The user's text has no bare <, so it cannot match."""
-    whole = re.sub(r"<!--.*?-->", "", whole, flags=re.S)
-    tags = re.findall(r"<(?:img|image|link|object|embed|source)\s[^>]*>", whole, re.I)
+def _addresses(markup: str) -> Iterator[str]:
+    """Where the page loads pictures, fonts and stylesheets from.
+
+    A user's label cannot match, since its < is escaped.
+    """
+    markup = re.sub(r"<!--.*?-->", "", markup, flags=re.S)
+    tags = re.findall(r"<(?:img|image|link|object|embed|source)\s[^>]*>", markup, re.I)
     for tag in tags:
         tag = re.sub(r'\salt="[^"]*"', "", tag)
         if not tag.lower().startswith("<link") or "stylesheet" in tag.lower():
             yield from re.findall(r"""[\s:](?:src|href|data)=["']?([^"'>\s]+)""", tag, re.I)
-    rules = re.findall(r"<style[^>]*>(.*?)</style>", whole, re.S | re.I)
-    rules += re.findall(r'<\w[^>]*\sstyle="([^"]*)"', whole)
+    rules = re.findall(r"<style[^>]*>(.*?)</style>", markup, re.S | re.I)
+    rules += re.findall(r'<\w[^>]*\sstyle="([^"]*)"', markup)
     css = re.sub(r"/\*.*?\*/", "", "".join(rules), flags=re.S)
     yield from re.findall(r"""(?:url\(\s*["']?|@import\s+["'])([^"')\s]+)""", css, re.I)
 

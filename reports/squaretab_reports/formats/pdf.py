@@ -14,19 +14,20 @@ from squaretab import Analysis, OutputError, SquaretabWarning
 from squaretab.writing import listing
 from squaretab_reports.figures import fonts
 
-_ONE_AT_A_TIME = threading.Lock()  # WeasyPrint's log and Pango's fonts serve all threads
-APT_LINE = (
+_LAYOUT_LOCK = threading.Lock()  # WeasyPrint's log and Pango's fonts serve all threads
+APT_COMMAND = (
     "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation"
 )
 
 
 def engine() -> Any:
+    """The weasyprint module; or an OutputError that says what to install."""
     try:
         import weasyprint
     except ImportError:
         raise OutputError("PDF needs WeasyPrint. Run: pip install weasyprint") from None
     except OSError:
-        cure = "brew install pango" if sys.platform == "darwin" else APT_LINE
+        cure = "brew install pango" if sys.platform == "darwin" else APT_COMMAND
         raise OutputError(
             f"PDF needs the Pango library, which was not found. Run: {cure}\n"
             "(or install Pango with your system's package manager). "
@@ -35,62 +36,68 @@ def engine() -> Any:
     return weasyprint
 
 
-class _Faults(logging.Handler):
+class _OmissionLog(logging.Handler):
     """What WeasyPrint leaves out of a document, and only logs."""
 
     def __init__(self) -> None:
         super().__init__()
         self.thread = threading.get_ident()
-        self.glyphs: dict[str, None] = {}
-        self.parts: dict[str, None] = {}
+        self.missing_glyphs: dict[str, None] = {}
+        self.missing_resources: dict[str, None] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
         if threading.get_ident() != self.thread:
             return
         message = record.getMessage()
         if ".notdef" in message:
-            self.glyphs |= dict.fromkeys(re.findall(r"U\+[0-9A-F]+", message) or ["a character"])
+            self.missing_glyphs |= dict.fromkeys(
+                re.findall(r"U\+[0-9A-F]+", message) or ["a character"]
+            )
         elif font := re.fullmatch(r"Font-face (.*) cannot be loaded", message):
-            self.parts[f"the font {font[1]}"] = None
+            self.missing_resources[f"the font {font[1]}"] = None
         elif re.match(r"Failed to (load image at .data:|render SVG|load inline SVG)", message):
-            self.parts["an embedded picture"] = None  # the page has warned of any other address
+            self.missing_resources["an embedded picture"] = (
+                None  # the page has warned of any other address
+            )
 
     def messages(self) -> Iterator[str]:
-        if self.glyphs:
+        if self.missing_glyphs:
             yield (
-                f"No installed font has the glyph for {listing(self.glyphs)}, "
-                f"so the PDF shows a box. {fonts.CURE}"
+                f"No installed font has the glyph for {listing(self.missing_glyphs)}, "
+                f"so the PDF shows a box. {fonts.MISSING_GLYPH_ADVICE}"
             )
-        if self.parts:
+        if self.missing_resources:
             yield (
-                f"The PDF lacks {listing(self.parts)}, which could not be loaded. "
+                f"The PDF lacks {listing(self.missing_resources)}, which could not be loaded. "
                 "Embed an undamaged copy in the house style, as a data: address."
             )
 
 
 @contextmanager
-def _laying_out(faults: _Faults) -> Iterator[None]:
-    """Layout makes millions of objects and drops few: collecting garbage would double its time."""
+def _laying_out(omissions: _OmissionLog) -> Iterator[None]:
+    """Layout makes millions of objects and drops few: was_collecting garbage would double its time."""
     logger = logging.getLogger("weasyprint")
-    with _ONE_AT_A_TIME:
-        collecting = gc.isenabled()
+    with _LAYOUT_LOCK:
+        was_collecting = gc.isenabled()
         gc.disable()
-        logger.addHandler(faults)
+        logger.addHandler(omissions)
         try:
             yield
         finally:
-            logger.removeHandler(faults)
-            if collecting:
+            logger.removeHandler(omissions)
+            if was_collecting:
                 gc.enable()
 
 
 def render(analysis: Analysis) -> bytes:
     from squaretab_reports.formats.html import page
 
-    weasyprint, markup, faults = engine(), page(analysis, "print"), _Faults()
+    weasyprint = engine()
+    markup = page(analysis, "print")
+    omissions = _OmissionLog()
     fetcher = weasyprint.urls.URLFetcher(allowed_protocols={"data"})  # no file, and no network
-    with _laying_out(faults):
+    with _laying_out(omissions):
         pdf = weasyprint.HTML(string=markup, url_fetcher=fetcher).write_pdf()
-    for message in faults.messages():
+    for message in omissions.messages():
         warnings.warn(message, SquaretabWarning, stacklevel=2)
     return pdf

@@ -35,17 +35,18 @@ from squaretab_reports.figures import raster
 from squaretab_reports.figures.drawing import PAGE_WIDTH
 from squaretab_reports.figures.formulas import typeset
 
-PAPERS = {"A4": (Mm(210), Mm(297)), "Letter": (Inches(8.5), Inches(11))}
+PAPER_SIZES = {"A4": (Mm(210), Mm(297)), "Letter": (Inches(8.5), Inches(11))}
 
 
-def _element(parent: Any, tag: str, **attributes: str) -> Any:
-    parent.append(
-        child := OxmlElement(f"w:{tag}", {qn(f"w:{k}"): v for k, v in attributes.items()})
-    )
+def _add_element(parent: Any, tag: str, **attributes: str) -> Any:
+    """Append an element of WordprocessingML, for what python-docx has no method."""
+    qualified = {qn(f"w:{name}"): value for name, value in attributes.items()}
+    child = OxmlElement(f"w:{tag}", qualified)
+    parent.append(child)
     return child
 
 
-def _write(paragraph: Any, spans: Text) -> Any:
+def _add_text(paragraph: Any, spans: Text) -> Any:
     for span in spans:
         run = paragraph.add_run("\n" if span.style == "break" else span.text)
         if span.style == "strong":
@@ -57,7 +58,7 @@ def _write(paragraph: Any, spans: Text) -> Any:
     return paragraph
 
 
-def _styles(document: Any) -> None:
+def _define_styles(document: Any) -> None:
     styles = document.styles
     styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(9.5)
     styles["Normal"].paragraph_format.space_after = Pt(5)
@@ -73,89 +74,95 @@ def _styles(document: Any) -> None:
     styles["Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
 
 
-def _grid(document: Any, grid: Grid) -> None:
-    caption = _write(document.add_paragraph(style="Caption"), grid.caption)
+def _add_grid(document: Any, grid: Grid) -> None:
+    caption = _add_text(document.add_paragraph(style="Caption"), grid.caption)
     caption.paragraph_format.keep_with_next = True
     table = document.add_table(0, len(grid.head))
     table.autofit = False
     layout = table._tbl.tblPr.find(qn("w:tblLayout"))  # the schema fixes what goes around it
-    layout.addprevious(borders := OxmlElement("w:tblBorders"))
+    borders = OxmlElement("w:tblBorders")
+    layout.addprevious(borders)
     for side in ("top", "bottom"):
-        _element(borders, side, val="single", sz="8")
-    layout.addnext(margins := OxmlElement("w:tblCellMar"))
+        _add_element(borders, side, val="single", sz="8")
+    margins = OxmlElement("w:tblCellMar")
+    layout.addnext(margins)
     for side in ("left", "right"):
-        _element(margins, side, w="40", type="dxa")
+        _add_element(margins, side, w="40", type="dxa")
     for column, share in zip(table.columns, grid.shares(), strict=True):
         column.width = Pt(PAGE_WIDTH * share)
-    head = _row(table, Line(grid.head), grid.stub)
-    _element(head._tr.get_or_add_trPr(), "tblHeader")
+    head = _add_row(table, Line(grid.head), grid.stub)
+    _add_element(head._tr.get_or_add_trPr(), "tblHeader")
     for cell in head.cells:
         cell.paragraphs[0].paragraph_format.keep_with_next = True
-        _element(_element(cell._tc.get_or_add_tcPr(), "tcBorders"), "bottom", val="single", sz="4")
+        _add_element(
+            _add_element(cell._tc.get_or_add_tcPr(), "tcBorders"), "bottom", val="single", sz="4"
+        )
     for line in grid.lines:
-        _row(table, line, grid.stub)
-    _write(document.add_paragraph(style="Small"), grid.note)
+        _add_row(table, line, grid.stub)
+    _add_text(document.add_paragraph(style="Small"), grid.note)
 
 
-def _row(table: Any, line: Line, stub: int) -> Any:
+def _add_row(table: Any, line: Line, stub: int) -> Any:
     row = table.add_row()
-    _element(row._tr.get_or_add_trPr(), "cantSplit")
+    _add_element(row._tr.get_or_add_trPr(), "cantSplit")
     cells = row.cells
     if len(line.cells) == 1:
         cells = [cells[0].merge(cells[-1])]
         cells[0].paragraphs[0].paragraph_format.keep_with_next = True
-    for k, (cell, content) in enumerate(zip(cells, line.cells, strict=True)):
-        paragraph = _write(cell.paragraphs[0], content)
-        paragraph._p.style = "Cell" if k < stub else "Number"  # by id: a lookup is slow
-        if k == line.marked or (line.shades and line.shades[k]):
-            fill = "ececec" if k == line.marked else SHADES[line.shades[k]]
-            _element(cell._tc.get_or_add_tcPr(), "shd", val="clear", fill=fill)
+    for column, (cell, content) in enumerate(zip(cells, line.cells, strict=True)):
+        paragraph = _add_text(cell.paragraphs[0], content)
+        paragraph._p.style = "Cell" if column < stub else "Number"  # by id: a lookup is slow
+        if column == line.marked or (line.shades and line.shades[column]):
+            fill = "ececec" if column == line.marked else SHADES[line.shades[column]]
+            _add_element(cell._tc.get_or_add_tcPr(), "shd", val="clear", fill=fill)
     return row
 
 
-def _picture(document: Any, data: bytes, alternative: str, **size: Any) -> Any:
+def _add_picture(document: Any, data: bytes, alternative: str, **size: Any) -> Any:
     paragraph = document.add_paragraph()
     shape = paragraph.add_run().add_picture(io.BytesIO(data), **size)
     shape._inline.docPr.set("descr", printable(alternative))
     return paragraph
 
 
-def _logo(document: Any, address: str) -> None:
+def _add_logo(document: Any, address: str) -> None:
     try:
-        _picture(document, base64.b64decode(address.partition(",")[2]), "Logo", height=Mm(12))
+        _add_picture(document, base64.b64decode(address.partition(",")[2]), "Logo", height=Mm(12))
     except (UnrecognizedImageError, ValueError):
         message = "The Word file has no logo. Give it as PNG or JPEG."
         warnings.warn(message, SquaretabWarning, stacklevel=2)
 
 
-def _block(document: Any, block: Block) -> None:
+def _add_block(document: Any, block: Block) -> None:
     match block:
         case Paragraph():
-            _write(document.add_paragraph(style="Small" if block.small else None), block.text)
+            _add_text(document.add_paragraph(style="Small" if block.small else None), block.text)
         case Heading():
-            _write(document.add_heading(level=2), block.text)
+            _add_text(document.add_heading(level=2), block.text)
         case Bullets() if block.role != "folded":
             if block.title:
                 document.add_heading(block.title, level=2)
             for item in block.items:
-                _write(document.add_paragraph(style="List Bullet"), item)
+                _add_text(document.add_paragraph(style="List Bullet"), item)
         case Formula():
             if formula := typeset(block.tex):
-                _picture(document, formula.png, block.tex, width=Pt(min(formula.width, PAGE_WIDTH)))
+                _add_picture(
+                    document, formula.png, block.tex, width=Pt(min(formula.width, PAGE_WIDTH))
+                )
             else:
-                _write(document.add_paragraph(), text(block.tex))
+                _add_text(document.add_paragraph(), text(block.tex))
         case Picture():
             drawing = block._draw(PAGE_WIDTH)
             data = raster.png(drawing)
-            paragraph = _picture(document, data, block.alternative, width=Pt(drawing.width))
+            paragraph = _add_picture(document, data, block.alternative, width=Pt(drawing.width))
             paragraph.paragraph_format.keep_with_next = True
-            _write(document.add_paragraph(style="Caption"), block.caption)
+            _add_text(document.add_paragraph(style="Caption"), block.caption)
         case Grid() if not block.folded:
-            _grid(document, block)
+            _add_grid(document, block)
 
 
-def _describe(document: Any, report: Report) -> None:
-    """The properties are otherwise those of python-docx's template. It takes 255 characters."""
+def _set_properties(document: Any, report: Report) -> None:
+    """Replace the properties of python-docx's template. Each may have 255 characters."""
     properties = document.core_properties
     properties.title, properties.comments = report.title[:255], ""
     properties.author = properties.last_modified_by = report.author[:255]
@@ -165,15 +172,15 @@ def _describe(document: Any, report: Report) -> None:
 def render(analysis: Analysis) -> bytes:
     report, document = report_of(analysis), docx.Document()
     page = document.sections[0]
-    page.page_width, page.page_height = PAPERS[report.paper]
+    page.page_width, page.page_height = PAPER_SIZES[report.paper]
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(17)
-    _styles(document)
+    _define_styles(document)
     footer = page.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
-    _element(_element(footer._p, "fldSimple", instr="PAGE"), "r")
-    _describe(document, report)
+    _add_element(_add_element(footer._p, "fldSimple", instr="PAGE"), "r")
+    _set_properties(document, report)
     if report.logo:
-        _logo(document, report.logo)
+        _add_logo(document, report.logo)
     document.add_heading(report.title, level=0)
     for words in filter(None, (report.byline, report.scope)):
         document.add_paragraph(words)
@@ -181,6 +188,7 @@ def render(analysis: Analysis) -> bytes:
         heading = document.add_heading(section.title, level=1)
         heading.paragraph_format.page_break_before = section.starts_appendix
         for block in section.blocks:
-            _block(document, block)
-    document.save(out := io.BytesIO())
+            _add_block(document, block)
+    out = io.BytesIO()
+    document.save(out)
     return out.getvalue()

@@ -7,6 +7,7 @@ from squaretab import Difference, Estimate, Finding, MeasureInfo, Trend
 from squaretab.writing import listing
 from squaretab_reports.content.page_one.happened import Moves
 from squaretab_reports.content.page_one.story import Story, answer, bracketed
+from squaretab_reports.content.trends import per_unit, slope_text
 from squaretab_reports.document import Block, Part, Text, joined, text
 from squaretab_reports.view import View, measure_key, results_of
 from squaretab_reports.words import (
@@ -16,11 +17,9 @@ from squaretab_reports.words import (
     p_phrase,
     percent,
     range_text,
-    with_minus_sign,
 )
 
 MOST_CLAUSES, MOST_NAMED = 3, 4
-PERIODS = ("year", "month", "week", "day")  # columns whose name is their unit
 
 
 def blocks(story: Story) -> Iterator[Block]:
@@ -106,19 +105,6 @@ def _lack(view: View) -> str:
     return "for lack of calibrated intervals"
 
 
-def per(view: View) -> str:
-    unit = view.analysis.comparisons.unit
-    if unit is None:
-        return "per step"
-    return f"per {unit.lower()}" if unit.lower() in (*PERIODS, "unit") else f"per unit of {unit}"
-
-
-def slope_text(value: float, scale: float) -> str:
-    """With as many decimals as give `scale` two digits: a slope's size depends on its unit."""
-    decimals = 1 - math.floor(math.log10(scale)) if 0 < scale < math.inf else 2
-    return with_minus_sign(f"{value:.{max(decimals, 0)}f}")
-
-
 def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
     view = story.view
     subject, sign = _subject(story, info)
@@ -132,7 +118,7 @@ def _trend(story: Story, info: MeasureInfo, trend: Trend) -> Text:
     rest = [table for k, table in enumerate(story.tables) if k not in used]
     return text(
         subject,
-        f" {'rises' if sign * slope > 0 else 'falls'} by {size}{_points(info)} {per(view)} "
+        f" {'rises' if sign * slope > 0 else 'falls'} by {size}{_points(info)} {per_unit(view)} "
         f"({view.level_text} interval {' to '.join(ends)}), or on that line by {whole}"
         f"{_points(info)} "
         f"from {first} to {last}.",
