@@ -75,7 +75,7 @@ class _OmissionLog(logging.Handler):
 
 @contextmanager
 def _laying_out(omissions: _OmissionLog) -> Iterator[None]:
-    """Layout makes millions of objects and drops few: was_collecting garbage would double its time."""
+    """Layout makes millions of objects and drops few: collecting garbage would double its time."""
     logger = logging.getLogger("weasyprint")
     with _LAYOUT_LOCK:
         was_collecting = gc.isenabled()
