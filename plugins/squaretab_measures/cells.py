@@ -12,7 +12,7 @@ import numpy as np
 from squaretab import Array
 
 Layout = Callable[[int], tuple[Array, ...]]
-MOST_NAMED = 6  # in a note
+MAX_NAMES_IN_NOTE = 6
 
 
 @lru_cache(maxsize=4)
@@ -70,29 +70,32 @@ def equalised(p: Array, layout: Layout) -> Array:
 def proportional(p: Array, index: Array) -> Array:
     """Each pair split between its cells as its band is: the fit of one ratio for each band."""
     fit = p.flatten()
-    real = index > 0
-    pairs = fit[index] * real
+    is_pair = index > 0
+    pairs = fit[index] * is_pair
     sides = pairs.sum(axis=2, keepdims=True)
     total = sides.sum(axis=0)
-    fit[index[real]] = (pairs.sum(axis=0) * sides / np.where(total > 0, total, 1))[real]
+    fit[index[is_pair]] = (pairs.sum(axis=0) * sides / np.where(total > 0, total, 1))[is_pair]
     return fit.reshape(p.shape)
 
 
-def named(flat: Array, categories: Sequence[str]) -> str:
+def name_cells(flat: Array, categories: Sequence[str]) -> str:
     """'(low, high), (low, middle) and 3 more', for cells given by flat index."""
     r = len(categories)
-    shown = np.sort(flat)[:MOST_NAMED]
-    return listed([f"({categories[c // r]}, {categories[c % r]})" for c in shown], len(flat))
+    shown = np.sort(flat)[:MAX_NAMES_IN_NOTE]
+    return listing([f"({categories[c // r]}, {categories[c % r]})" for c in shown], len(flat))
 
 
-def among(categories: Sequence[str], chosen: Array) -> str:
+def name_categories(categories: Sequence[str], chosen: Array) -> str:
     """'low and high', for the categories at which `chosen` is true."""
-    return listed(list(compress(categories, chosen)))
+    return listing(list(compress(categories, chosen)))
 
 
-def listed(words: Sequence[str], total: int | None = None) -> str:
+def listing(words: Sequence[str], total: int | None = None) -> str:
     """'a, b and c', cut short. `total` counts them all, where only the first are given."""
-    shown = list(words[:MOST_NAMED])
-    if rest := (total or len(words)) - len(shown):
-        shown.append(f"{rest:,} more")
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    shown = list(words[:MAX_NAMES_IN_NOTE])
+    left_out = (total or len(words)) - len(shown)
+    if left_out:
+        shown.append(f"{left_out:,} more")
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"

@@ -6,44 +6,107 @@ from functools import lru_cache
 from typing import Any
 
 from squaretab import Array
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GeometricMeasure
-from squaretab_measures.measures.sums import Sums, symbols
+from squaretab_measures.measures.group_measure import (
+    IMBALANCE_FORMULA,
+    ArithmeticMeasure,
+    GeometricMeasure,
+)
+from squaretab_measures.measures.symbolic import SumGroups, symbols
 
-WEIGHTS = r"w_g\propto\mathrm{the\ mass\ of\ the\ group}\ g"
+WEIGHTS_FORMULA = r",\quad w_g\propto\mathrm{the\ mass\ of\ the\ group}\ g"
 
 
 class DivergenceMeasure(ArithmeticMeasure):
-    """The mean imbalance of groups that should be equal. Give `name`, `model` and `groups`."""
+    """The mean imbalance of groups that should be equal. Give `name`, `model` and `groups`.
+
+    It is a `squaretab.Measure` on [0, 1], and takes any trait or words of one. It supplies the
+    value, the gradient, the notes on zeros, a fit of the model and a general formula.
+
+    Parameters
+    ----------
+    **params
+        `lam`, the degree of the diversity index, and any parameters that the subclass declares.
+
+    Attributes
+    ----------
+    conditional : bool, default False
+        Whether each member is first taken as a share of all members at its place in their groups.
+
+    Examples
+    --------
+    >>> class Cuts(DivergenceMeasure):
+    ...     name = "cuts"
+    ...     model = st.Model("marginal_homogeneity", "Each cut is crossed equally both ways.")
+    ...
+    ...     def groups(self, p):
+    ...         return [(p[:k, k:].sum(), p[k:, :k].sum()) for k in range(1, len(p))]
+    >>> round(st.estimate([[20, 10, 5], [3, 30, 15], [0, 5, 40]], Cuts(lam=1)).value, 4)
+    0.3953
+    """
 
     family = "other"
     uses_diagonal = True
     conditional: bool = False
-    formula: str | Sequence[str] = (rf"\sum_g w_g\,B(c_g),\quad {WEIGHTS}", IMBALANCE_FORMULA)
+    formula: str | Sequence[str] = (r"\sum_g w_g\,B(c_g)" + WEIGHTS_FORMULA, IMBALANCE_FORMULA)
 
     def groups(self, p: Array) -> Iterable[Iterable[Any]]:
-        """The groups, each of two or more cells or sums of cells. The r×r p holds symbols."""
+        """The groups that the model says are equal. It is called once for each size of table.
+
+        Parameters
+        ----------
+        p : ndarray
+            An r×r array of symbols for the cells. They can be added, and multiplied or divided
+            by a positive number.
+
+        Returns
+        -------
+        iterable of tuple
+            The groups, each of two or more members. A member is a cell or a sum of cells.
+        """
         raise NotImplementedError(f"{self.name} needs a method `groups(self, p)`")
 
-    def _grouping(self, r: int) -> Sums:
-        return _sums(_State(self, id(self), repr(vars(self))), r)
+    def _grouping(self, r: int) -> SumGroups:
+        return _cached_groups(_CacheKey(self, id(self), repr(vars(self))), r)
 
 
 class GeometricDivergenceMeasure(DivergenceMeasure, GeometricMeasure):
-    """The geometric mean, for a model which says that at least one group is equal."""
+    """The geometric mean, for a model which says that at least one group is equal.
 
-    formula: str | Sequence[str] = (rf"\prod_g B(c_g)^{{w_g}},\quad {WEIGHTS}", IMBALANCE_FORMULA)
+    Subclass it as you would `DivergenceMeasure`.
 
-    def _compared(self, p: Array) -> Array:
-        in_members = self._grouping(p.shape[-1]).matrix.sum(axis=0)
-        return p.reshape(-1, len(in_members)) @ in_members
+    Parameters
+    ----------
+    **params
+        `lam`, and any parameters that the subclass declares.
+
+    Examples
+    --------
+    >>> class SomeCut(GeometricDivergenceMeasure):
+    ...     name = "some_cut"
+    ...     model = st.Model("some_cut_equal", "Some cut is crossed equally both ways.")
+    ...
+    ...     def groups(self, p):
+    ...         return [(p[:k, k:].sum(), p[k:, :k].sum()) for k in range(1, len(p))]
+    >>> st.estimate([[20, 3, 0], [3, 30, 15], [0, 5, 40]], SomeCut()).value
+    0.0
+    """
+
+    formula: str | Sequence[str] = (r"\prod_g B(c_g)^{w_g}" + WEIGHTS_FORMULA, IMBALANCE_FORMULA)
+
+    def _mass_of_groups(self, p: Array) -> Array:
+        cell_weights = self._grouping(p.shape[-1]).matrix.sum(axis=0)
+        return p.reshape(-1, len(cell_weights)) @ cell_weights
 
     def model_pvalue(self, counts: Array) -> float:
         return float(max(self._grouping(len(counts)).pvalues(counts)))
 
 
 @dataclass(frozen=True)
-class _State:
-    """A measure as it is now. Its groups cannot be kept on it: a grid sets parameters on copies."""
+class _CacheKey:
+    """Tells measures apart by identity and by their current attributes.
+
+    The groups cannot be cached on the measure itself, as a grid sets parameters on copies of it.
+    """
 
     measure: DivergenceMeasure = field(compare=False)
     identity: int
@@ -51,5 +114,5 @@ class _State:
 
 
 @lru_cache(maxsize=32)
-def _sums(state: _State, r: int) -> Sums:
-    return Sums(state.measure.groups(symbols(r)), r, state.measure.conditional)
+def _cached_groups(key: _CacheKey, r: int) -> SumGroups:
+    return SumGroups(key.measure.groups(symbols(r)), r, key.measure.conditional)

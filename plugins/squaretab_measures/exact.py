@@ -8,7 +8,7 @@ import numpy as np
 from squaretab import Array
 from squaretab_measures import cells
 
-SAME = 1e-7  # log probabilities this close are ties, as in R's exact tests
+LOG_TIE_TOLERANCE = 1e-7  # log probabilities this close are ties, as in R's exact tests
 
 
 def mirror_pairs(counts: Array) -> Array:
@@ -31,18 +31,25 @@ def conditional_pvalues(counts: Array) -> Array:
     above, below = map(int, pairs.sum(axis=1))
     totals = pairs.sum(axis=0)
     pvalues = np.ones(len(totals))
-    for total in map(int, np.unique(totals)):
-        # Beyond 20 √total from the mean the probabilities underflow (Hoeffding's inequality).
-        mean, reach = total * above // max(above + below, 1), int(20 * total**0.5) + 2
-        first = max(0, total - below, mean - reach)
-        k = np.arange(first, min(total, above, mean + reach), dtype=float)
-        ratios = (above - k) * (total - k) / ((k + 1) * (below - total + k + 1))
-        log = np.concatenate([[0], np.cumsum(np.log(ratios))])
-        log -= log.max()
-        ranked = np.sort(log)
-        tail = np.concatenate([[0], np.cumsum(np.exp(ranked))])
-        position = pairs[0, totals == total] - first
-        inside = (position >= 0) & (position < len(log))
-        observed = np.where(inside, log[position * inside], -np.inf)
-        pvalues[totals == total] = tail[np.searchsorted(ranked, observed + SAME)] / tail[-1]
+    for total in np.unique(totals):  # pairs with one total share a null distribution
+        chosen = totals == total
+        pvalues[chosen] = _fisher_pvalues(pairs[0, chosen], int(total), above, below)
     return pvalues
+
+
+def _fisher_pvalues(observed: Array, total: int, above: int, below: int) -> Array:
+    """Hypergeometric p-values of the counts above the diagonal, in pairs with this total."""
+    # Beyond 20 √total from the mean the probabilities underflow (Hoeffding's inequality).
+    mean = total * above // max(above + below, 1)
+    reach = int(20 * total**0.5) + 2
+    first = max(0, total - below, mean - reach)
+    k = np.arange(first, min(total, above, mean + reach), dtype=float)
+    ratios = (above - k) * (total - k) / ((k + 1) * (below - total + k + 1))  # P(k + 1) / P(k)
+    log_probabilities = np.concatenate([[0], np.cumsum(np.log(ratios))])
+    log_probabilities -= log_probabilities.max()
+    ranked = np.sort(log_probabilities)
+    tails = np.concatenate([[0], np.cumsum(np.exp(ranked))])
+    position = observed - first
+    in_reach = (position >= 0) & (position < len(log_probabilities))
+    log_observed = np.where(in_reach, log_probabilities[position * in_reach], -np.inf)
+    return tails[np.searchsorted(ranked, log_observed + LOG_TIE_TOLERANCE)] / tails[-1]

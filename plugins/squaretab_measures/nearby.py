@@ -9,10 +9,11 @@ import numpy as np
 from squaretab import Array
 
 RIDGE = 1e-13  # fixes the level of the potentials, of which only differences count
-LEAST_KEPT = 0.02  # of a pair's mean, in each of its cells
+MIN_SHARE_KEPT = 0.02  # of a pair's mean, in each of its cells
 
 
 def independent(p: Array) -> Array:
+    """The product of the margins."""
     return np.outer(p.sum(axis=1), p.sum(axis=0)) / p.sum()
 
 
@@ -30,8 +31,9 @@ def equal_margins(p: Array) -> Array:
     mean, flow = (p + p.T) / 2, (p - p.T) / 2
     level = potentials(mean, flow)
     cycles = flow - mean * (level[:, None] - level)
-    widest = np.abs(cycles[mean > 0] / mean[mean > 0]).max()
-    return mean + cycles / max(1, widest / (1 - LEAST_KEPT))
+    # Shrink the cycles if they would take a cell to 0 or below.
+    largest_flow = np.abs(cycles[mean > 0] / mean[mean > 0]).max()
+    return mean + cycles / max(1, largest_flow / (1 - MIN_SHARE_KEPT))
 
 
 def quasi_symmetric(p: Array) -> Array:
@@ -54,6 +56,7 @@ def precision(p: Array) -> Array:
 
 
 def laplacian(weight: Array) -> Array:
+    """The Laplacian matrix of the graph whose edges between categories have these weights."""
     links = weight - np.diag(np.diag(weight))
     return np.diag(links.sum(axis=1)) - links
 

@@ -238,3 +238,14 @@ def test_results_have_a_one_line_repr():
     for result in results:
         assert repr(result).startswith(f"<{type(result).__name__}")
         assert "\n" not in repr(result) and len(repr(result)) < 130
+
+
+def test_a_measure_without_a_docstring_inherits_no_summary():
+    class Bare(DivergenceMeasure):
+        name, model = "bare", st.Model("symmetry", "Mirror cells are equal.")
+
+        def groups(self, p):
+            return [(p[0, 1], p[1, 0])]
+
+    analysis = st.analyse([[5, 3], [1, 5]], Bare(), models=[], tests=[], intervals="wald")
+    assert analysis.measures[0].summary == ""

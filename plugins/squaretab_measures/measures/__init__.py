@@ -7,7 +7,7 @@ from squaretab_measures.measures.cuts import Matusita
 from squaretab_measures.measures.diagonals import Gamma, PhiDPS
 from squaretab_measures.measures.margins import Dissimilarity, NetChange
 from squaretab_measures.measures.mobility import Association, Shorrocks, SkewAssociation
-from squaretab_measures.measures.ranks import RelativeConcentration, RelativePosition
+from squaretab_measures.measures.svensson import RelativeConcentration, RelativePosition
 from squaretab_measures.measures.symmetry import CohenG, PhiDS, PhiPS, PhiS
 
 MEASURES = (

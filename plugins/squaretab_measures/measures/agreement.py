@@ -7,9 +7,9 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import descriptions, nearby
-from squaretab_measures.measures import scales, stacks
+from squaretab_measures.measures import marks, stacks
 from squaretab_measures.measures.margins import MARGINS_FORMULA
-from squaretab_measures.measures.stacks import Evaluated, StackMeasure
+from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient
 
 
 class Agreement(StackMeasure):
@@ -28,9 +28,9 @@ class Agreement(StackMeasure):
     formula = r"p_o=\sum_i p_{ii}"
     references = "Cohen (1960)."
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         value = stacks.diagonal(p).sum(axis=0)
-        return value, np.broadcast_to(np.eye(len(p))[..., None], p.shape) if slopes else None
+        return value, np.broadcast_to(np.eye(len(p))[..., None], p.shape) if with_gradient else None
 
 
 class Kappa(StackMeasure):
@@ -60,7 +60,7 @@ class Kappa(StackMeasure):
         noun="chance-corrected agreement",
         ratings=True,
         scale="{mark} of the way from chance to perfect agreement",
-        marks=scales.percentages(100),
+        marks=marks.percentages(100),
     )
     formula = (
         r"\kappa=1-\sum_{ij}d_{ij}p_{ij}\,/\sum_{ij}d_{ij}x_iy_j,\quad " + MARGINS_FORMULA,
@@ -72,7 +72,7 @@ class Kappa(StackMeasure):
     def needs_order(self) -> bool:  # type: ignore[override]
         return bool(self.weights != "none")
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         steps = np.arange(len(p), dtype=float)
         power = {"none": 0, "linear": 1, "quadratic": 2}[self.weights]
         cost = np.abs(steps[:, None] - steps) ** power
@@ -80,10 +80,10 @@ class Kappa(StackMeasure):
         x, y = stacks.margins(p)
         row_cost = np.einsum("ij,jt->it", cost, y)
         observed, by_chance = np.einsum("ij,ijt->t", cost, p), stacks.dot(x, row_cost)
-        value = stacks.excess(by_chance, observed) / by_chance
-        if not slopes:
+        value = stacks.difference(by_chance, observed) / by_chance
+        if not with_gradient:
             return value, None
-        gradient = stacks.through_margins(row_cost, np.einsum("ij,it->jt", cost, x))
+        gradient = stacks.gradient_from_margins(row_cost, np.einsum("ij,it->jt", cost, x))
         gradient *= 1 - value
         gradient -= cost[..., None]
         gradient /= by_chance

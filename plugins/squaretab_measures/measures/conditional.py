@@ -3,9 +3,13 @@
 from squaretab import Array, Wording
 from squaretab_measures import descriptions, exact
 from squaretab_measures.measures import groups
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GeometricMeasure
+from squaretab_measures.measures.group_measure import (
+    IMBALANCE_FORMULA,
+    ArithmeticMeasure,
+    GeometricMeasure,
+)
 
-SHARES = (
+SHARES_FORMULA = (
     r"u_{ij}=p_{ij}/\sum_{s<t}p_{st},\quad l_{ij}=p_{ji}/\sum_{s<t}p_{ts},\quad "
     r"w_{ij}=(u_{ij}+l_{ij})/2"
 )
@@ -22,7 +26,7 @@ class PhiCS(ArithmeticMeasure):
     min_size = 3
     bound_meanings = ("the two triangles have one shape", "one cell of every mirror pair is empty")
     formula = (
-        rf"\Phi_{{CS}}=\sum_{{i<j}}w_{{ij}}\,B(u_{{ij}},l_{{ij}}),\quad {SHARES}",
+        r"\Phi_{CS}=\sum_{i<j}w_{ij}\,B(u_{ij},l_{ij}),\quad " + SHARES_FORMULA,
         IMBALANCE_FORMULA,
     )
     references = ("Tomizawa and Saitoh (1999).",)
@@ -42,7 +46,7 @@ class Tau(GeometricMeasure):
     min_size = 3
     bound_meanings = ("some pair has equal shares", "one cell of every mirror pair is empty")
     formula = (
-        rf"\tau=\prod_{{i<j}}B(u_{{ij}},l_{{ij}})^{{w_{{ij}}}},\quad {SHARES}",
+        rf"\tau=\prod_{{i<j}}B(u_{{ij}},l_{{ij}})^{{w_{{ij}}}},\quad {SHARES_FORMULA}",
         IMBALANCE_FORMULA,
     )
     references = ("Building on Tomizawa and Saitoh (1999) and Saigusa et al. (2016).",)

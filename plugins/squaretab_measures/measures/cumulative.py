@@ -6,10 +6,14 @@ import numpy as np
 
 from squaretab import Array, Wording
 from squaretab_measures import descriptions
-from squaretab_measures.measures import groups, scales
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
+from squaretab_measures.measures import groups, marks
+from squaretab_measures.measures.group_measure import (
+    IMBALANCE_FORMULA,
+    ArithmeticMeasure,
+    GroupMeasure,
+)
 
-SUMS = (
+CORNER_SUMS_FORMULA = (
     r"G_{ij}=\sum_{s\leq i,\ t\geq j}p_{st},\quad G_{ji}=\sum_{s\geq j,\ t\leq i}p_{st},\quad "
     r"w_{ij}\propto G_{ij}+G_{ji}"
 )
@@ -24,12 +28,12 @@ class PhiCum(ArithmeticMeasure):
     model = descriptions.SYMMETRY
     grouping = groups.CUMULATIVE
     bound_meanings = ("the table is symmetric", "every span is crossed in one direction only")
-    formula = (r"\Phi_G=\sum_{i<j}w_{ij}\,B(G_{ij},G_{ji})", SUMS, IMBALANCE_FORMULA)
+    formula = (r"\Phi_G=\sum_{i<j}w_{ij}\,B(G_{ij},G_{ji})", CORNER_SUMS_FORMULA, IMBALANCE_FORMULA)
     references = ("Tomizawa, Miyamoto and Hatanaka (2001).",)
 
     @property
     def wording(self) -> Wording:
-        return scales.of_splits(
+        return marks.of_splits(
             "cumulative imbalance",
             "as if the moves across every span of categories split {mark}",
             self.at_split,
@@ -58,7 +62,7 @@ class Phi(GroupMeasure):
     formula = (
         r"\varphi=\dfrac{4}{\pi}\sum_{i<j}w_{ij}\left(\theta_{ij}-\dfrac{\pi}{4}\right),\quad "
         r"\theta_{ij}=\arctan(G_{ji}/G_{ij})",
-        SUMS,
+        CORNER_SUMS_FORMULA,
     )
     references = (
         "Miyazawa, Tomizawa and Tahata (2010). Measure of departure from average cumulative "
@@ -67,7 +71,7 @@ class Phi(GroupMeasure):
     )
     wording = Wording(noun="lean of the moves towards the first categories")
 
-    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
         above, below = blocks[0]
         mass = above + below
         total = mass.sum(axis=0)
@@ -75,8 +79,8 @@ class Phi(GroupMeasure):
         x = (below - above) / (mass + (mass == 0))
         angle = np.arctan(x) / (np.pi / 4)
         value = (mass * angle).sum(axis=0) / total
-        if not slopes:
+        if not with_gradient:
             return value, []
-        turn = (4 / np.pi) / (1 + x * x)
-        shared = angle - value - x * turn
-        return value, [np.stack([shared - turn, shared + turn]) / total]
+        by_x = (4 / np.pi) / (1 + x * x)  # the derivative of the angle
+        by_both = angle - value - x * by_x
+        return value, [np.stack([by_both - by_x, by_both + by_x]) / total]

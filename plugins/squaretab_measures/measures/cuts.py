@@ -8,12 +8,12 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions
-from squaretab_measures.measures import scales, stacks
+from squaretab_measures.measures import marks, stacks
 from squaretab_measures.measures.margins import MarginMeasure
-from squaretab_measures.measures.stacks import Evaluated
+from squaretab_measures.measures.stacks import ValueAndGradient
 
-HALF_ROOT = 0.5**0.5
-GREATEST = 2 - 2**0.5  # the squared distance when all cross one way
+SQRT_HALF = 0.5**0.5
+MAX_SQUARED_DISTANCE = 2 - 2**0.5  # the squared distance when all cross one way
 
 
 class Matusita(MarginMeasure):
@@ -42,27 +42,29 @@ class Matusita(MarginMeasure):
         def at_split(d: Array) -> Array:
             return _matusita(np.sqrt(d), np.sqrt(1 - d), 2 * d - 1)
 
-        return scales.of_splits(
+        return marks.of_splits(
             "imbalance across the cuts of the scale",
             "as if the moves across every cut split {mark}",
             at_split,
         )
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         up, down = _crossings(p), _crossings(p.swapaxes(0, 1))
         mass = up + down
         total = mass.sum(axis=0)
         divisor = mass + (mass == 0)
-        a, b, lean = np.sqrt(up / divisor), np.sqrt(down / divisor), stacks.excess(up, down)
-        lean /= divisor
-        distance = _matusita(a, b, lean)
+        a, b = np.sqrt(up / divisor), np.sqrt(down / divisor)
+        net_share = stacks.difference(up, down) / divisor
+        distance = _matusita(a, b, net_share)
         value = np.minimum(stacks.dot(mass, distance) / total, 1)
-        if not slopes:
+        if not with_gradient:
             return value, None
-        # ∂(mass × distance) is distance + turn × b/a by U, and distance - turn × a/b by L.
-        turn = lean / ((a + b) * distance + (lean == 0)) * (HALF_ROOT / 2 / GREATEST)
-        by_up = (distance - value + turn * b / (a + (a == 0))) / total
-        by_down = (distance - value - turn * a / (b + (b == 0))) / total
+        # The derivative of mass × distance is distance + split_term × b/a by U,
+        # and distance - split_term × a/b by L.
+        split_term = net_share / ((a + b) * distance + (net_share == 0))
+        split_term *= SQRT_HALF / 2 / MAX_SQUARED_DISTANCE
+        by_up = (distance - value + split_term * b / (a + (a == 0))) / total
+        by_down = (distance - value - split_term * a / (b + (b == 0))) / total
         gradient = np.zeros(p.shape)
         _add_crossed(gradient, by_up)
         _add_crossed(gradient.swapaxes(0, 1), by_down)
@@ -70,8 +72,8 @@ class Matusita(MarginMeasure):
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         up, down = _crossings(p), _crossings(p.T)
-        crossed, equal = up + down > 0, stacks.excess(up, down) == 0
-        cuts = partial(cells.among, categories)
+        crossed, equal = up + down > 0, stacks.difference(up, down) == 0
+        cuts = partial(cells.name_categories, categories)
         if not crossed.any():
             yield st.Note("undefined", "Every cell off the diagonal is empty.")
             return
@@ -89,19 +91,22 @@ class Matusita(MarginMeasure):
             yield stacks.kink_note(f"The cut after {where} is crossed equally often both ways")
 
 
-def _matusita(a: Array, b: Array, lean: Array) -> Array:
-    """From a = √c, b = √(1-c) and lean = 2c - 1. As √c - √½ = (c - ½)/(√c + √½), none cancels."""
-    spread = 1 / np.square(a + HALF_ROOT) + 1 / np.square(b + HALF_ROOT)
-    return np.abs(lean) * np.sqrt(spread / (4 * GREATEST))
+def _matusita(a: Array, b: Array, net_share: Array) -> Array:
+    """The distance of one cut, from a = √c, b = √(1-c) and net_share = 2c - 1.
+
+    It uses √c - √½ = (c - ½)/(√c + √½), which loses no digits near an even split.
+    """
+    spread = 1 / np.square(a + SQRT_HALF) + 1 / np.square(b + SQRT_HALF)
+    return np.abs(net_share) * np.sqrt(spread / (4 * MAX_SQUARED_DISTANCE))
 
 
 def _crossings(p: Array) -> Array:
     """For each cut k, the mass with row ≤ k < column."""
     mass = np.empty(p[0, 1:].shape)
-    reaching = np.zeros(p[0].shape)  # each column's mass in the rows so far
+    column_mass = np.zeros(p[0].shape)  # each column's mass in the rows so far
     for k in range(len(mass)):
-        reaching[k + 1 :] += p[k, k + 1 :]
-        mass[k] = reaching[k + 1 :].sum(axis=0)
+        column_mass[k + 1 :] += p[k, k + 1 :]
+        mass[k] = column_mass[k + 1 :].sum(axis=0)
     return mass
 
 

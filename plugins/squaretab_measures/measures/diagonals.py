@@ -8,10 +8,10 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions
 from squaretab_measures.measures import groups
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure
+from squaretab_measures.measures.group_measure import IMBALANCE_FORMULA, ArithmeticMeasure
 from squaretab_measures.measures.imbalance import of_split
 from squaretab_measures.measures.references import KURAKAMI_2013
-from squaretab_measures.measures.stacks import Evaluated
+from squaretab_measures.measures.stacks import ValueAndGradient
 
 
 class PhiDPS(ArithmeticMeasure):
@@ -33,7 +33,7 @@ class PhiDPS(ArithmeticMeasure):
         IMBALANCE_FORMULA,
     )
     references: Sequence[str] = ("Tomizawa, Miyamoto and Yamane (2005).", KURAKAMI_2013)
-    wording = st.Wording(noun="imbalance beyond one drift for each distance")
+    wording = st.Wording(noun="imbalance too_large one drift for each distance")
 
 
 class Gamma(PhiDPS):
@@ -62,8 +62,8 @@ class Gamma(PhiDPS):
     def rescales(self) -> st.Rescaling:
         return st.Rescaling(PhiDPS(lam=self.lam), self.bounds[1])
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
-        value, gradient = super().evaluate(p, slopes)
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
+        value, gradient = super().evaluate(p, with_gradient)
         limit = self.bounds[1]
         return value * limit, None if gradient is None else gradient * limit
 
@@ -74,13 +74,13 @@ class Gamma(PhiDPS):
         with np.errstate(invalid="ignore"):  # NaN for a dropped band or an empty pair
             pairs /= pairs.sum(axis=2, keepdims=True)
             shares = pairs / pairs.sum(axis=0)
-        beyond = shares > self.d + 1e-12
-        if beyond.any():
-            least = np.ceil(shares[beyond].max() * 1e6 - 1e-6) / 1e6
+        too_large = shares > self.d + 1e-12
+        if too_large.any():
+            least_d = np.ceil(shares[too_large].max() * 1e6 - 1e-6) / 1e6
             yield st.Note(
                 "assumption_violated",
                 f"γ assumes that no cell takes more than d = {self.d:g} of its pair, but "
-                f"{cells.named(index[beyond], categories)} did, so γ may exceed 1. "
-                f"The least d that holds is {least:g}.",
+                f"{cells.name_cells(index[too_large], categories)} did, so γ may exceed 1. "
+                f"The least d that holds is {least_d:g}.",
                 warning=True,
             )

@@ -1,17 +1,19 @@
 """The imbalance of a group of cells, and its two means, each with its derivative.
 
 Arrays are cell-major: the stack of tables is the last axis, so that every NumPy loop is long.
-A block has shape (m, groups, ..., tables).
+A block holds the groups that have m cells each, in the shape (m, groups, ..., tables).
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from squaretab import Array
 
-TIE = 1e-14  # shares closer than this differ by rounding, which a geometric mean would magnify
+# Shares closer than this differ only by rounding, which a geometric mean would magnify.
+TIE_TOLERANCE = 1e-14
 
 
 def _box_cox(log: Array, lam: float) -> Array:
@@ -19,13 +21,21 @@ def _box_cox(log: Array, lam: float) -> Array:
     return log if abs(lam) < 1e-20 else np.expm1(lam * log) / lam
 
 
-def ceiling(m: int, lam: float) -> float:
-    """L(m), which scales the imbalance of m cells to at most 1."""
+def _max_divergence(m: int, lam: float) -> float:
+    """L(m), the divergence of m cells of which one takes all. Dividing by it keeps B within 1."""
     return float(_box_cox(np.array(math.log(m)), lam))
 
 
-def imbalance(block: Array, lam: float, slopes: bool) -> tuple[Array, Array, Array]:
-    """Each group's mass T and imbalance B, and if asked ∂(T B)/∂cell. An empty group has B = 0.
+class Imbalances(NamedTuple):
+    """An array of each, over the groups of one block."""
+
+    mass: Array  # T
+    value: Array  # B, which is 0 for an empty group
+    slope: Array  # ∂(T B)/∂cell in the shape of the block, if the gradient was asked for
+
+
+def of_block(block: Array, lam: float, with_gradient: bool) -> Imbalances:
+    """The imbalance of each group.
 
     With u = m c = 1 + x, B = Σ (u L(u) - x) / (m L(m)). The terms x sum to 0; taking them out
     leaves every term non-negative, so the sum cancels nothing.
@@ -40,62 +50,83 @@ def imbalance(block: Array, lam: float, slopes: bool) -> tuple[Array, Array, Arr
     terms = u * transformed
     terms -= x
     # A term is of order x², but is computed as a difference of order x. Near 0 use its series.
-    close = np.flatnonzero(np.abs(x, out=x) < 1e-4 / max(1, lam))
-    if close.size:
-        centre = np.take(mean, close % mean.size)
-        x = (np.take(block, close) - centre) / centre
-        x[np.abs(x) < TIE] = 0
+    near_zero = np.flatnonzero(np.abs(x, out=x) < 1e-4 / max(1, lam))
+    if near_zero.size:
+        centre = np.take(mean, near_zero % mean.size)
+        x = (np.take(block, near_zero) - centre) / centre
+        x[np.abs(x) < TIE_TOLERANCE] = 0
         series = (1 + lam) * x * x / 2 * (1 + (lam - 1) * x / 3 * (1 + (lam - 2) * x / 4))
-        np.put(terms, close, series)
-    top = ceiling(m, lam)
-    b = np.minimum(terms.sum(axis=0) / (m * top), 1) * ~empty
-    if slopes:
-        transformed *= (1 + lam) / top
-        transformed -= lam * b
-    return mass, b, transformed
+        np.put(terms, near_zero, series)
+    maximum = _max_divergence(m, lam)
+    value = np.minimum(terms.sum(axis=0) / (m * maximum), 1) * ~empty
+    slope = transformed  # built in place
+    if with_gradient:
+        slope *= (1 + lam) / maximum
+        slope -= lam * value
+    return Imbalances(mass, value, slope)
 
 
 def of_split(d: Array | float, lam: float) -> Array:
     """B(d, 1 - d), for one share or an array of them."""
     pairs = np.array([np.ravel(d), 1 - np.ravel(d)])
-    return imbalance(pairs, lam, slopes=False)[1].reshape(np.shape(d))
+    return of_block(pairs, lam, with_gradient=False).value.reshape(np.shape(d))
 
 
-def arithmetic(blocks: Sequence[Array], lam: float, slopes: bool) -> tuple[Array, list[Array]]:
-    """Σ w B."""
-    parts = [imbalance(block, lam, slopes) for block in blocks]
-    total = sum(mass.sum(axis=0) for mass, _, _ in parts)
-    value = np.asarray(sum((mass * b).sum(axis=0) for mass, b, _ in parts) / total)
-    return value, [(slope - value) / total for _, _, slope in parts if slopes]
+def _of_blocks(
+    blocks: Sequence[Array], lam: float, with_gradient: bool
+) -> tuple[list[Imbalances], Array]:
+    """The imbalances of each block, and the mass of all groups."""
+    parts = [of_block(block, lam, with_gradient) for block in blocks]
+    return parts, _sum_over_groups(part.mass for part in parts)
 
 
-def geometric(blocks: Sequence[Array], lam: float, slopes: bool) -> tuple[Array, list[Array]]:
-    """Π B^w."""
-    parts = [imbalance(block, lam, slopes) for block in blocks]
-    total = sum(mass.sum(axis=0) for mass, _, _ in parts)
-    tied = np.any([((b == 0) & (mass > 0)).any(axis=0) for mass, b, _ in parts], axis=0)
-    for _, b, _ in parts:
-        b += b == 0
-    logs = [np.log(b) for _, b, _ in parts]
-    weighted = (part[0] * log_b for part, log_b in zip(parts, logs, strict=True))
-    log_value = sum(each.sum(axis=0) for each in weighted) / total
-    value = np.exp(log_value) * ~tied
-    if not slopes:
-        return value, []
-    return value, [
-        (slope / b + (log_b - 1 - log_value)) * (value / total)
-        for (_, b, slope), log_b in zip(parts, logs, strict=True)
-    ]
+def _sum_over_groups(arrays: Iterable[Array]) -> Array:
+    """The sum over every group of every block, given an array for each block."""
+    return np.asarray(sum(array.sum(axis=0) for array in arrays))
 
 
-def steadied(blocks: Sequence[Array], lam: float, subjects: Array) -> Array:
+def _any_group_equal(parts: Sequence[Imbalances]) -> Array:
+    return _sum_over_groups((part.value == 0) & (part.mass > 0) for part in parts) > 0
+
+
+def arithmetic(
+    blocks: Sequence[Array], lam: float, with_gradient: bool
+) -> tuple[Array, list[Array]]:
+    """Σ w B, and if asked its derivative by the cells of each block."""
+    parts, total = _of_blocks(blocks, lam, with_gradient)
+    mean = np.asarray(_sum_over_groups(part.mass * part.value for part in parts) / total)
+    if not with_gradient:
+        return mean, []
+    return mean, [(part.slope - mean) / total for part in parts]
+
+
+def geometric(
+    blocks: Sequence[Array], lam: float, with_gradient: bool
+) -> tuple[Array, list[Array]]:
+    """Π B^w, and if asked its derivative by the cells of each block."""
+    parts, total = _of_blocks(blocks, lam, with_gradient)
+    is_zero = _any_group_equal(parts)
+    for part in parts:
+        part.value[part.value == 0] = 1  # keeps the logarithm finite
+    logs = [np.log(part.value) for part in parts]
+    weighted_logs = (part.mass * log for part, log in zip(parts, logs, strict=True))
+    log_mean = _sum_over_groups(weighted_logs) / total
+    mean = np.exp(log_mean) * ~is_zero
+    gradients = []
+    if with_gradient:
+        for part, log in zip(parts, logs, strict=True):
+            gradients.append((part.slope / part.value + (log - 1 - log_mean)) * (mean / total))
+    return mean, gradients
+
+
+def smoothed_geometric(blocks: Sequence[Array], lam: float, subjects: Array) -> Array:
     """Π B^w, with each B raised by its mean under equality when `subjects` are in all groups."""
-    parts = [imbalance(block, lam, slopes=False) for block in blocks]
-    total = sum(mass.sum(axis=0) for mass, _, _ in parts)
-    log_value = 0
-    for m, (mass, b, _) in zip(map(len, blocks), parts, strict=True):
-        by_chance = (1 + lam) * (m - 1) / (2 * ceiling(m, lam))  # E(B) × the group's count
-        weight = mass / total
+    parts, total = _of_blocks(blocks, lam, with_gradient=False)
+    log_mean = 0
+    for block, part in zip(blocks, parts, strict=True):
+        m = len(block)
+        by_chance = (1 + lam) * (m - 1) / (2 * _max_divergence(m, lam))  # E(B) × the group's count
+        weight = part.mass / total
         floor = by_chance / (by_chance + weight * subjects)
-        log_value += (weight * np.log(b + (1 - b) * floor)).sum(axis=0)
-    return np.exp(log_value)
+        log_mean += (weight * np.log(part.value + (1 - part.value) * floor)).sum(axis=0)
+    return np.exp(log_mean)

@@ -8,13 +8,15 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, nearby
 from squaretab_measures.measures import stacks
-from squaretab_measures.measures.stacks import Evaluated, StackMeasure
+from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient
 
 MARGINS_FORMULA = r"x_i=\sum_j p_{ij},\quad y_j=\sum_i p_{ij}"
 SLIGHT_SHARE = 0.05  # a change that touches fewer than one subject in twenty is called slight
 
 
 class MarginMeasure(StackMeasure):
+    """A measure whose model holds whenever the two margins are equal."""
+
     family = "margins"
     gives_way = True
 
@@ -51,11 +53,11 @@ class NetChange(MarginMeasure):
         "Association 41, 557-566."
     )
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         r = len(p)
         later, earlier = p.reshape(r * r, -1)[cells.mirror(r)[0]].sum(axis=1)
-        value = stacks.excess(later, earlier)
-        if not slopes:
+        value = stacks.difference(later, earlier)
+        if not with_gradient:
             return value, None
         i, j = np.indices((r, r, 1), dtype=float)[:2]
         return value, np.broadcast_to(np.sign(j - i), p.shape)
@@ -86,18 +88,18 @@ class Dissimilarity(MarginMeasure):
     formula = rf"D=\dfrac{{1}}{{2}}\sum_i|x_i-y_i|,\quad {MARGINS_FORMULA}"
     references = "Pontius and Millones (2011)."
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
-        gap = stacks.excess(*stacks.margins(p))
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
+        gap = stacks.difference(*stacks.margins(p))
         value = np.abs(gap).sum(axis=0) / 2
-        if not slopes:
+        if not with_gradient:
             return value, None
-        side = np.sign(gap) / 2
-        return value, stacks.through_margins(side, -side)
+        half_sign = np.sign(gap) / 2
+        return value, stacks.gradient_from_margins(half_sign, -half_sign)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         rows, columns = stacks.margins(p)
-        equal = stacks.excess(rows, columns) == 0
+        equal = stacks.difference(rows, columns) == 0
         tied = equal & (rows > np.diag(p))  # where nobody moves, no sample can break the tie
         if tied.any() and not equal.all():
-            where = cells.among(categories, tied)
+            where = cells.name_categories(categories, tied)
             yield stacks.kink_note(f"The two margins are equal at {where}")

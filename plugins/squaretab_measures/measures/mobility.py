@@ -7,11 +7,11 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, nearby
-from squaretab_measures.measures import scales, stacks
-from squaretab_measures.measures.stacks import Evaluated, StackMeasure
+from squaretab_measures.measures import marks, stacks
+from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient
 
-ROUNDING = 1e-13  # an association below this is the rounding error of the logarithms
-CENTRED = r"a_{ij}=\ln p_{ij}\ \mathrm{less\ its\ weighted\ row\ and\ column\ means}"
+LOG_ROUNDING_ERROR = 1e-13  # an association below this is the rounding error of the logarithms
+CENTRED_LOG_FORMULA = r"a_{ij}=\ln p_{ij}\ \mathrm{less\ its\ weighted\ row\ and\ column\ means}"
 
 
 class Shorrocks(StackMeasure):
@@ -39,7 +39,7 @@ class Shorrocks(StackMeasure):
     wording = st.Wording(
         noun="mobility",
         scale="leaving a category is on average {mark} as common as under perfect mobility",
-        marks=scales.percentages(200),
+        marks=marks.percentages(200),
     )
     formula = r"M=\left(r-\sum_i p_{ii}/x_i\right)/(r-1),\quad x_i=\sum_j p_{ij}"
     references = "Shorrocks (1978)."
@@ -47,23 +47,23 @@ class Shorrocks(StackMeasure):
     def bounds(self, r: int) -> tuple[float, float]:
         return 0.0, r / (r - 1)
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         r, rows = len(p), p.sum(axis=1)
         staying = stacks.diagonal(p) / rows
         value = (1 - staying).sum(axis=0) / (r - 1)
-        if not slopes:
+        if not with_gradient:
             return value, None
-        unit = 1 / ((r - 1) * rows)
-        gradient = np.repeat((staying * unit)[:, None], r, axis=1)
-        stacks.diagonal(gradient)[:] -= unit
+        scale = 1 / ((r - 1) * rows)
+        gradient = np.repeat((staying * scale)[:, None], r, axis=1)
+        stacks.diagonal(gradient)[:] -= scale
         return value, gradient
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         if (empty := p.sum(axis=1) == 0).any():
+            where = cells.name_categories(categories, empty)
             yield st.Note(
                 "undefined",
-                f"The row is empty for {cells.among(categories, empty)}, so the chance of staying "
-                "there is unknown.",
+                f"The row is empty for {where}, so the chance of staying there is unknown.",
             )
 
     def model_fit(self, p: Array) -> Array:
@@ -92,48 +92,53 @@ class Association(StackMeasure):
     finding = "shows an association between {rows} and {columns}"
     wording = st.Wording(noun="association")
     formula = (
-        rf"A=\sqrt{{\Sigma_{{ij}}\,u_iv_j\,a_{{ij}}^2}},\quad {CENTRED}",
+        rf"A=\sqrt{{\Sigma_{{ij}}\,u_iv_j\,a_{{ij}}^2}},\quad {CENTRED_LOG_FORMULA}",
         r"u_i=\sum_j p_{ij},\quad v_j=\sum_i p_{ij};\quad\mathrm{or}\ u_i=v_j=1/r",
     )
     references = ("Goodman (1996).", "Bouchet-Valat (2022).")
 
     def logs(self, p: Array) -> Array:
-        """What is centred. A zero that it needs makes it infinite, and so the value NaN."""
+        """The logarithms before centring. An infinite one makes the value NaN."""
         return np.log(p)
 
-    def sizes(self, p: Array) -> tuple[Array, Array]:
+    def marginal_weights(self, p: Array) -> tuple[Array, Array]:
         """The marginal weights of rows and of columns."""
         return stacks.margins(p)
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         marginal = self.weighting == "marginal"
-        u, v = self.sizes(p) if marginal else np.full((2, *p[0].shape), 1 / len(p))
+        if marginal:
+            u, v = self.marginal_weights(p)
+        else:
+            u = v = np.full(p[0].shape, 1 / len(p))
         a = self.logs(p)
         a -= np.einsum("ijt,jt->it", a, v)[:, None]
         a -= np.einsum("ijt,it->jt", a, u)
         weighted = a * v
-        by_row = np.einsum("ijt,ijt->it", weighted, a)
-        value = np.sqrt(stacks.dot(u, by_row))
-        value[value < ROUNDING] = 0
-        if not slopes:
+        row_squares = np.einsum("ijt,ijt->it", weighted, a)
+        value = np.sqrt(stacks.dot(u, row_squares))
+        value[value < LOG_ROUNDING_ERROR] = 0
+        if not with_gradient:
             return value, None
-        # Centring minimises the sum, so the means' own slopes add nothing.
-        half_inverse = 0.5 / (value + (value == 0))
-        weighted *= (2 * half_inverse * u)[:, None]
-        weighted /= p
+        # Centring minimises the sum of squares, so the means' own derivatives add nothing.
+        by_square = 0.5 / (value + (value == 0))  # the derivative of the square root
+        gradient = weighted  # built in place: u v a / (p A), then the weights' part
+        gradient *= (2 * by_square * u)[:, None]
+        gradient /= p
         if marginal:
-            weighted += (by_row * half_inverse)[:, None]
-            weighted += np.einsum("ijt,ijt,it->jt", a, a, u) * half_inverse
-        return value, weighted
+            gradient += (row_squares * by_square)[:, None]
+            gradient += np.einsum("ijt,ijt,it->jt", a, a, u) * by_square
+        return value, gradient
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         with np.errstate(divide="ignore", invalid="ignore"):
-            zeros = np.flatnonzero((p == 0) & ~np.isfinite(self.logs(p[..., None])[..., 0]))
+            logs = self.logs(p[..., None])[..., 0]
+        zeros = np.flatnonzero((p == 0) & ~np.isfinite(logs))
         if zeros.size:
+            where = cells.name_cells(zeros, categories)
             yield st.Note(
                 "undefined",
-                f"The count is 0 at {cells.named(zeros, categories)}, and this measure takes the "
-                "logarithm of each count.",
+                f"The count is 0 at {where}, and this measure takes the logarithm of each count.",
             )
 
     def model_fit(self, p: Array) -> Array:
@@ -155,7 +160,7 @@ class SkewAssociation(Association):
     finding = "is unbalanced beyond a change in the sizes of the categories"
     wording = st.Wording(noun="imbalance beyond a change in the sizes of the categories")
     formula = (
-        rf"A_{{skew}}=\sqrt{{\Sigma_{{ij}}\,u_iu_j\,(a_{{ij}}-a_{{ji}})^2/4}},\quad {CENTRED}",
+        r"A_{skew}=\sqrt{\Sigma_{ij}\,u_iu_j\,(a_{ij}-a_{ji})^2/4},\quad " + CENTRED_LOG_FORMULA,
         r"u_i=\sum_j(p_{ij}+p_{ji})/2;\quad\mathrm{or}\ u_i=1/r",
     )
 
@@ -170,7 +175,7 @@ class SkewAssociation(Association):
         stacks.diagonal(skew)[:] = 0  # it cancels, even where it is empty
         return skew
 
-    def sizes(self, p: Array) -> tuple[Array, Array]:
+    def marginal_weights(self, p: Array) -> tuple[Array, Array]:
         rows, columns = stacks.margins(p)
         mean = (rows + columns) / 2
         return mean, mean

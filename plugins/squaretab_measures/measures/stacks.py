@@ -1,6 +1,6 @@
-"""A measure that is written once for a whole stack of tables, and the arithmetic that such share.
+"""The base class of the built-in measures, and arithmetic on whole stacks of tables.
 
-Arrays are cell-major: the stack is the last axis, so that every NumPy loop is long.
+Arrays here are cell-major: they have shape (r, r, tables), so that every NumPy loop is long.
 """
 
 from collections.abc import Callable
@@ -10,37 +10,39 @@ import numpy as np
 
 import squaretab as st
 from squaretab import Array
-from squaretab_measures.measures.imbalance import TIE
+from squaretab_measures.measures.imbalance import TIE_TOLERANCE
 
-Evaluated = tuple[Array, Array | None]
+ValueAndGradient = tuple[Array, Array | None]
 
 
 class StackMeasure(st.Measure):
+    """A measure whose value and gradient are one function, `evaluate`, of a cell-major stack."""
+
     vectorised = True
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         """The values of tables of shape (r, r, tables) and, if asked, the gradients."""
         raise NotImplementedError
 
     def value(self, p: Array) -> Any:
-        return on_stack(self.evaluate, p, slopes=False)[0]
+        return on_cell_major(self.evaluate, p, with_gradient=False)[0]
 
     def gradient(self, p: Array) -> Array | None:
         return self.value_and_gradient(p)[1]
 
     def value_and_gradient(self, p: Array) -> tuple[Any, Array | None]:
-        return on_stack(self.evaluate, p, slopes=True)
+        return on_cell_major(self.evaluate, p, with_gradient=True)
 
 
-def on_stack(
-    evaluate: Callable[[Array, bool], Evaluated], p: Array, slopes: bool
+def on_cell_major(
+    evaluate: Callable[[Array, bool], ValueAndGradient], p: Array, with_gradient: bool
 ) -> tuple[Any, Array | None]:
     """Apply a cell-major function to tables of shape (..., r, r)."""
     p = np.asarray(p, dtype=float)
     # The core lays stacks out cell-major, in which case this copies nothing.
     stack = np.ascontiguousarray(p.reshape(-1, *p.shape[-2:]).transpose(1, 2, 0))
     with np.errstate(invalid="ignore", divide="ignore"):  # no mass: 0/0, undefined
-        value, gradient = evaluate(stack, slopes)
+        value, gradient = evaluate(stack, with_gradient)
     if gradient is not None:
         gradient = gradient.transpose(2, 0, 1).reshape(p.shape)
     return value.reshape(p.shape[:-2])[()], gradient
@@ -51,7 +53,7 @@ def margins(p: Array) -> tuple[Array, Array]:
     return p.sum(axis=1), p.sum(axis=0)
 
 
-def through_margins(by_row: Array, by_column: Array) -> Array:
+def gradient_from_margins(by_row: Array, by_column: Array) -> Array:
     """The gradient of a function of the margins: a cell adds to its row and to its column."""
     return by_row[:, None] + by_column[None]
 
@@ -66,7 +68,7 @@ def dot(a: Array, b: Array) -> Array:
     return np.einsum("it,it->t", a, b)
 
 
-def before(shares: Array) -> Array:
+def sum_before(shares: Array) -> Array:
     """For each category, the sum over those before it. On a stack this beats cumsum."""
     sums = np.zeros_like(shares)
     for k in range(1, len(shares)):
@@ -74,19 +76,21 @@ def before(shares: Array) -> Array:
     return sums
 
 
-def after(shares: Array) -> Array:
-    return before(shares[::-1])[::-1]
+def sum_after(shares: Array) -> Array:
+    """For each category, the sum over those after it."""
+    return sum_before(shares[::-1])[::-1]
 
 
-def excess(a: Array, b: Array) -> Array:
+def difference(a: Array, b: Array) -> Array:
     """a - b for masses a and b, and exactly 0 where only rounding tells them apart."""
     gap = a - b
-    gap[np.abs(gap) <= TIE * a] = 0
+    gap[np.abs(gap) <= TIE_TOLERANCE * a] = 0
     return gap
 
 
-def kink_note(what: str) -> st.Note:
+def kink_note(tie: str) -> st.Note:
+    """The note for a table on which a measure has no derivative, because of this tie."""
     return st.Note(
         "kink",
-        f"{what}. The measure has a corner at such a tie, so its standard error is only a guide.",
+        f"{tie}. The measure has a corner at such a tie, so its standard error is only a guide.",
     )

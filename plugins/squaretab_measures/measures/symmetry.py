@@ -7,8 +7,12 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions
-from squaretab_measures.measures import groups, scales, stacks
-from squaretab_measures.measures.base import IMBALANCE_FORMULA, ArithmeticMeasure, GroupMeasure
+from squaretab_measures.measures import groups, marks, stacks
+from squaretab_measures.measures.group_measure import (
+    IMBALANCE_FORMULA,
+    ArithmeticMeasure,
+    GroupMeasure,
+)
 from squaretab_measures.measures.references import ANDO_2019
 
 
@@ -30,7 +34,7 @@ class PhiS(ArithmeticMeasure):
 
     @property
     def wording(self) -> st.Wording:
-        return scales.of_splits("imbalance", scales.EVERY_PAIR, self.at_split, headline=True)
+        return marks.of_splits("imbalance", marks.EVERY_PAIR, self.at_split, headline=True)
 
 
 class CohenG(GroupMeasure):
@@ -45,29 +49,29 @@ class CohenG(GroupMeasure):
     bounds = (0.0, 0.5)
     needs_order = False
     bound_meanings = PhiS.bound_meanings
-    wording = scales.of_splits("imbalance", scales.EVERY_PAIR, lambda d: d - 0.5)
+    wording = marks.of_splits("imbalance", marks.EVERY_PAIR, lambda d: d - 0.5)
     formula = r"g=\sum_{i<j}|p_{ij}-p_{ji}|\,/\,[2\sum_{i<j}(p_{ij}+p_{ji})]"
     references = "Cohen (1988)."
 
-    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
         above, below = blocks[0]
         total = (above + below).sum(axis=0)
-        gap = stacks.excess(above, below)
+        gap = stacks.difference(above, below)
         value = np.abs(gap).sum(axis=0) / (2 * total)
-        if not slopes:
+        if not with_gradient:
             return value, []
-        side = np.sign(gap) / 2
-        return value, [(np.stack([side, -side]) - value) / total]
+        half_sign = np.sign(gap) / 2
+        return value, [(np.stack([half_sign, -half_sign]) - value) / total]
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
         yield from super().notes(p, categories)
         (index,) = cells.mirror(len(p))
         above, below = p.ravel()[index]
-        equal = stacks.excess(above, below) == 0
+        equal = stacks.difference(above, below) == 0
         tied = index[0, equal & (above > 0)]
         if tied.size and not equal.all():
             yield stacks.kink_note(
-                f"The count equals its mirror image at {cells.named(tied, categories)}"
+                f"The count equals its mirror image at {cells.name_cells(tied, categories)}"
             )
 
 
@@ -91,7 +95,7 @@ class PhiPS(ArithmeticMeasure):
 
     @property
     def wording(self) -> st.Wording:
-        return scales.of_splits(
+        return marks.of_splits(
             "imbalance between the two ends of the scale",
             "as if every pair of cells opposite through the centre split {mark}",
             self.at_split,

@@ -167,8 +167,9 @@ def _quasi_symmetry_parameters(expected: Array) -> tuple[list[st.Coefficient], l
         parameters.append(st.Coefficient(names[category], value, value * error))
     if linked.all():
         return parameters, []
+    unlinked = cells.name_categories(names, ~linked)
     message = (
-        f"There is no finite estimate of {cells.among(names, ~linked)}: no chain of moves leads "
+        f"There is no finite estimate of {unlinked}: no chain of moves leads "
         f"both ways between such a category and that of {names[reference]}."
     )
     return parameters, [st.Note("parameters_omitted", message)]

@@ -66,7 +66,7 @@ class ExactSymmetry(st.HypothesisTest):
         totals = above + below
         observed = float(log_probability(above, totals).sum())
         statistic = max(-2 * observed, 0.0)  # twice the log odds of the likeliest table to this one
-        observed += exact.SAME  # so that ties count as no more probable
+        observed += exact.LOG_TIE_TOLERANCE  # so that ties count as no more probable
         pvalue = lower_tail(totals, log_probability, observed, MAX_OUTCOMES)
         if pvalue is not None:
             return st.Outcome(statistic=statistic, pvalue=pvalue, method="exact, enumerated")

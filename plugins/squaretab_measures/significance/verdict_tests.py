@@ -53,7 +53,7 @@ class ConditionalBowker(Bowker):
         statistic = outcome.statistic or 0.0
         totals = exact.mirror_pairs(counts).sum(axis=0)
         totals = totals[totals > 0]
-        with_ties = exact.SAME - statistic
+        with_ties = exact.LOG_TIE_TOLERANCE - statistic
         pvalue = enumeration.lower_tail(totals, _negative_bowker_term, with_ties, MAX_OUTCOMES)
         if pvalue is not None:
             return replace(outcome, pvalue=pvalue, method="exact X²", notes=())

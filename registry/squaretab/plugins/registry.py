@@ -58,7 +58,7 @@ class Registry:
         for (kind, name), claimants in claims.items():
             _award_name(kind, name, claimants)
 
-    def _offers(self) -> Iterator[tuple[Plugin, str, Any]]:
+    def offers(self) -> Iterator[tuple[Plugin, str, Any]]:
         """Each registered item, with its plugin and its kind."""
         for plugin in self.plugins:
             for kind, item in plugin.offers:
@@ -66,7 +66,7 @@ class Registry:
 
     def all(self, kind: str) -> dict[str, Any]:
         """The registered items of one kind, by name, in the order of their plugins."""
-        return {item.name: item for _, item_kind, item in self._offers() if item_kind == kind}
+        return {item.name: item for _, item_kind, item in self.offers() if item_kind == kind}
 
     def get(self, kind: str, wanted: Any) -> Any:
         """The registered thing of that name; or, given a class or an instance, that one."""
@@ -108,12 +108,12 @@ class Registry:
         """Whether this is a built-in that came after third parties could use its names."""
         return any(
             type(offered) is type(item) and _gives_way(plugin, offered)
-            for plugin, _, offered in self._offers()
+            for plugin, _, offered in self.offers()
         )
 
     def origin(self, item: object) -> Origin:
         """The plugin that registered this item's class."""
-        for plugin, _, offered in self._offers():
+        for plugin, _, offered in self.offers():
             if type(offered) is type(item):
                 return Origin(plugin.distribution, plugin.version)
         return Origin(f"unregistered class {type(item).__name__}", "")

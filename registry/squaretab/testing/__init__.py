@@ -1,9 +1,4 @@
-"""The conformance kit for measures.
-
-@pytest.mark.parametrize("check", checks(MyMeasure), ids=str)
-def test_conformance(check):
-    check()
-"""
+"""The conformance kit: checks that a measure, a fitter or a test keeps what it declares."""
 
 from squaretab.testing.kit import checks
 

@@ -10,12 +10,12 @@ from squaretab.plugins.wording import Wording
 
 
 def advice(item: Measure | Fitter | HypothesisTest, registry: Registry) -> Iterator[str]:
+    """A sentence for each probable slip."""
     if item.model is not None:
         yield from _on_model(item.model, registry)
     if not isinstance(item, Measure):
         return
-    built_in = [each for p in registry.plugins if p.built_in for _, each in p.offers]
-    families = {family_of(each) for each in built_in if isinstance(each, Measure)}
+    families = {family_of(other) for other in _built_ins(registry) if isinstance(other, Measure)}
     if near := _one_letter_from(family_of(item), families):
         yield f"Its family {family_of(item)!r} is one letter from {near!r}. Did you mean that?"
     for name, kind in (("wording", Wording), ("rescales", Rescaling)):
@@ -23,20 +23,24 @@ def advice(item: Measure | Fitter | HypothesisTest, registry: Registry) -> Itera
             yield f"Its `{name}` is ignored: it gives no st.{kind.__name__}."
 
 
+def _built_ins(registry: Registry) -> list[object]:
+    return [item for plugin, _, item in registry.offers() if plugin.built_in]
+
+
+def _model_names(items: Iterable[object]) -> set[str]:
+    models = (getattr(item, "model", None) for item in items)
+    return {model.name for model in models if isinstance(model, Model)}
+
+
 def _on_model(model: Model, registry: Registry) -> Iterator[str]:
-    known, built_in = set(), set()
-    for plugin in registry.plugins:
-        models = (getattr(item, "model", None) for _, item in plugin.offers)
-        names = {each.name for each in models if isinstance(each, Model)}
-        known |= names
-        if plugin.built_in:
-            built_in |= names
+    known = _model_names(item for _, _, item in registry.offers())
+    built_in = _model_names(_built_ins(registry))
     if model.name not in built_in and (near := _one_letter_from(model.name, known - {model.name})):
         yield (
             f"Its model {model.name!r} is one letter from the registered {near!r}. If that is "
             "meant, correct it: fits, tests and verdicts are linked by the name."
         )
-    for name in sorted({*model.implies, *model.implied_by} - known - built_in):
+    for name in sorted({*model.implies, *model.implied_by} - known):
         near = _one_letter_from(name, known)
         hint = f" Did you mean {near!r}?" if near else ""
         yield f"Its model is nested with {name!r}, which is not registered.{hint}"
@@ -47,11 +51,16 @@ def _one_letter_from(name: str, others: Iterable[str]) -> str | None:
     others = sorted(others)
     if name in others:
         return None
-    return next((other for other in others if _close(name.casefold(), other.casefold())), None)
+    for other in others:
+        if _within_one_edit(name.casefold(), other.casefold()):
+            return other
+    return None
 
 
-def _close(a: str, b: str) -> bool:
+def _within_one_edit(a: str, b: str) -> bool:
     while a and b and a[0] == b[0]:
         a, b = a[1:], b[1:]
+    changed = a[1:] == b[1:]
+    added_or_dropped = a[1:] == b or a == b[1:]
     swapped = a[:2] == b[:2][::-1] and a[2:] == b[2:]
-    return a[1:] in (b, b[1:]) or a == b[1:] or swapped
+    return changed or added_or_dropped or swapped

@@ -8,11 +8,12 @@ from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.measure import Measure, Rescaling, trait_of
 from squaretab.plugins.registry import MeasureLike, Registry, default_registry
-from squaretab.testing import methods, properties
-from squaretab.testing.probe import Probe, Tables
+from squaretab.testing import measure_checks, method_checks
+from squaretab.testing.probe import MeasureProbe, Probe
 
 Subject = Measure | Fitter | HypothesisTest
 KINDS = {"measure": Measure, "model": Fitter, "test": HypothesisTest}
+Applicability = dict[Callable[[Any], None], bool]  # each check, and whether it applies
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Check:
     """Call it. It raises AssertionError, with its name and a table that shows the fault."""
 
     name: str
-    probe: Tables
+    probe: Probe
     test: Callable[[Any], None]
 
     def __str__(self) -> str:
@@ -31,18 +32,45 @@ class Check:
         try:
             self.test(self.probe)
         except (AssertionError, PluginError) as error:
-            raise AssertionError(f"{self}: {error}. On this table:\n{self.probe.shown()}") from None
+            raise AssertionError(
+                f"{self}: {error}. On this table:\n{self.probe.last_as_text()}"
+            ) from None
 
 
 def checks(*measures: MeasureLike | Subject | type[Subject]) -> list[Check]:
-    """The checks for these measures, fitters and tests: classes, instances or registered names."""
+    """The checks that apply to these measures, fitters and tests.
+
+    They are the ones that `squaretab check` runs. In a test file, write
+    `@pytest.mark.parametrize("check", checks(MyMeasure), ids=str)` above a test that calls it.
+
+    Parameters
+    ----------
+    *measures
+        Measures, fitters or tests: classes, instances or registered names.
+
+    Returns
+    -------
+    list of callable
+        Each takes no argument, and raises AssertionError with a table that shows the fault. Its
+        `str` is its name.
+
+    Examples
+    --------
+    >>> first, *others = checks("agreement")
+    >>> str(first)
+    'agreement bounds'
+    >>> first()
+    """
     registry = default_registry()
-    found = [subject for wanted in measures for subject in subjects(wanted, registry)]
-    return [check for subject in found for check in checks_of(subject, registry)]
+    all_checks = []
+    for wanted in measures:
+        for subject in subjects(wanted, registry):
+            all_checks += checks_of(subject, registry)
+    return all_checks
 
 
 def subjects(wanted: Any, registry: Registry) -> list[Subject]:
-    """What is meant. A measure, a model and a test may share a name."""
+    """What a name, class or instance stands for. A measure, model and test may share a name."""
     if isinstance(wanted, str):
         kinds = [kind for kind in KINDS if wanted in registry.all(kind)]
         if not kinds:
@@ -54,50 +82,59 @@ def subjects(wanted: Any, registry: Registry) -> list[Subject]:
 
 
 def checks_of(subject: Subject, registry: Registry) -> list[Check]:
-    probe: Tables
-    applies: dict[Callable[[Any], None], bool]
+    probe: Probe
     if isinstance(subject, Measure):
-        probe, applies = Probe(subject, _fitters_for(subject, registry)), _for_measure(subject)
+        probe = MeasureProbe(subject, _fitters_for(subject, registry))
+        applies = _for_measure(subject)
     elif isinstance(subject, Fitter):
-        probe = methods.FitterProbe(subject)
-        applies = {
-            methods.runs: True,
-            methods.maximum: True,
-            methods.df: True,
-            methods.permutation: not subject.needs_order,
-            methods.diagonal: not subject.uses_diagonal,
-            methods.determinism: True,
-        }
+        probe = method_checks.FitterProbe(subject)
+        applies = _for_fitter(subject)
     else:
-        names = [subject.model.name, *registry.nested(subject.model).implied_by]
-        fitters = [registry.all("model")[name] for name in names if name in registry.all("model")]
-        probe = methods.TestProbe(subject, fitters)
-        applies = {
-            methods.runs: True,
-            methods.size: bool(fitters),
-            methods.power: True,
-            methods.permutation: not subject.needs_order,
-            methods.determinism: True,
-        }
+        registered = registry.all("model")
+        null_models = [subject.model.name, *registry.nested(subject.model).implied_by]
+        fitters = [registered[name] for name in null_models if name in registered]
+        probe = method_checks.TestProbe(subject, fitters)
+        applies = _for_test(subject, can_simulate=bool(fitters))
     return [Check(test.__name__, probe, test) for test in applies if applies[test]]
 
 
-def _for_measure(measure: Measure) -> dict[Callable[[Any], None], bool]:
-    analytic = any(
+def _for_fitter(fitter: Fitter) -> Applicability:
+    return {
+        method_checks.runs: True,
+        method_checks.maximum: True,
+        method_checks.df: True,
+        method_checks.permutation: not fitter.needs_order,
+        method_checks.diagonal: not fitter.uses_diagonal,
+        method_checks.determinism: True,
+    }
+
+
+def _for_test(test: HypothesisTest, can_simulate: bool) -> Applicability:
+    return {
+        method_checks.runs: True,
+        method_checks.size: can_simulate,
+        method_checks.power: True,
+        method_checks.permutation: not test.needs_order,
+        method_checks.determinism: True,
+    }
+
+
+def _for_measure(measure: Measure) -> Applicability:
+    has_own_gradient = any(
         getattr(type(measure), method) is not getattr(Measure, method)
         for method in ("gradient", "value_and_gradient")
     )
     return {
-        properties.bounds: True,
-        properties.gradient: analytic,
-        properties.model: measure.model is not None,
-        properties.permutation: not measure.needs_order,
-        properties.diagonal: not measure.uses_diagonal,
-        properties.stacks: measure.vectorised,
-        properties.zeros: True,
-        properties.determinism: True,
-        properties.standard_error: True,
-        properties.rescaling: trait_of(measure, "rescales", Rescaling) is not None,
+        measure_checks.bounds: True,
+        measure_checks.gradient: has_own_gradient,
+        measure_checks.model: measure.model is not None,
+        measure_checks.permutation: not measure.needs_order,
+        measure_checks.diagonal: not measure.uses_diagonal,
+        measure_checks.stacks: measure.vectorised,
+        measure_checks.zeros: True,
+        measure_checks.determinism: True,
+        measure_checks.standard_error: True,
+        measure_checks.rescaling: trait_of(measure, "rescales", Rescaling) is not None,
     }
 
 
@@ -110,4 +147,5 @@ def _fitters_for(measure: Measure, registry: Registry) -> list[Fitter]:
     # A plugin may have given this name to another model before a built-in had it.
     if own and registry.gives_way(own) and own.model != measure.model:
         own = None
-    return [each for each in (own, *map(known.get, measure.model.implied_by)) if each]
+    narrower = [known.get(name) for name in measure.model.implied_by]
+    return [fitter for fitter in (own, *narrower) if fitter]

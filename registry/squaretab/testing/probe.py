@@ -21,21 +21,25 @@ def same(a: Array | float, b: Array | float, tolerance: float = 1e-8) -> bool:
     return bool(np.allclose(a, b, rtol=tolerance, atol=tolerance / 100, equal_nan=True))
 
 
-class Tables:
-    label: str  # what is tried on them
+class Probe:
+    """Gives the tables to try, and keeps the last one tried so that a failure can show it."""
 
-    def __init__(self, least: int, number: int) -> None:
-        self.sizes = range(least, least + number)
-        self.last: Array = np.ones((least, least))
+    label: str  # the name of what is being checked
 
-    def shown(self) -> str:
-        return aligned([["", "", *(f"{cell:.6g}" for cell in row)] for row in self.last], ())
+    def __init__(self, smallest: int, number_of_sizes: int) -> None:
+        self.sizes = range(smallest, smallest + number_of_sizes)
+        self.last: Array = np.ones((smallest, smallest))
 
-    def full(self, each: int = 6) -> Iterator[Array]:
+    def last_as_text(self) -> str:
+        indent = ["", ""]
+        rows = [indent + [f"{cell:.6g}" for cell in row] for row in self.last]
+        return aligned(rows, ())
+
+    def full(self, per_size: int = 6) -> Iterator[Array]:
         """No zeros, and no two cells alike."""
         rng = np.random.default_rng(1)
         for r in self.sizes:
-            for _ in range(each):
+            for _ in range(per_size):
                 yield 1.0 + rng.choice(20 * r * r, (r, r), replace=False)
 
     def smooth(self) -> Iterator[Array]:
@@ -45,24 +49,24 @@ class Tables:
             if gaps.all() and np.cumsum(gaps)[:-1].all():
                 yield counts
 
-    def sparse(self, each: int = 4) -> Iterator[Array]:
+    def sparse(self, per_size: int = 4) -> Iterator[Array]:
         """Zeros at random, and the extreme patterns: one triangle, the diagonal, a row, a cell."""
         rng = np.random.default_rng(2)
-        for counts in self.full(each):
-            i, j = np.divmod(np.arange(counts.size).reshape(counts.shape), len(counts))
-            cell = (i == rng.integers(len(counts))) & (j == rng.integers(len(counts)))
-            chance = [rng.random(counts.shape) < share for share in (0.8, 0.5, 0.3)]
+        for counts in self.full(per_size):
+            i, j = np.indices(counts.shape)
+            one_cell = (i == rng.integers(len(counts))) & (j == rng.integers(len(counts)))
+            at_random = [rng.random(counts.shape) < share for share in (0.8, 0.5, 0.3)]
             triangles = [i <= j, i >= j, i < j, i > j]
-            for kept in (*chance, *triangles, i == j, i != j, i == 0, j == 0, cell):
-                if kept.any():
+            for kept in (*at_random, *triangles, i == j, i != j, i == 0, j == 0, one_cell):
+                if np.any(kept):
                     yield counts * kept
 
 
-class Probe(Tables):
+class MeasureProbe(Probe):
     """For a measure. `fitters` give tables on which its model holds."""
 
     def __init__(self, measure: Measure, fitters: Sequence[Fitter]) -> None:
-        super().__init__(max(measure.min_size, 2), number=4)
+        super().__init__(max(measure.min_size, 2), number_of_sizes=4)
         self.measure, self.fitters = measure, fitters
         self.label = f"{measure.name} {params_text(params_of(measure))}".strip()
 

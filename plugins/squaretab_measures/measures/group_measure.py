@@ -9,14 +9,15 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures.measures import imbalance
 from squaretab_measures.measures.groups import Groups
-from squaretab_measures.measures.stacks import Evaluated, StackMeasure, on_stack
+from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient, on_cell_major
 
 IMBALANCE_FORMULA = (
     r"B(c)=1-\dfrac{1-\Sigma_k\,c_k^{\lambda+1}}{1-m^{-\lambda}},\quad "
     r"B(c)=1+\dfrac{\Sigma_k\,c_k\ln c_k}{\ln m}\ \ \mathrm{at}\ \lambda=0,\quad "
     r"c_1,\ldots,c_m\ \mathrm{the\ shares\ within\ a\ group}"
 )
-LEAST_STEADY_DEGREE = -0.5  # below it, B changes too abruptly as a cell empties for any interval
+# Below this λ, B changes so abruptly as a cell empties that no interval is reliable.
+MIN_RELIABLE_LAMBDA = -0.5
 
 
 class GroupMeasure(StackMeasure):
@@ -29,12 +30,12 @@ class GroupMeasure(StackMeasure):
     def _grouping(self, r: int) -> Groups:
         return self.grouping
 
-    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
         """The summary of the groups and, if asked, its derivative by each of their cells."""
         raise NotImplementedError
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
-        return self._grouping(len(p)).evaluate(p, self.reduce, slopes)
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
+        return self._grouping(len(p)).evaluate(p, self.reduce, with_gradient)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterable[st.Note]:
         return self._grouping(len(p)).notes(p, categories)
@@ -55,8 +56,8 @@ class ArithmeticMeasure(GroupMeasure):
         help="Degree of the diversity index: 0 is Shannon's entropy, 1 the Gini-Simpson index.",
     )
 
-    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
-        return imbalance.arithmetic(blocks, self.lam, slopes)
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+        return imbalance.arithmetic(blocks, self.lam, with_gradient)
 
     def at_split(self, d: Array) -> Array:
         """The mean when every pair splits d to 1 - d."""
@@ -65,10 +66,10 @@ class ArithmeticMeasure(GroupMeasure):
     def notes(self, p: Array, categories: Sequence[str]) -> Iterable[st.Note]:
         notes = list(super().notes(p, categories))
         codes = {note.code for note in notes}
-        zeros = codes & {"zero_cell", "empty_group"}
-        if self.lam < LEAST_STEADY_DEGREE and zeros and "undefined" not in codes:
+        has_zero = "zero_cell" in codes or "empty_group" in codes
+        if self.lam < MIN_RELIABLE_LAMBDA and has_zero and "undefined" not in codes:
             message = (
-                f"With λ below {LEAST_STEADY_DEGREE} and a count of 0, no interval can be trusted: "
+                f"With λ below {MIN_RELIABLE_LAMBDA} and a count of 0, no interval can be trusted: "
                 "one more subject in that cell would move the estimate far. Use a larger λ."
             )
             notes.append(st.Note("unreliable_interval", message, warning=True))
@@ -78,24 +79,24 @@ class ArithmeticMeasure(GroupMeasure):
 class GeometricMeasure(ArithmeticMeasure):
     """The geometric mean of the groups' imbalances: 0 when any group is equal."""
 
-    def reduce(self, blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
-        return imbalance.geometric(blocks, self.lam, slopes)
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+        return imbalance.geometric(blocks, self.lam, with_gradient)
 
     def calibration_statistic(self, p: Array, n: int) -> Any:
         """The value, but with each imbalance raised by what chance alone gives a group that size.
 
         One tie by luck takes the value itself to 0, and with it all that the other groups say.
         """
-        subjects = n * self._compared(p)
+        subjects = n * self._mass_of_groups(p)
 
-        def steadied(blocks: Sequence[Array], slopes: bool) -> tuple[Array, list[Array]]:
-            return imbalance.steadied(blocks, self.lam, subjects), []
+        def smoothed(blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+            return imbalance.smoothed_geometric(blocks, self.lam, subjects), []
 
-        def evaluate(stack: Array, slopes: bool) -> Evaluated:
-            return self._grouping(len(stack)).evaluate(stack, steadied, slopes)
+        def evaluate(stack: Array, with_gradient: bool) -> ValueAndGradient:
+            return self._grouping(len(stack)).evaluate(stack, smoothed, with_gradient)
 
-        return on_stack(evaluate, p, slopes=False)[0]
+        return on_cell_major(evaluate, p, with_gradient=False)[0]
 
-    def _compared(self, p: Array) -> Array:
+    def _mass_of_groups(self, p: Array) -> Array:
         """The mass of all groups, for each table: here the movers."""
         return (1 - np.trace(p, axis1=-2, axis2=-1)).reshape(-1)

@@ -1,11 +1,11 @@
-"""Senses of scale that several measures share, as the `marks` of a st.Wording."""
+"""Everyday equivalents of a value, such as "a split of 60 to 40", for a st.Wording's `marks`."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from squaretab import Array, Wording
-from squaretab_measures.measures.imbalance import TIE
+from squaretab_measures.measures.imbalance import TIE_TOLERANCE
 
 SLIGHT_SPLIT = 0.6  # pairs that split no more unevenly than 60 to 40 are called slightly unequal
 EVERY_PAIR = "as if every pair of opposite moves split {mark}"
@@ -17,7 +17,7 @@ def of_splits(
     """Marks from '50 to 50' to '100 to 0', given the value when every pair splits d to 1 - d."""
     larger = np.arange(50, 101)
     uppers = value_at(np.minimum((larger + 0.5) / 100, 1))
-    uppers[-1] += TIE  # so that it reaches the measure's bound, however that is rounded
+    uppers[-1] += TIE_TOLERANCE  # so that it reaches the measure's bound, however that is rounded
     return Wording(
         noun=noun,
         headline=headline,
@@ -27,7 +27,7 @@ def of_splits(
     )
 
 
-def percentages(most: int) -> list[tuple[float, str]]:
+def percentages(highest: int) -> list[tuple[float, str]]:
     """The value as a whole percentage. One that is not above 0 has no mark."""
-    whole = [((k + 0.5) / 100, f"{k}%") for k in range(1, most + 1)]
+    whole = [((k + 0.5) / 100, f"{k}%") for k in range(1, highest + 1)]
     return [(0, ""), (0.005, "under 1%"), *whole]

@@ -11,12 +11,15 @@ from squaretab.inference.intervals import null
 from squaretab.plugins.guard import guarded, read_only, real_array
 from squaretab.plugins.measure import bounds_of
 from squaretab.plugins.registry import rescaling_of
-from squaretab.testing.probe import Probe, require, same
+from squaretab.testing.probe import MeasureProbe, require, same
 
 
-def bounds(probe: Probe) -> None:
-    require(any(np.isfinite(probe.value(c)) for c in probe.full()), "it never has a value")
-    for counts in chain(probe.full(), (c**6 for c in probe.full()), probe.sparse()):
+def bounds(probe: MeasureProbe) -> None:
+    """The value stays within the declared bounds."""
+    has_value = any(np.isfinite(probe.value(counts)) for counts in probe.full())
+    require(has_value, "it never has a value")
+    very_uneven = (counts**6 for counts in probe.full())
+    for counts in chain(probe.full(), very_uneven, probe.sparse()):
         low, high = bounds_of(probe.measure, len(counts))
         value = probe.value(counts)
         slack = 1e-12 * max(abs(value), 1)
@@ -24,7 +27,8 @@ def bounds(probe: Probe) -> None:
         require(not outside, f"the value {value:.6g} is outside [{low:g}, {high:g}]")
 
 
-def gradient(probe: Probe) -> None:
+def gradient(probe: MeasureProbe) -> None:
+    """The measure's own gradient agrees with finite differences."""
     for counts in probe.smooth():
         p = counts / counts.sum()
         own = probe.linear(counts)
@@ -43,7 +47,7 @@ def gradient(probe: Probe) -> None:
         )
 
 
-def _model_tables(probe: Probe, counts: Array) -> Iterator[Array]:
+def _model_tables(probe: MeasureProbe, counts: Array) -> Iterator[Array]:
     """The measure's own fit and the registered ones; failing both, the best usual candidate."""
     p = counts / counts.sum()
     probe.last = counts
@@ -60,9 +64,10 @@ def _model_tables(probe: Probe, counts: Array) -> Iterator[Array]:
         yield next((table for table in tables if null.holds(probe.measure, table)), tables[0])
 
 
-def model(probe: Probe) -> None:
+def model(probe: MeasureProbe) -> None:
+    """The value is `null_value` on tables where the model holds."""
     measure = probe.measure
-    for counts in probe.full(each=2):
+    for counts in probe.full(per_size=2):
         if np.isnan(probe.value(counts)):
             continue
         for table in _model_tables(probe, counts):
@@ -75,7 +80,8 @@ def model(probe: Probe) -> None:
             )
 
 
-def permutation(probe: Probe) -> None:
+def permutation(probe: MeasureProbe) -> None:
+    """The order of the categories does not matter."""
     rng = np.random.default_rng(3)
     for counts in probe.full():
         order = rng.permutation(len(counts))
@@ -87,7 +93,8 @@ def permutation(probe: Probe) -> None:
         )
 
 
-def diagonal(probe: Probe) -> None:
+def diagonal(probe: MeasureProbe) -> None:
+    """The counts on the diagonal do not matter."""
     for counts in probe.full():
         moved, value = probe.value(counts + np.diag(np.diag(counts))), probe.value(counts)
         require(
@@ -97,51 +104,63 @@ def diagonal(probe: Probe) -> None:
         )
 
 
-def stacks(probe: Probe) -> None:
+def stacks(probe: MeasureProbe) -> None:
+    """A stack of tables gives what each of them gives alone."""
     for r in probe.sizes:
-        tables = [c for c in chain(probe.full(), probe.sparse()) if len(c) == r][:12]
+        candidates = chain(probe.full(), probe.sparse())
+        tables = [counts for counts in candidates if len(counts) == r][:12]
         p = np.array([counts / counts.sum() for counts in tables]).reshape(3, 4, r, r)
         probe.last = tables[0]
         with guarded():
             values, slopes = probe.measure.value_and_gradient(read_only(p))
             values = real_array(values, (3, 4), "on a stack of shape (3, 4, r, r), value")
             slopes = None if slopes is None else real_array(slopes, p.shape, "gradient")
-        for at, counts in zip(np.ndindex(3, 4), tables, strict=True):
+        for index, counts in zip(np.ndindex(3, 4), tables, strict=True):
             probe.last = counts
             with guarded():
-                value, slope = probe.measure.value_and_gradient(read_only(p[at]))
+                value, slope = probe.measure.value_and_gradient(read_only(p[index]))
                 value = real_array(value, (), "on one table, value")
             require(
-                same(value, values[at]), f"it gives {value:.6g} alone, {values[at]:.6g} in a stack"
+                same(value, values[index]),
+                f"it gives {value:.6g} alone, {values[index]:.6g} in a stack",
             )
             if slopes is not None and slope is not None and np.isfinite(value):
-                gap = (slopes[at] - slope)[counts > 0]
+                gap = (slopes[index] - slope)[counts > 0]
                 require(same(gap - gap[0], 0), "the gradient is another in a stack than alone")
 
 
-def zeros(probe: Probe) -> None:
+def zeros(probe: MeasureProbe) -> None:
+    """Empty cells cost it neither its gradient nor its continuity."""
     for counts in probe.sparse():
-        first = probe.linear(counts)
-        has_error = np.isnan(first.value[0]) or first.boundary[0] or np.isfinite(first.sd[0])
-        require(has_error, "the gradient is not finite at cells that have counts")
-    larger = [counts for counts in probe.full(each=2) if len(counts) >= 4]
+        linear = probe.linear(counts)
+        if not (np.isnan(linear.value[0]) or linear.boundary[0]):
+            require(
+                np.isfinite(linear.sd[0]), "the gradient is not finite at cells that have counts"
+            )
+    larger = [counts for counts in probe.full(per_size=2) if len(counts) >= 4]
     for counts in larger:
         for cell in ((0, 0), (0, 1), (len(counts) - 1, 0)):
-            near = []
-            for tiny in (1e-12, 1e-15, 0):
-                counts = counts.copy()
-                counts[cell] = tiny
-                near.append(probe.value(counts))
-            settles = abs(near[0] - near[1]) < 1e-6
-            require(
-                not settles or abs(near[2] - near[1]) < 1e-4,
-                f"the value tends to {near[1]:.6g} as one cell empties, but is {near[2]:.6g} when "
-                "it is 0 (take 0 ln 0 as 0)",
-            )
+            _require_continuous_at_zero(probe, counts, cell)
             counts[cell] = 1
 
 
-def determinism(probe: Probe) -> None:
+def _require_continuous_at_zero(probe: MeasureProbe, counts: Array, cell: tuple[int, int]) -> None:
+    def value_with(count: float) -> float:
+        changed = counts.copy()
+        changed[cell] = count
+        return probe.value(changed)
+
+    small, limit, at_zero = value_with(1e-12), value_with(1e-15), value_with(0)
+    if abs(small - limit) < 1e-6:  # otherwise it has no limit there
+        require(
+            abs(at_zero - limit) < 1e-4,
+            f"the value tends to {limit:.6g} as one cell empties, but is {at_zero:.6g} when "
+            "it is 0 (take 0 ln 0 as 0)",
+        )
+
+
+def determinism(probe: MeasureProbe) -> None:
+    """The same table always gives the same value."""
     tables = list(probe.full())
     values = [probe.value(counts) for counts in tables]
     for counts, value in reversed(list(zip(tables, values, strict=True))):
@@ -149,10 +168,11 @@ def determinism(probe: Probe) -> None:
         require(np.array_equal(value, again, equal_nan=True), f"it gives {value!r}, then {again!r}")
 
 
-def standard_error(probe: Probe) -> None:
+def standard_error(probe: MeasureProbe) -> None:
+    """The standard error agrees with the spread of simulated samples."""
     n, draws = 10**8, 1000  # so large an n that the delta method is as good as exact
     rng, checked = np.random.default_rng(4), 0
-    for counts in probe.full(each=1):
+    for counts in probe.full(per_size=1):
         se = probe.linear(counts).sd[0] / np.sqrt(n)
         if np.isnan(se):
             continue
@@ -166,7 +186,8 @@ def standard_error(probe: Probe) -> None:
     require(checked, "it never has a standard error: the value must vary smoothly with p")
 
 
-def rescaling(probe: Probe) -> None:
+def rescaling(probe: MeasureProbe) -> None:
+    """It is the declared multiple of the other measure."""
     declared = rescaling_of(probe.measure)
     if declared is None:
         raise AssertionError("`rescales` names no installed measure that takes those parameters")

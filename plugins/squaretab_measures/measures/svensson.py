@@ -9,10 +9,10 @@ from squaretab import Array
 from squaretab_measures import descriptions
 from squaretab_measures.measures import stacks
 from squaretab_measures.measures.margins import MARGINS_FORMULA, MarginMeasure
-from squaretab_measures.measures.stacks import Evaluated, after, before, dot
+from squaretab_measures.measures.stacks import ValueAndGradient, dot, sum_after, sum_before
 
 SVENSSON_1993 = "Svensson (1993)."
-CHANCES = (
+P_AND_Q_FORMULA = (
     r"P=\sum_i y_iF_{i-1},\quad Q=\sum_i x_iG_{i-1},\quad F_i=\sum_{k\leq i}x_k,\quad "
     rf"G_i=\sum_{{k\leq i}}y_k,\quad {MARGINS_FORMULA}"
 )
@@ -38,16 +38,16 @@ class RelativePosition(MarginMeasure):
         "as a whole, {columns} lies nearer {last} than {rows} does",
     )
     wording = st.Wording(noun="shift in position")
-    formula = ("RP=P-Q", CHANCES)
+    formula = ("RP=P-Q", P_AND_Q_FORMULA)
     references = SVENSSON_1993
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         x, y = stacks.margins(p)
-        x_before, y_before = before(x), before(y)
-        value = stacks.excess(dot(y, x_before), dot(x, y_before))
-        if not slopes:
+        x_before, y_before = sum_before(x), sum_before(y)
+        value = stacks.difference(dot(y, x_before), dot(x, y_before))
+        if not with_gradient:
             return value, None
-        return value, stacks.through_margins(after(y) - y_before, x_before - after(x))
+        return value, stacks.gradient_from_margins(sum_after(y) - y_before, x_before - sum_after(x))
 
 
 class RelativeConcentration(MarginMeasure):
@@ -73,43 +73,49 @@ class RelativeConcentration(MarginMeasure):
     wording = st.Wording(noun="change in concentration")
     formula = (
         r"RC=\dfrac{\Sigma_i\,[y_iF_{i-1}(1-F_i)-x_iG_{i-1}(1-G_i)]}{\min[P(1-P),\,Q(1-Q)]}",
-        CHANCES,
+        P_AND_Q_FORMULA,
     )
     references = SVENSSON_1993
 
-    def evaluate(self, p: Array, slopes: bool) -> Evaluated:
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
         x, y = stacks.margins(p)
-        x_before, x_after, y_before, y_after = before(x), after(x), before(y), after(y)
+        x_before, x_after, y_before, y_after = (
+            sum_before(x),
+            sum_after(x),
+            sum_before(y),
+            sum_after(y),
+        )
+        # The chance that a category lies strictly between two draws from a margin.
         within_x, within_y = x_before * x_after, y_before * y_after
         # P + Q ≤ 1, so the smaller of the two has the smaller variance.
         later, earlier = dot(y, x_before), dot(x, y_before)
-        least = np.minimum(later, earlier)
-        most = least * (1 - least)
-        gap = stacks.excess(dot(y, within_x), dot(x, within_y))
-        value = gap / np.where(most > 0, most, np.nan)
-        if not slopes:
+        smaller = np.minimum(later, earlier)
+        divisor = smaller * (1 - smaller)
+        gap = stacks.difference(dot(y, within_x), dot(x, within_y))
+        value = gap / np.where(divisor > 0, divisor, np.nan)
+        if not with_gradient:
             return value, None
-        by_x = after(y * x_after) + before(y * x_before) - within_y
-        by_y = within_x - after(x * y_after) - before(x * y_before)
-        # Through the divisor, which rests on P, on Q, or at a tie on both by halves.
-        pull = value * (1 - 2 * least)
-        on_later = pull * (1 + np.sign(stacks.excess(earlier, later))) / 2
-        on_earlier = pull - on_later
-        by_x -= on_later * y_after + on_earlier * y_before
-        by_y -= on_later * x_before + on_earlier * x_after
-        return value, stacks.through_margins(by_x / most, by_y / most)
+        by_x = sum_after(y * x_after) + sum_before(y * x_before) - within_y
+        by_y = within_x - sum_after(x * y_after) - sum_before(x * y_before)
+        # The divisor's part of the gradient. It depends on P or on Q; at a tie, on half of each.
+        by_smaller = value * (1 - 2 * smaller)
+        by_later = by_smaller * (1 + np.sign(stacks.difference(earlier, later))) / 2
+        by_earlier = by_smaller - by_later
+        by_x -= by_later * y_after + by_earlier * y_before
+        by_y -= by_later * x_before + by_earlier * x_after
+        return value, stacks.gradient_from_margins(by_x / divisor, by_y / divisor)
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
-        rows, columns = map(np.flatnonzero, stacks.margins(p))
-        for one, other, first, last in (
-            ("row", "column", rows[0], columns[-1]),
-            ("column", "row", columns[0], rows[-1]),
+        used_rows, used_columns = map(np.flatnonzero, stacks.margins(p))
+        for axis, other_axis, first, other_last in (
+            ("row", "column", used_rows[0], used_columns[-1]),
+            ("column", "row", used_columns[0], used_rows[-1]),
         ):
-            if last <= first:
+            if other_last <= first:
                 yield st.Note(
                     "undefined",
-                    f"No {other} with counts lies after a {one} with counts: the {other}s end at "
-                    f"{categories[last]} and the {one}s start at {categories[first]}. "
-                    "So neither margin can lie within the other.",
+                    f"No {other_axis} with counts lies after a {axis} with counts: the "
+                    f"{other_axis}s end at {categories[other_last]} and the {axis}s start at "
+                    f"{categories[first]}. So neither margin can lie within the other.",
                 )
                 return

@@ -14,28 +14,28 @@ from squaretab.plugins.registry import Origin
 from squaretab.results.fits import Fit, Significance
 from squaretab.results.precision import DEFAULT_SEED
 from squaretab.table.table import Table
-from squaretab.testing.probe import Tables, require, same
+from squaretab.testing.probe import Probe, require, same
 
 ORIGIN = Origin("under check", "")
-NUDGE = 0.01  # of a count: small enough for a fit to follow it linearly
-LEVEL = 0.05
+RELATIVE_STEP = 0.01  # of a count: small enough for a fit to follow it linearly
+ALPHA = 0.05
 SIZE_SAMPLES = 300
-SIZE_N = 150  # for each category
+SIZE_SUBJECTS_PER_CATEGORY = 150
 
 
-class MethodProbe(Tables):
+class MethodProbe(Probe):
     """Fits can be slow, so these are tried on fewer and smaller tables than measures are."""
 
     def __init__(self, method: Fitter | HypothesisTest) -> None:
-        super().__init__(max(method.min_size, 3), number=2)
+        super().__init__(max(method.min_size, 3), number_of_sizes=2)
         self.label = method.name
 
     def varied(self) -> Iterator[Array]:
-        return chain(self.full(each=2), self.sparse(each=1))
+        return chain(self.full(per_size=2), self.sparse(per_size=1))
 
 
-def _require_no_failure(found: Fit | Significance) -> None:
-    for note in found.notes:
+def _require_no_failure(result: Fit | Significance) -> None:
+    for note in result.notes:
         require(note.code != "failed", note.message.rstrip("."))
 
 
@@ -46,18 +46,18 @@ class FitterProbe(MethodProbe):
 
     def fit(self, counts: Array) -> Fit:
         self.last = counts
-        found = fit_of(Table(counts), self.fitter, ORIGIN, named=True)
-        _require_no_failure(found)
-        return found
+        result = fit_of(Table(counts), self.fitter, ORIGIN, named=True)
+        _require_no_failure(result)
+        return result
 
     def expected(self, counts: Array) -> Array:
-        found = self.fit(counts)
-        require(found.status == "ok", "it does not converge on a table with no zeros")
-        return np.array(found.expected)
+        result = self.fit(counts)
+        require(result.status == "ok", "it does not converge on a table with no zeros")
+        return np.array(result.expected)
 
     def statistic(self, counts: Array) -> float:
-        found = self.fit(counts).g2
-        return np.nan if found is None else found
+        g2 = self.fit(counts).g2
+        return np.nan if g2 is None else g2
 
 
 class TestProbe(MethodProbe):
@@ -67,20 +67,23 @@ class TestProbe(MethodProbe):
 
     def run(self, counts: Array) -> Significance:
         self.last = counts
-        found = significance_of(Table(counts), self.test, ORIGIN, True, DEFAULT_SEED)
-        _require_no_failure(found)
-        return found
+        result = significance_of(Table(counts), self.test, ORIGIN, True, DEFAULT_SEED)
+        _require_no_failure(result)
+        return result
 
     def rejects(self, counts: Array) -> bool:
         pvalue = self.run(counts).pvalue
-        return pvalue is not None and pvalue < LEVEL
+        return pvalue is not None and pvalue < ALPHA
 
     def statistic(self, counts: Array) -> float:
-        found = self.run(counts)
-        return next((x for x in (found.statistic, found.pvalue) if x is not None), np.nan)
+        result = self.run(counts)
+        if result.statistic is not None:
+            return result.statistic
+        return np.nan if result.pvalue is None else result.pvalue
 
 
 def runs(probe: FitterProbe | TestProbe) -> None:
+    """It fails on no full, sparse or extreme table."""
     for counts in probe.varied():
         probe.statistic(counts)
 
@@ -88,12 +91,12 @@ def runs(probe: FitterProbe | TestProbe) -> None:
 def maximum(probe: FitterProbe) -> None:
     """Fits of tables nearby are in the model too, so none of them may be more likely."""
     rng = np.random.default_rng(5)
-    for counts in probe.full(each=1):
+    for counts in probe.full(per_size=1):
         own = probe.expected(counts)
         again = probe.statistic(own)
         require(again < 1e-5, f"its own fit should be fitted exactly, but has G² = {again:.3g}")
         for direction in rng.standard_normal((2, *counts.shape)):
-            for step in (NUDGE, -NUDGE):
+            for step in (RELATIVE_STEP, -RELATIVE_STEP):
                 other = probe.expected(counts * np.exp(step * direction))
                 probe.last = counts
                 gain = 2 * (counts * np.log(other / own * own.sum() / other.sum())).sum()
@@ -105,58 +108,66 @@ def maximum(probe: FitterProbe) -> None:
 
 def df(probe: FitterProbe) -> None:
     """On the model, Σ ∂fit/∂count over the cells is the number of free parameters."""
-    for counts in probe.full(each=1):
+    for counts in probe.full(per_size=1):
         on_model, free = probe.expected(counts), 0.0
         for cell in range(counts.size):
             moved = on_model.copy()
-            moved.flat[cell] *= 1 + NUDGE
-            free += (probe.expected(moved).item(cell) / on_model.item(cell) - 1) / NUDGE
+            moved.flat[cell] *= 1 + RELATIVE_STEP
+            free += (probe.expected(moved).item(cell) / on_model.item(cell) - 1) / RELATIVE_STEP
         declared, implied = probe.fit(counts).df, round(counts.size - free)
         require(declared == implied, f"df is {declared}, but the fit has {implied} constraints")
 
 
 def size(probe: TestProbe) -> None:
-    counts = next(probe.full(each=1))
+    """Where its model holds, it rejects no more often than its level allows."""
+    counts = next(probe.full(per_size=1))
     population = FitterProbe(probe.fitters[0]).expected(counts + counts.mean())
-    rng, n = np.random.default_rng(6), SIZE_N * len(counts)
+    rng, n = np.random.default_rng(6), SIZE_SUBJECTS_PER_CATEGORY * len(counts)
     samples = resample.draw(rng, n, population / population.sum(), SIZE_SAMPLES)
     share = np.mean([probe.rejects(sample) for sample in samples])
     probe.last = population * n / population.sum()
-    most = LEVEL + 4 * np.sqrt(LEVEL * (1 - LEVEL) / SIZE_SAMPLES)  # four Monte Carlo errors
+    limit = ALPHA + 4 * np.sqrt(ALPHA * (1 - ALPHA) / SIZE_SAMPLES)  # four Monte Carlo errors
     require(
-        share <= most, f"where its model holds, it rejects {share:.0%} of samples at {LEVEL:.0%}"
+        share <= limit, f"where its model holds, it rejects {share:.0%} of samples at {ALPHA:.0%}"
     )
 
 
 def power(probe: TestProbe) -> None:
+    """It rejects some large table that is far from its model."""
     tables = (5 * counts for counts in probe.full())
     require(any(map(probe.rejects, tables)), "it rejects none of a dozen large random tables")
 
 
 def permutation(probe: FitterProbe | TestProbe) -> None:
-    for counts in probe.full(each=2):
+    """The order of the categories does not matter."""
+    for counts in probe.full(per_size=2):
         order = np.roll(np.arange(len(counts)), 1)
-        moved, found = probe.statistic(counts[np.ix_(order, order)]), probe.statistic(counts)
+        moved, original = probe.statistic(counts[np.ix_(order, order)]), probe.statistic(counts)
         # A p-value with no statistic may have been simulated.
         simulated = isinstance(probe, TestProbe) and probe.run(counts).statistic is None
         require(
-            abs(moved - found) < LEVEL if simulated else same(moved, found, 1e-5),
+            abs(moved - original) < ALPHA if simulated else same(moved, original, 1e-5),
             f"needs_order is False, but the order {(order + 1).tolist()} changes the result from "
-            f"{found:.6g} to {moved:.6g}",
+            f"{original:.6g} to {moved:.6g}",
         )
 
 
 def diagonal(probe: FitterProbe) -> None:
-    for counts in probe.full(each=2):
-        moved, found = probe.statistic(counts + np.diag(np.diag(counts))), probe.statistic(counts)
+    """The counts on the diagonal do not matter."""
+    for counts in probe.full(per_size=2):
+        moved, original = (
+            probe.statistic(counts + np.diag(np.diag(counts))),
+            probe.statistic(counts),
+        )
         require(
-            same(moved, found, 1e-5),
-            f"uses_diagonal is False, but doubling the diagonal changes G² from {found:.6g} to "
+            same(moved, original, 1e-5),
+            f"uses_diagonal is False, but doubling the diagonal changes G² from {original:.6g} to "
             f"{moved:.6g}",
         )
 
 
 def determinism(probe: FitterProbe | TestProbe) -> None:
+    """The same table always gives the same result."""
     run = probe.fit if isinstance(probe, FitterProbe) else probe.run
     for counts in islice(probe.varied(), 4):
         first, again = run(counts), run(counts)

@@ -11,7 +11,7 @@ from squaretab import Array, Note
 from squaretab_measures import nearby
 from squaretab_measures.measures.groups import Reduce, zero_notes
 
-ONLY_SUMS = (
+ALLOWED_ARITHMETIC = (
     "in `groups`, cells can only be added, and multiplied or divided by a positive number. "
     "For shares of a total, set `conditional = True`"
 )
@@ -30,14 +30,14 @@ class Sum:
 
     def __mul__(self, factor: Any) -> "Sum":
         if not isinstance(factor, Real | np.bool_) or not 0 <= float(factor) < np.inf:
-            raise TypeError(ONLY_SUMS)
+            raise TypeError(ALLOWED_ARITHMETIC)
         return Sum(parts=((float(factor), self),)) if factor else Sum()
 
     def __truediv__(self, divisor: Any) -> "Sum":
         return self * (1 / divisor)
 
     def _refuse(self, *_: Any) -> Any:
-        raise TypeError(ONLY_SUMS)
+        raise TypeError(ALLOWED_ARITHMETIC)
 
     __radd__, __rmul__ = __add__, __mul__
     __sub__ = __rsub__ = __rtruediv__ = __pow__ = __float__ = _refuse
@@ -45,12 +45,12 @@ class Sum:
 
     def terms(self) -> Iterator[tuple[int, float]]:
         """Each cell that is added, with its weight."""
-        waiting = [(1.0, self)]
-        while waiting:
-            weight, node = waiting.pop()
+        pending = [(1.0, self)]
+        while pending:
+            weight, node = pending.pop()
             if node.cell is not None:
                 yield node.cell, weight
-            waiting += [(weight * factor, part) for factor, part in node.parts]
+            pending += [(weight * factor, part) for factor, part in node.parts]
 
 
 def _as_sum(item: Any) -> Sum:
@@ -60,25 +60,35 @@ def _as_sum(item: Any) -> Sum:
         return Sum()
     if isinstance(item, np.ndarray):
         raise TypeError("in `groups`, a member is one cell or one sum: write p[i].sum(), not p[i]")
-    raise TypeError(f"{ONLY_SUMS}; and {item!r} is no cell: write p[i, j]")
+    raise TypeError(f"{ALLOWED_ARITHMETIC}; and {item!r} is no cell: write p[i, j]")
 
 
 def symbols(r: int) -> Array:
+    """An r×r table whose cells are symbols."""
     return np.array([Sum(cell) for cell in range(r * r)]).reshape(r, r)
 
 
-class Sums:
+def _member_matrix(members: Sequence[Sum], r: int) -> Any:
+    """A sparse matrix with a row for each member: the weight of each cell in it."""
+    from scipy import sparse
+
+    entries = []
+    for row, member in enumerate(members):
+        entries += [(row, cell, weight) for cell, weight in member.terms()]
+    rows, cells, weights = zip(*entries, strict=True)
+    return sparse.csr_array((weights, (rows, cells)), shape=(len(members), r * r))
+
+
+class SumGroups:
     """The groups for one size of table, as a sparse matrix from cells to members.
 
     If `conditional`, each member is taken as a share of all those at its place in their groups.
     """
 
     def __init__(self, groups: Iterable[Iterable[Any]], r: int, conditional: bool) -> None:
-        from scipy import sparse
-
         by_size: dict[int, list[list[Sum]]] = defaultdict(list)
         for group in groups:
-            members = [] if isinstance(group, Sum) else list(map(_as_sum, group))
+            members = [] if isinstance(group, Sum) else [_as_sum(item) for item in group]
             if len(members) < 2:
                 raise ValueError(
                     "each of `groups` needs two members or more, as (p[i, j], p[j, i])"
@@ -91,21 +101,20 @@ class Sums:
         self.conditional = conditional
         self.blocks: list[Array] = []  # as a layout of cells, but indexing the members
         ordered: list[Sum] = []
-        for m, alike in by_size.items():
-            self.blocks.append(len(ordered) + np.arange(m * len(alike)).reshape(m, -1))
-            ordered += [group[place] for place in range(m) for group in alike]
-        entries = [(k, *term) for k, member in enumerate(ordered) for term in member.terms()]
-        member, cell, weight = zip(*entries, strict=True)
-        self.matrix: Any = sparse.csr_array((weight, (member, cell)), shape=(len(ordered), r * r))
+        for m, same_size in by_size.items():
+            self.blocks.append(len(ordered) + np.arange(m * len(same_size)).reshape(m, -1))
+            for place in range(m):
+                ordered += [group[place] for group in same_size]
+        self.matrix = _member_matrix(ordered, r)
 
-    def evaluate(self, p: Array, reduce: Reduce, slopes: bool) -> tuple[Array, Array | None]:
+    def evaluate(self, p: Array, reduce: Reduce, with_gradient: bool) -> tuple[Array, Array | None]:
         members = self.matrix @ p.reshape(-1, p.shape[-1])
         blocks = [members[index] for index in self.blocks]
         if self.conditional:
             totals = blocks[0].sum(axis=1, keepdims=True)
             blocks[0] /= totals
-        value, parts = reduce(blocks, slopes)
-        if not slopes:
+        value, parts = reduce(blocks, with_gradient)
+        if not with_gradient:
             return value, None
         if self.conditional:  # through the shares a = member / total
             parts = [(parts[0] - (parts[0] * blocks[0]).sum(axis=1, keepdims=True)) / totals]
@@ -114,15 +123,19 @@ class Sums:
 
     def _equalised(self, members: Array) -> Array:
         """What the members would be under the model, with each group's total kept."""
-        wanted = np.empty(len(members))
+        equalised = np.empty(len(members))
         for index in self.blocks:
             block = members[index]
             split = block.sum(axis=1) if self.conditional else np.ones(len(block))
-            wanted[index] = np.outer(split / (split.sum() or 1), block.sum(axis=0))
-        return wanted
+            equalised[index] = np.outer(split / (split.sum() or 1), block.sum(axis=0))
+        return equalised
 
     def fit(self, p: Array) -> Array | None:
-        """Members that share no cell are simply scaled. Others are often about the margins."""
+        """A table near p with every group equal, or None if none is found.
+
+        Members that share no cell are simply scaled. Overlapping ones often compare the margins, so
+        a table with equal margins is tried for them.
+        """
         members = self.matrix @ p.ravel()
         uses = np.bincount(self.matrix.indices, minlength=p.size)
         if uses.max() == 1 and members.all():
@@ -149,15 +162,15 @@ class Sums:
 
         n = counts.ravel()
         for index in self.blocks:
-            places = np.array([self.matrix[place].sum(axis=0) for place in index])
+            place_totals = np.array([self.matrix[place].sum(axis=0) for place in index])
             for group in index.T:
-                slopes = self.matrix[group].toarray()
-                members = slopes @ n
+                jacobian = self.matrix[group].toarray()
+                members = jacobian @ n
                 if self.conditional:
-                    totals = places @ n
+                    totals = place_totals @ n
                     members /= totals
-                    slopes = (slopes - members[:, None] * places) / totals[:, None]
-                gaps, contrasts = members[1:] - members[0], slopes[1:] - slopes[0]
+                    jacobian = (jacobian - members[:, None] * place_totals) / totals[:, None]
+                gaps, contrasts = members[1:] - members[0], jacobian[1:] - jacobian[0]
                 covariance = (contrasts * n) @ contrasts.T
                 rank = np.linalg.matrix_rank(covariance)
                 yield chdtrc(rank, gaps @ np.linalg.pinv(covariance) @ gaps) if rank else 1.0
