@@ -34,6 +34,7 @@ class DivergenceMeasure(ArithmeticMeasure):
 
     Examples
     --------
+    >>> from squaretab_measures import DivergenceMeasure
     >>> class Cuts(DivergenceMeasure):
     ...     name = "cuts"
     ...     model = st.Model("marginal_homogeneity", "Each cut is crossed equally both ways.")
@@ -81,6 +82,7 @@ class GeometricDivergenceMeasure(DivergenceMeasure, GeometricMeasure):
 
     Examples
     --------
+    >>> from squaretab_measures import GeometricDivergenceMeasure
     >>> class SomeCut(GeometricDivergenceMeasure):
     ...     name = "some_cut"
     ...     model = st.Model("some_cut_equal", "Some cut is crossed equally both ways.")

@@ -33,7 +33,7 @@ class PhiDPS(ArithmeticMeasure):
         IMBALANCE_FORMULA,
     )
     references: Sequence[str] = ("Tomizawa, Miyamoto and Yamane (2005).", KURAKAMI_2013)
-    wording = st.Wording(noun="imbalance too_large one drift for each distance")
+    wording = st.Wording(noun="imbalance beyond one drift for each distance")
 
 
 class Gamma(PhiDPS):

@@ -53,7 +53,7 @@ def _load_order(plugin: Plugin) -> tuple[bool, str, str]:
 
 
 def file_plugin(path: Path) -> Plugin:
-    """A plugin in one file. Having no version, it is hook_names by its checksum."""
+    """A plugin in one file. Having no version, it is known by its checksum."""
     try:
         source = path.read_bytes()
     except OSError as error:

@@ -56,6 +56,7 @@ def checks(*measures: MeasureLike | Subject | type[Subject]) -> list[Check]:
 
     Examples
     --------
+    >>> from squaretab.testing import checks
     >>> first, *others = checks("agreement")
     >>> str(first)
     'agreement bounds'
