@@ -16,38 +16,67 @@ from squaretab.results.stored import as_stored
 
 
 def load(path: str | os.PathLike[str]) -> Analysis:
-    """An Analysis from its JSON. The plugins that made it need not be installed."""
-    analysis, keys = as_stored(path)
-    if "findings" in keys or not (analysis.tables and analysis.measures):
+    """Open results that were saved as JSON, by this release or an earlier one.
+
+    The plugins and the data files that made them are not needed.
+
+    Parameters
+    ----------
+    path : str or path
+        A file from `Analysis.save`, from a .json output, or from ``compute --format json``.
+
+    Returns
+    -------
+    Analysis
+        Equal to the one that was saved. A file that has no verdicts gets them now.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, or has a later format than this release knows.
+
+    Examples
+    --------
+    >>> st.analyse([[20, 10], [3, 30]], "net_change").save("results.json")
+    >>> analysis = st.load("results.json")
+    >>> round(analysis.estimates[0].value, 3)
+    0.111
+    >>> analysis.save("report.md")
+    """
+    analysis, stored_keys = as_stored(path)
+    if "findings" in stored_keys or not (analysis.tables and analysis.measures):
         return analysis
-    registry = load_registry()
-    measures = [_at_hand(info, registry) for info in analysis.measures]
-    infos = [_nested(*pair, registry) for pair in zip(analysis.measures, measures, strict=True)]
-    analysis = replace(
-        analysis,
-        measures=tuple(infos),
-        methods=tuple(replace(m, model=registry.nested(m.model)) for m in analysis.methods),
-    )
     try:
-        if "comparisons" not in keys:
-            analysis = replace(
-                analysis, comparisons=arranged(analysis.tables, analysis.settings)[1]
-            )
-        return with_findings(analysis, [m for m in measures if m is not None], registry)
+        if "comparisons" not in stored_keys:
+            _, comparisons = arranged(analysis.tables, analysis.settings)
+            analysis = replace(analysis, comparisons=comparisons)
+        return _with_derived_findings(analysis, load_registry())
     except LookupError as error:
         raise InputError(f"{path} is damaged: its results do not match at {error}.") from None
 
 
-def _at_hand(info: MeasureInfo, registry: Registry) -> Measure | None:
+def _with_derived_findings(analysis: Analysis, registry: Registry) -> Analysis:
+    """Verdicts need to know how models nest and which measures rescale others.
+
+    Results without verdicts do not record that, so it is taken from the installed plugins.
+    """
+    measures, infos = [], []
+    for stored_info in analysis.measures:
+        info = replace(stored_info, model=registry.nested(stored_info.model))
+        measure = _installed_measure(info, registry)
+        if measure is not None:
+            measures.append(measure)
+            info = replace(info, rescales=measure_info(measure, registry).rescales)
+        infos.append(info)
+    methods = [replace(method, model=registry.nested(method.model)) for method in analysis.methods]
+    analysis = replace(analysis, measures=tuple(infos), methods=tuple(methods))
+    return with_findings(analysis, measures, registry)
+
+
+def _installed_measure(info: MeasureInfo, registry: Registry) -> Measure | None:
     """The measure itself, if the plugin that gave it is installed, and not just a namesake."""
     with suppress(InputError):
         measure = registry.measure(info.name, info.params)
         if registry.origin(measure).name == info.plugin.name:
             return measure
     return None
-
-
-def _nested(info: MeasureInfo, measure: Measure | None, registry: Registry) -> MeasureInfo:
-    """With what today's plugins declare of its model's nesting, and of what it rescales."""
-    rescales = info.rescales if measure is None else measure_info(measure, registry).rescales
-    return replace(info, model=registry.nested(info.model), rescales=rescales)

@@ -15,34 +15,37 @@ _ACCESS_LIST = "system.posix_acl_access"
 
 
 def replace_all(contents: Mapping[Path, bytes]) -> None:
-    """Stage every file, then move each into place. Whatever stops that, the moves are undone."""
-    swaps: list[_Swap] = []
+    """Write every file beside its target, then move each into place. A failure undoes the moves."""
+    replacements: list[_Replacement] = []
     try:
         for path, content in contents.items():
-            swaps.append(swap := _Swap(path))
-            swap.stage(content)
-        for swap in swaps:
-            swap.move()
+            replacement = _Replacement(path)
+            replacements.append(replacement)
+            replacement.stage(content)
+        for replacement in replacements:
+            replacement.move()
     except BaseException as error:
-        stuck = "".join(each.undo() for each in reversed(swaps))
+        not_restored = "".join(each.undo() for each in reversed(replacements))
         if not isinstance(error, OSError):
             raise
-        raise OutputError(f"Cannot write {swap.path}: {error.strerror or error}.{stuck}") from None
-    for swap in swaps:
-        swap.clear()
-    for swap in swaps:
-        if swap.lost_owner:
+        reason = error.strerror or error
+        raise OutputError(f"Cannot write {replacement.path}: {reason}.{not_restored}") from None
+    for replacement in replacements:
+        replacement.remove_folder()
+    for replacement in replacements:
+        if replacement.lost_owner:
             warn(
-                f"{swap.path} is replaced, but this user may not give it its former owner or "
-                "group. Check who can read it."
+                f"{replacement.path} is replaced, but this user may not give it its former owner "
+                "or group. Check who can read it."
             )
 
 
-class _Swap:
+class _Replacement:
     """One file's new and old contents, in a folder beside it and so on its file system."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.target = path, Path(os.path.realpath(path))
+        self.path = path
+        self.target = Path(os.path.realpath(path))  # a link stays, and what it leads to is replaced
         self.folder = self.target.with_name(f".squaretab-{secrets.token_hex(6)}.tmp")
         self.new, self.old = self.folder / "new", self.folder / "old"
         self.moving = self.lost_owner = False
@@ -51,12 +54,12 @@ class _Swap:
         self.folder.mkdir(parents=True)
         with self.new.open("xb") as file:
             if self.target.exists():
-                self._take_permissions()  # while it is empty, as they may keep readers out
+                self._copy_permissions()  # while it is empty, as they may keep readers out
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
 
-    def _take_permissions(self) -> None:
+    def _copy_permissions(self) -> None:
         old = self.target.stat()
         if hasattr(os, "chown"):  # not on Windows
             # One at a time: only root may give a file away, but a member may set its group.
@@ -81,7 +84,10 @@ class _Swap:
         self.new.replace(self.target)
 
     def undo(self) -> str:
-        """Say what is stuck, if anything. Ctrl-C can come between any two steps: ask the disk."""
+        """Put the old file back, and return "", or a sentence on why that failed.
+
+        Ctrl-C can come between any two steps of a move, so how far it got is read from the disk.
+        """
         try:
             moved = self.moving and not self.new.exists()
             if self.old.exists() and (moved or not self.target.exists()):
@@ -91,8 +97,8 @@ class _Swap:
         except OSError:
             kept = f"; the old file is {self.old}" if os.path.lexists(self.old) else ""
             return f" {self.path} could not be put back as it was{kept}."
-        self.clear()
+        self.remove_folder()
         return ""
 
-    def clear(self) -> None:
+    def remove_folder(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

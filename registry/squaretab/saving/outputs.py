@@ -18,20 +18,23 @@ def writer_for(path: Path, inputs: Iterable[Path], registry: Registry) -> Writer
     if path.suffix.lower() not in writers:
         raise InputError(f"{path}: {unknown('output format', path.suffix, writers)}")
     try:
-        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-            raise InputError(
-                f"{path} is one of the inputs, and is not overwritten. Choose another name."
-            )
-        if path.is_dir():
-            raise OutputError(f"Cannot write {path}: it is a folder. Choose another name.")
-        folder = next(parent for parent in path.resolve().parents if parent.exists())
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise OutputError(
-                f"Cannot write {path}: {folder} is not a folder that may be written to."
-            )
-    except (OSError, RuntimeError) as error:
+        _require_writable(path, inputs)
+    except (OSError, RuntimeError) as error:  # RuntimeError is for a loop of links
         raise OutputError(f"Cannot write {path}: {error}.") from None
     return writers[path.suffix.lower()]
+
+
+def _require_writable(path: Path, inputs: Iterable[Path]) -> None:
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(
+            f"{path} is one of the inputs, and is not overwritten. Choose another name."
+        )
+    if path.is_dir():
+        raise OutputError(f"Cannot write {path}: it is a folder. Choose another name.")
+    # Missing folders will be made, inside the nearest one that exists.
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise OutputError(f"Cannot write {path}: {folder} is not a folder that may be written to.")
 
 
 class Outputs:
@@ -39,7 +42,7 @@ class Outputs:
 
     def __init__(self, paths: Sequence[Path], inputs: Sequence[Path], registry: Registry) -> None:
         self.writers = {path: writer_for(path, inputs, registry) for path in paths}
-        self.unavailable: list[str] = []
+        self.unavailable: list[str] = []  # why some formats cannot be made on this machine
         for path, writer in list(self.writers.items()):
             try:
                 with captured_prints(), contained(SquaretabError):  # an import may print advice
@@ -62,6 +65,7 @@ class Outputs:
 
 
 def rendered(writer: Writer, analysis: Any, name: object) -> bytes:
+    """What the writer makes of the analysis. `name` is the output, for the error message."""
     try:
         with contained(SquaretabError):
             content = writer.render(analysis)

@@ -1,4 +1,4 @@
-"""Run packed tasks on a Dask cluster, and never wait for one that cannot finish them.
+"""Run pickled tasks on a Dask cluster, and never wait for one that cannot finish them.
 
 Tasks are submitted directly: joblib's Dask backend never returns when one fails on the cluster,
 and does not use a cluster of one thread.
@@ -20,12 +20,12 @@ CONNECT_SECONDS = 3
 FIRST_WORKER_SECONDS = 60  # a cluster may still be starting
 SILENCE_SECONDS = 30  # with no worker left, or no answer; a supervisor restarts a worker sooner
 POLL_SECONDS = 1  # between questions to the scheduler
-GLANCE_SECONDS = 0.005  # between looks at what it has sent
+RESULT_CHECK_SECONDS = 0.005  # between checks for results that it has sent
 TASKS_PER_THREAD = 32  # enough in flight to keep workers busy behind one slow task
 
 
 class _Unreachable(NoCluster, InputError):
-    """It never could, so the address may be wrong."""
+    """The cluster was never reached, so the address may be wrong: that is bad input."""
 
 
 def on_cluster(tasks: Iterable[Any], scheduler: Any) -> Iterator[Any]:
@@ -105,7 +105,7 @@ class _Cluster:
 
     def submit(self, task: Any) -> None:
         if isinstance(task, bytes):
-            with self._explained():
+            with self._errors_explained():
                 task = self.client.submit(self.unpack, task, pure=False)
         self.pending.append(task)
 
@@ -116,8 +116,8 @@ class _Cluster:
             batch.append(self.pending.popleft())
         futures = [task for task in batch if isinstance(task, self.future_type)]
         try:
-            with self._explained():
-                results = iter(self._gathered(futures))
+            with self._errors_explained():
+                results = iter(self._gather(futures))
         finally:
             for future in futures:
                 future.release()
@@ -132,9 +132,9 @@ class _Cluster:
     def _is_ready(self, task: Any) -> bool:
         return not isinstance(task, self.future_type) or task.done()
 
-    def _gathered(self, futures: list[Any]) -> list[Any]:
+    def _gather(self, futures: list[Any]) -> list[Any]:
         self._wait_until(lambda: all(future.done() for future in futures))
-        with self._started(lambda: self.client.gather(futures, asynchronous=True)) as answer:
+        with self._in_event_loop(lambda: self.client.gather(futures, asynchronous=True)) as answer:
             self._wait_until(answer.done)  # the worker that holds a result may die too
             return answer.result()
 
@@ -142,7 +142,7 @@ class _Cluster:
         """A task may take any time, so long as some worker is there to run it."""
         last_asked = last_worker_seen = time.monotonic()
         while not done():
-            time.sleep(GLANCE_SECONDS)
+            time.sleep(RESULT_CHECK_SECONDS)
             if time.monotonic() - last_asked < POLL_SECONDS:
                 continue
             last_asked = time.monotonic()
@@ -158,12 +158,12 @@ class _Cluster:
     def _count_threads(self) -> int:
         if self.client.status != "running":
             raise ConnectionError("the client is not connected")
-        with self._started(lambda: self.client.scheduler.ncores_running()) as answer:
+        with self._in_event_loop(lambda: self.client.scheduler.ncores_running()) as answer:
             self.threads = sum(answer.result(SILENCE_SECONDS).values())
         return self.threads
 
     @contextmanager
-    def _started(self, call: Callable[[], Any]) -> Iterator[concurrent.futures.Future[Any]]:
+    def _in_event_loop(self, call: Callable[[], Any]) -> Iterator[concurrent.futures.Future[Any]]:
         """A call made in the client's event loop, and given up when the block ends."""
 
         async def awaited() -> Any:
@@ -176,7 +176,7 @@ class _Cluster:
             answer.cancel()
 
     @contextmanager
-    def _explained(self) -> Iterator[None]:
+    def _errors_explained(self) -> Iterator[None]:
         from distributed import KilledWorker
 
         try:

@@ -35,9 +35,9 @@ class Workers:
         if self.scheduler is not None:
             from squaretab.analysis.workers.dask_cluster import on_cluster
 
-            results = _unwrapped(on_cluster(_packed(tasks), self.scheduler))
+            results = _with_warnings_repeated(on_cluster(_pickled(tasks), self.scheduler))
         elif self.jobs != 1:
-            results = _unwrapped(_on_cores(_packed(tasks), self.jobs))
+            results = _with_warnings_repeated(_on_cores(_pickled(tasks), self.jobs))
         else:
             results = (task() for task in tasks)
         if not (self.progress and sys.stderr and sys.stderr.isatty()):
@@ -48,50 +48,53 @@ class Workers:
 
 
 @dataclass(frozen=True)
-class _Done:
+class _TaskResult:
     result: Any
     warnings: list[str]
 
 
-def _packed(tasks: Iterable[Callable[[], Any]]) -> Iterator[bytes | _Done]:
-    """cloudpickle sends the classes of a single-file or notebook plugin by value."""
+def _pickled(tasks: Iterable[Callable[[], Any]]) -> Iterator[bytes | _TaskResult]:
+    """Each task as bytes for a worker; or its result, if it cannot be pickled and so ran here.
+
+    cloudpickle sends the classes of a single-file or notebook plugin by value.
+    """
     import cloudpickle
 
-    spoken = dialect()  # read now: joblib draws later tasks in another thread
+    option_dialect = dialect()  # read now: joblib draws later tasks in another thread
 
-    def pack(task: Callable[[], Any]) -> bytes | _Done:
-        job = partial(_run, task, spoken, _this_process())
+    def pickle_or_run(task: Callable[[], Any]) -> bytes | _TaskResult:
+        job = partial(_run_task, task, option_dialect, _this_process())
         try:
             return cloudpickle.dumps(job)
         except Exception:  # a plugin that holds a lock or an open file cannot travel
             return job()
 
-    return map(pack, tasks)
+    return map(pickle_or_run, tasks)
 
 
-def _unwrapped(outcomes: Iterable[_Done]) -> Iterator[Any]:
-    for done in outcomes:
-        for message in done.warnings:
+def _with_warnings_repeated(task_results: Iterable[_TaskResult]) -> Iterator[Any]:
+    for each in task_results:
+        for message in each.warnings:
             warnings.warn(message, SquaretabWarning, stacklevel=1)
-        yield done.result
+        yield each.result
 
 
-class _Listener(threading.local):
-    """A worker's showwarning. What a task warns of goes home with its result, into the log there.
+class _WarningCollector(threading.local):
+    """A worker's showwarning, which keeps a task's warnings so that they return with its result.
 
     It stays installed, as catch_warnings is not safe among a worker's threads.
     """
 
-    heard: list[str] | None = None
+    messages: list[str] | None = None
 
     def __init__(self, show: Callable[..., None]) -> None:
         self.show = show
 
     def __call__(self, message: Warning | str, *place: Any, **more: Any) -> None:
-        if self.heard is None:
+        if self.messages is None:
             self.show(message, *place, **more)
         else:
-            self.heard.append(str(message))
+            self.messages.append(str(message))
 
 
 _INSTALLING = threading.Lock()
@@ -101,40 +104,43 @@ def _this_process() -> tuple[str, int]:
     return platform.node(), os.getpid()
 
 
-def _run(task: Callable[[], Any], spoken: Dialect, home: tuple[str, int]) -> _Done:
-    with speaking(spoken):
-        if _this_process() == home:
-            return _Done(task(), [])
+def _run_task(
+    task: Callable[[], Any], option_dialect: Dialect, client_process: tuple[str, int]
+) -> _TaskResult:
+    with speaking(option_dialect):
+        if _this_process() == client_process:
+            return _TaskResult(task(), [])
         with _INSTALLING:
-            if not isinstance(warnings.showwarning, _Listener):
-                warnings.showwarning = _Listener(warnings.showwarning)
-            listener = warnings.showwarning
-            # This changes no filter's effect, but makes Python forget what earlier tasks were told.
+            if not isinstance(warnings.showwarning, _WarningCollector):
+                warnings.showwarning = _WarningCollector(warnings.showwarning)
+            collector = warnings.showwarning
+            # This changes no filter, but resets Python's record of the warnings already shown.
             warnings.simplefilter("default", append=True)
-        listener.heard = []
+        collector.messages = []
         try:
-            return _Done(task(), listener.heard)
+            return _TaskResult(task(), collector.messages)
         finally:
-            listener.heard = None
+            collector.messages = None
 
 
-def _on_cores(tasks: Iterable[bytes | _Done], jobs: int) -> Iterator[_Done]:
+def _on_cores(tasks: Iterable[bytes | _TaskResult], jobs: int) -> Iterator[_TaskResult]:
     from concurrent.futures.process import BrokenProcessPool
 
     from joblib import Parallel, delayed
 
     # Workers ignore Ctrl-C; this process gets it and ends them.
-    ignore = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    ignore_ctrl_c = {"initializer": signal.signal, "initargs": (signal.SIGINT, signal.SIG_IGN)}
+    parallel = Parallel(jobs, return_as="generator", **ignore_ctrl_c)
     try:
-        yield from Parallel(jobs, return_as="generator", **ignore)(map(delayed(_finish), tasks))
+        yield from parallel(map(delayed(_run_pickled), tasks))
     except BrokenProcessPool:
         raise SquaretabError("A worker died, perhaps for lack of memory. Use fewer jobs.") from None
 
 
-def _finish(task: bytes | _Done) -> _Done:
+def _run_pickled(task: bytes | _TaskResult) -> _TaskResult:
     import pickle
 
-    if isinstance(task, _Done):
+    if isinstance(task, _TaskResult):
         return task
     try:
         job = pickle.loads(task)
