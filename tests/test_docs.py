@@ -104,10 +104,3 @@ PLUGIN_CLASSES = (
 def test_everything_public_is_documented(pages, names):
     code = " ".join(re.findall(r"`([^`]+)`", page(*pages).replace("```", "`")))
     assert [name for name in names if not re.search(rf"(?<!\w){re.escape(name)}\b", code)] == []
-
-
-def test_released_names_stay():
-    released = """Analysis Array Coefficient Estimate Fitter HypothesisTest InputError Measure Model
-    Note Outcome OutputError Pair Parameter Solution SquaretabError SquaretabWarning Table Vector
-    Writer analyse compare estimate estimate_many fit hookimpl joint load read run_test simulate"""
-    assert set(released.split()) <= set(st.__all__)

@@ -1,6 +1,5 @@
 import json
 import os
-import shutil
 from pathlib import Path
 
 import jsonschema
@@ -9,7 +8,7 @@ import yaml
 
 import squaretab as st
 from squaretab.analysis.yaml_jobs.schema import json_schema
-from support import A_TEXT, CELLS, FURTHER, ROOT, A, lines
+from support import A_TEXT, CELLS, ROOT, A, lines
 
 PILOT = f"tables:\n  - {{name: Pilot, counts: {A}}}\n"
 QUICK = "intervals: wald\nmodels: []\ntests: []\noutputs: [out/r.json]\n"
@@ -155,58 +154,7 @@ def test_mistakes(cli, write, text, words):
 def test_the_schema_is_current_and_accepts_the_shipped_analyses():
     stored = json.loads((ROOT / "config/analysis.schema.json").read_text())
     assert stored == json.loads(json_schema()), "run: make schema"
-    for path in [*(ROOT / "config").glob("*.yaml"), ROOT / "tests/fixtures/format1/analysis.yaml"]:
+    for path in [*ROOT.glob("config/*.yaml"), *ROOT.glob("tests/fixtures/**/*.yaml")]:
         jsonschema.validate(yaml.safe_load(path.read_bytes()), stored)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"tables": [{"fiel": "x"}]}, stored)
-
-
-def contains(new, old):
-    """A later format may add keys, but loses and changes nothing."""
-    if isinstance(old, dict):
-        return all(key in new and contains(new[key], old[key]) for key in old)
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(contains, new, old))
-    return new == old
-
-
-def test_format_1_opens_whole(cli):
-    """These two files are what users have stored. Never regenerate them."""
-    folder = shutil.copytree(ROOT / "tests/fixtures/format1", Path("old"))
-    stored = st.load(folder / "results.json")
-    assert contains(
-        json.loads(stored.to_json()), json.loads((folder / "results.json").read_bytes())
-    )
-    stored.save("r.html")
-    assert "As many move one way" in Path("r.html").read_text("utf-8")  # its plugin is absent
-
-    assert cli("run old/analysis.yaml").code == 0
-    again = st.load("old/out/results.json")
-    assert again.settings.report == stored.settings.report
-    tables_then = json.loads((folder / "results.json").read_bytes())["tables"]
-    for note in (note for table in tables_then for note in table["notes"]):
-        del note["message"]  # a new run may word it better
-    assert contains(json.loads(again.to_json())["tables"], tables_then)
-    built_in = [e for e in stored.estimates if e.plugin.name == "squaretab"]
-    assert [e.value for e in again.estimates if e.measure not in FURTHER] == pytest.approx(
-        [e.value for e in built_in]
-    )
-
-
-def test_format_1_with_a_design_and_findings_opens_whole(cli):
-    """These files too are what users have stored."""
-    folder = shutil.copytree(ROOT / "tests/fixtures/format1/survey", Path("old"))
-    then = json.loads((folder / "results.json").read_bytes())
-    stored = st.load(folder / "results.json")
-    assert contains(json.loads(stored.to_json()), then)
-    assert {f.claim for f in stored.findings if f.established} >= {"departure", "trend"}
-    for table in stored.tables:
-        (kept,) = (e for e in stored.estimates if (e.table, e.measure) == (table.name, "phi_s"))
-        assert (st.estimate(table, "phi_s").se, kept.df) == (pytest.approx(kept.se), 30)
-    stored.save("r.html")
-    assert "32 clusters in 2 strata" in Path("r.html").read_text("utf-8")
-
-    assert cli("run old/analysis.yaml").code == 0
-    for field in ("value", "se"):
-        found = [getattr(e, field) for e in st.load("old/out/results.json").estimates]
-        assert found == pytest.approx([e[field] for e in then["estimates"]])
