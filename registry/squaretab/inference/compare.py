@@ -10,14 +10,15 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.inference.common import chisquare, delta
 from squaretab.inference.common.standalone import for_caller
-from squaretab.inference.estimate import estimate_of, merged
-from squaretab.inference.intervals.fragility import cautions
+from squaretab.inference.estimate import estimate_of, merged_parameters
+from squaretab.inference.intervals.bias import has_bias_note
+from squaretab.inference.intervals.fragility import reliability_warnings
 from squaretab.inference.joint import (
     checked_region_method,
     influences,
-    lone_region,
     members_of,
     singular,
+    standalone_region,
 )
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
@@ -48,14 +49,40 @@ def compare(
 ) -> Difference | RegionDifference:
     """A measure on the first table less the same on the second.
 
-    Given a list of measures, a test that the whole vector is the same in both tables.
+    Parameters
+    ----------
+    first, second : Table, array_like or data frame
+        They are taken as independent samples, unless they were read from one file and share its
+        clusters or subjects.
+    measure : str or Measure, or a list of these
+        With a list, the test is that the whole vector is the same in both tables.
+    interval : str or list of str
+        As for `estimate`. For a list of measures, "wald" or "calibrated".
+    level : float
+        The confidence level.
+    rng : int or numpy.random.Generator, optional
+        Seeds the simulated intervals. Left out, a fixed seed is used.
+    params : mapping, optional
+        The measure's parameters, by name.
+    **parameters
+        The same, as keywords.
+
+    Returns
+    -------
+    Difference, or RegionDifference for a list of measures
+
+    Examples
+    --------
+    >>> difference = st.compare([[40, 25], [5, 30]], [[45, 10], [10, 35]], "net_change")
+    >>> print(f"{difference.value:.2f} ({difference.low:.2f} to {difference.high:.2f})")
+    0.20 (0.07 to 0.33)
     """
     tables = as_table(first), as_table(second)
-    given, level, seed = merged(params, parameters), checked_level(level), seed_of(rng)
+    given, level, seed = merged_parameters(params, parameters), checked_level(level), seed_of(rng)
     result: Difference | RegionDifference
     if isinstance(measure, list | tuple):
         method, measures = checked_region_method(interval), members_of(measure, given)
-        one, other = (lone_region(table, measures, method, level, seed) for table in tables)
+        one, other = (standalone_region(table, measures, method, level, seed) for table in tables)
         wald = region_difference(one, other, 1, shared_covariance(*tables, measures))
         result = wald.calibrated or wald
     else:
@@ -126,12 +153,12 @@ def difference(
         return replace(result, status="undefined", notes=(note,))
     se = None if a.se is None or b.se is None else _combined(a.se, b.se, correlation)
     intervals = {method: _limits(a, b, method, correlation) for method in a.intervals}
-    notes = cautions(a, b) + [
+    notes = reliability_warnings(a, b) + [
         Note("no_interval", f"A difference has no {method} interval where a table has none.")
         for method, limits in intervals.items()
         if limits is None
     ]
-    if intervals.get("wald") and any(note.code == "bias" for note in a.notes + b.notes):
+    if intervals.get("wald") and (has_bias_note(a) or has_bias_note(b)):
         message = "An estimate's bias is a sizeable part of its error: Wald's interval may mislead."
         notes.append(Note("bias", message, warning=True))
     result = replace(result, value=value, se=se, intervals=intervals, notes=tuple(notes))
@@ -231,8 +258,8 @@ def _vector_test(
         return replace(result, status="undefined", notes=(note,))
     statistic = float(gap @ np.linalg.solve(covariance, gap))
     pvalue = chisquare.upper_tail(statistic, len(gap), df) or 0.0
-    notes = cautions(a, b)
-    if any(note.code == "bias" for note in a.notes + b.notes):
+    notes = reliability_warnings(a, b)
+    if has_bias_note(a) or has_bias_note(b):
         message = "An estimate's bias is a sizeable part of its error, so the test may mislead."
         notes.append(Note("bias", message, warning=True))
     return replace(

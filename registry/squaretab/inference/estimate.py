@@ -37,12 +37,41 @@ def estimate(
 ) -> Estimate:
     """A measure's value on a table, with its standard error and interval.
 
-    `interval` is wald, loglog, bootstrap or calibrated, or a list of these. `rng` is a seed or a
-    NumPy Generator; left out, a fixed seed is used. The measure's parameters go as keywords, or
-    in `params`. The table's own warnings are repeated among the notes.
+    Parameters
+    ----------
+    table : Table, array_like or data frame
+        Square counts.
+    measure : str, Measure or a subclass of it
+        `squaretab measures` prints the names.
+    interval : str or list of str
+        "wald" is the papers' interval, and "calibrated" the one to decide by, as it allows for the
+        estimate's bias. The others are "loglog" and "bootstrap".
+    level : float
+        The confidence level.
+    rng : int or numpy.random.Generator, optional
+        Seeds the simulated intervals. Left out, a fixed seed is used.
+    params : mapping, optional
+        The measure's parameters, by name.
+    **parameters
+        The same, as keywords.
+
+    Returns
+    -------
+    Estimate
+        If the measure has no value on this table, its `status` and `notes` say why. The table's
+        own warnings are repeated among the notes.
+
+    Examples
+    --------
+    >>> table = [[20, 10, 5], [3, 30, 15], [0, 5, 40]]
+    >>> estimate = st.estimate(table, "net_change")
+    >>> print(f"{estimate.value:.3f} ({estimate.low:.3f} to {estimate.high:.3f})")
+    0.172 (0.082 to 0.261)
+    >>> st.estimate(table, "phi_s", interval="calibrated", lam=1).low > 0
+    True
     """
     table, registry = as_table(table), default_registry()
-    chosen = registry.measure(measure, merged(params, parameters))
+    chosen = registry.measure(measure, merged_parameters(params, parameters))
     methods, seed = checked_methods(interval), seed_of(rng)
     result = estimate_of(
         table, chosen, registry.origin(chosen), methods, checked_level(level), seed
@@ -53,11 +82,33 @@ def estimate(
 def estimate_many(
     counts: Any, measure: MeasureLike, *, params: Mapping[str, Any] | None = None, **parameters: Any
 ) -> Estimates:
-    """Values and standard errors for counts of shape (..., r, r), with NaN for no number."""
-    chosen = default_registry().measure(measure, merged(params, parameters))
+    """Values and standard errors for many tables at once.
+
+    Parameters
+    ----------
+    counts : array_like of shape (..., r, r), or a list of Table
+    measure : str, Measure or a subclass of it
+    params : mapping, optional
+        The measure's parameters, by name.
+    **parameters
+        The same, as keywords.
+
+    Returns
+    -------
+    Estimates
+        Its `value` and `se` are arrays with one number for each table, or NaN where there is none.
+
+    Examples
+    --------
+    >>> stack = np.array([[[40, 15], [5, 40]], [[45, 5], [5, 45]]])
+    >>> st.estimate_many(stack, "net_change").value.round(3)
+    array([0.1, 0. ])
+    """
+    chosen = default_registry().measure(measure, merged_parameters(params, parameters))
     if isinstance(counts, list | tuple) and any(isinstance(one, Table) for one in counts):
-        each = [estimate_of(as_table(one), chosen, None, (), 0.95, 0) for one in counts]
-        return Estimates(*np.array([(e.value, e.se) for e in each], dtype=float).T)
+        estimates = [estimate_of(as_table(one), chosen, None, (), 0.95, 0) for one in counts]
+        value, se = np.array([(each.value, each.se) for each in estimates], dtype=float).T
+        return Estimates(value, se)
     if isinstance(counts, Table) or hasattr(counts, "columns"):
         single = estimate_many([as_table(counts)], chosen)
         return Estimates(single.value.reshape(()), single.se.reshape(()))
@@ -73,11 +124,14 @@ def estimate_many(
         except PluginError as error:
             warn(failure(chosen, None, error).message)
     if stack.dtype.kind == "f":  # shares have no sample size
-        se[np.abs(stack.sum(axis=(-2, -1)).ravel() - 1) <= 1e-6] = np.nan
+        totals = stack.sum(axis=(-2, -1)).ravel()
+        se[np.abs(totals - 1) <= 1e-6] = np.nan
     return Estimates(value.reshape(shape), se.reshape(shape))
 
 
-def merged(params: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+def merged_parameters(
+    params: Mapping[str, Any] | None, keywords: Mapping[str, Any]
+) -> dict[str, Any]:
     if twice := sorted(set(params or {}) & set(keywords)):
         raise InputError(f"{twice[0]} is given both as a keyword and in params. Give it once.")
     return {**(params or {}), **keywords}
@@ -117,8 +171,8 @@ def estimate_of(
 
 def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
     p = table.probabilities
-    first = delta.linear(measure, p[None])
-    value = float(first.value[0]) + 0.0
+    linearised = delta.linear(measure, p[None])
+    value = float(linearised.value[0]) + 0.0
     with guarded():
         notes = plain_notes(measure.notes(read_only(p), table.categories))
     if math.isnan(value):
@@ -133,30 +187,32 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
             f"{measure.name} declares. Its formula or its bounds are wrong."
         )
         notes.append(Note("out_of_bounds", message, warning=True))
-    se, reasons = _error(first, table, value in (low, high))
+    se, reasons = _standard_error(linearised, table, on_bound=value in (low, high))
     return replace(blank, value=value, se=se, notes=(*notes, *reasons))
 
 
-def _error(first: delta.Linear, table: Table, on_bound: bool) -> tuple[float | None, list[Note]]:
+def _standard_error(
+    linearised: delta.Linear, table: Table, on_bound: bool
+) -> tuple[float | None, list[Note]]:
     """The standard error, with why there is none or how it was got."""
-    lacking = "there is no standard error and no Wald or log-log interval."
-    if np.isinf(first.value[0]):
-        return None, [Note("infinite", f"The estimate is infinite, so {lacking}")]
-    if first.boundary[0]:
-        cause = f"is on its bound, {first.value[0]:g}" if on_bound else "has a slope of 0"
-        message = f"The estimate {cause}, where the delta method does not apply: {lacking}"
+    consequence = "there is no standard error and no Wald or log-log interval."
+    if np.isinf(linearised.value[0]):
+        return None, [Note("infinite", f"The estimate is infinite, so {consequence}")]
+    if linearised.boundary[0]:
+        cause = f"is on its bound, {linearised.value[0]:g}" if on_bound else "has a slope of 0"
+        message = f"The estimate {cause}, where the delta method does not apply: {consequence}"
         return None, [Note("boundary", message)]
-    if np.isnan(first.sd[0]):
+    if np.isnan(linearised.sd[0]):
         message = "The gradient is not finite on this table, so there is no standard error."
         return None, [Note("no_gradient", message, warning=True)]
     if table.sampling.obstacle:
         return None, []
-    variance = float(table.sampling.covariance(first.influence)[0, 0])
-    if variance * (table.n or 1) <= NO_VARIATION * first.sd[0] ** 2:
-        message = f"The design shows no variation in this estimate, so {lacking}"
+    variance = float(table.sampling.covariance(linearised.influence)[0, 0])
+    if variance * (table.n or 1) <= NO_VARIATION * linearised.sd[0] ** 2:
+        message = f"The design shows no variation in this estimate, so {consequence}"
         return None, [Note("boundary", message, warning=True)]
     notes = []
-    if first.numerical:
+    if linearised.numerical:
         message = "The measure gives no gradient, so its error rests on numerical derivatives."
         notes.append(Note("numerical_gradient", message))
     return math.sqrt(variance), notes

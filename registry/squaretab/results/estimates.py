@@ -47,7 +47,38 @@ class Quantity(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Quantity, Displayed):
-    """One measure on one table."""
+    """One measure on one table, as `estimate` and `analyse` give it.
+
+    Attributes
+    ----------
+    table : str or None
+        The table's name.
+    measure, params : str, dict
+        The measure's name, and its parameters.
+    value, se : float or None
+        The estimate, and its standard error by the delta method.
+    intervals : dict
+        For each method that was asked for, its (low, high), or None. `low` and `high` are the
+        limits of the first.
+    level : float
+        The confidence level.
+    bias_corrected : float or None
+        An estimate free of most of the bias. It comes with a calibrated interval.
+    df : int or None
+        The error's degrees of freedom, under a survey design.
+    bounds : tuple
+        The least and greatest possible value; None where there is no limit.
+    status, notes : str, tuple of Note
+        "ok", or else "undefined", "not_applicable" or "failed"; and what a reader should know.
+    plugin
+        The distribution that supplied the measure, with its version.
+
+    Examples
+    --------
+    >>> estimate = st.estimate([[40, 15], [5, 40]], "net_change")
+    >>> estimate.status, round(estimate.value, 3), round(estimate.se, 3)
+    ('ok', 0.1, 0.044)
+    """
 
     bounds: tuple[float | None, float | None] = (None, None)  # None: unbounded on that side
     plugin: Origin | None = None
@@ -77,7 +108,22 @@ class Estimates:
 class Difference(Quantity):
     """A measure on `table` less the same measure on `other`.
 
-    `simultaneous` is the calibrated interval widened to hold for all `comparisons` at once.
+    Attributes
+    ----------
+    table, other : str or None
+        The tables' names.
+    measure, params, value, se, intervals, level, bias_corrected, df, status, notes
+        As in an Estimate, but of the difference.
+    comparisons : int
+        How many pairs of tables the analysis compares.
+    simultaneous : tuple or None
+        The calibrated interval, widened to hold for all those comparisons at once.
+
+    Examples
+    --------
+    >>> difference = st.compare([[40, 25], [5, 30]], [[45, 10], [10, 35]], "net_change")
+    >>> round(difference.value, 3), difference.low > 0
+    (0.2, True)
     """
 
     other: str | None

@@ -17,7 +17,31 @@ Reason = Literal["evidence", "multiplicity", "nesting"]
 class Finding:
     """The verdict on one claim about a measure, a model or a vector of measures.
 
-    `direction` is the sign of what is established, 1 if that has no sign, and 0 if nothing is.
+    What is not established has not been shown to be false.
+
+    Attributes
+    ----------
+    claim : {"departure", "difference", "heterogeneity", "trend"}
+        That `table` departs from a model, that it differs from `other`, that the tables are not
+        all alike, or that they rise or fall along their series.
+    table, other : str or None
+        The tables' names.
+    measure, params, model, vector
+        What the claim is about: a measure with its parameters, or else a model or a vector.
+    established : bool
+    direction : int
+        The sign of what is established; 1 if that has no sign, and 0 if nothing is established.
+    adjusted_pvalue : float or None
+        For a model, for heterogeneity and for a vector's difference.
+    reason : str or None
+        Why it is not established: too little "evidence", "multiplicity" or "nesting".
+
+    Examples
+    --------
+    >>> analysis = st.analyse([[40, 25], [5, 30]], "net_change")
+    >>> finding = analysis.finding(analysis.estimates[0])
+    >>> finding.claim, finding.established, finding.direction
+    ('departure', True, 1)
     """
 
     claim: Claim
@@ -42,7 +66,24 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """The p-value against a model in one table that verdicts rest on. It keeps its size."""
+    """The p-value against a model in one table that verdicts rest on, before any adjustment.
+
+    Attributes
+    ----------
+    table : str or None
+        The table's name.
+    model, title : str
+        The model's name, and how a sentence names it.
+    method : str
+        The test, such as "G²".
+    statistic, df, pvalue : float
+
+    Examples
+    --------
+    >>> evidence = st.analyse([[40, 25], [5, 30]], "phi_s").evidence[0]
+    >>> evidence.model, evidence.pvalue < 0.001
+    ('symmetry', True)
+    """
 
     table: str | None
     model: str
@@ -58,30 +99,88 @@ class Evidence:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparisons:
-    """Which pairs of tables were compared, and where each table of a series lies."""
+    """Which pairs of tables were compared, and where each table of a series lies.
+
+    Attributes
+    ----------
+    pairs : {"none", "all", "reference"}
+    reference : str or None
+        The name of the table with which each other one is compared.
+    count : int
+        The number of pairs.
+    positions : tuple of float
+        Each table's place in the series. It is empty unless the tables are one.
+    unit : str or None
+        The column whose numbers the positions are; None if they are steps.
+
+    Examples
+    --------
+    >>> waves = [[[50, up], [10, 50]] for up in (10, 25, 40)]
+    >>> analysis = st.analyse(waves, "net_change", series=True)
+    >>> analysis.comparisons
+    Comparisons(pairs='all', reference=None, count=3, positions=(1.0, 2.0, 3.0), unit=None)
+    """
 
     pairs: Literal["none", "all", "reference"] = "none"
     reference: str | None = None
     count: int = 0
-    positions: tuple[float, ...] = ()  # empty unless the tables are a series
-    unit: str | None = None  # the column whose numbers the positions are; None for steps
+    positions: tuple[float, ...] = ()
+    unit: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Trend(Quantity):
-    """The line through a measure's bias-corrected estimates: intercept + value × position."""
+    """The line through a measure's bias-corrected estimates: intercept + value × position.
+
+    Attributes
+    ----------
+    value, bias_corrected : float or None
+        Both are the slope.
+    intercept : float or None
+    intervals : dict
+        The slope's "calibrated" limits, which are also `low` and `high`.
+    measure, params, level, status, notes
+        As in an Estimate.
+    table, se, df
+        None.
+
+    Examples
+    --------
+    >>> waves = [[[50, up], [10, 50]] for up in (10, 25, 40)]
+    >>> analysis = st.analyse(waves, "net_change", series=True)
+    >>> (trend,) = analysis.trends
+    >>> round(trend.value, 1), trend.low > 0
+    (0.1, True)
+    """
 
     intercept: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Heterogeneity(Result):
-    """The χ² test that a measure is the same in all the tables."""
+    """The χ² test that a measure is the same in all the tables: Cochran's Q.
+
+    Attributes
+    ----------
+    statistic, df, pvalue : float or None
+        The degrees of freedom are Satterthwaite's, so they need not be a whole number.
+    measure, params, status, notes
+        As in an Estimate.
+    table
+        None.
+
+    Examples
+    --------
+    >>> waves = [[[50, up], [10, 50]] for up in (10, 25, 40)]
+    >>> analysis = st.analyse(waves, "net_change", series=True)
+    >>> analysis.heterogeneity[0].pvalue < 0.01
+    True
+    """
 
     measure: str
     params: Params
     statistic: float | None = None
-    df: float | None = None  # Satterthwaite's, so not a whole number
+    df: float | None = None
     pvalue: float | None = None
 
     def _row(self) -> dict[str, Any]:

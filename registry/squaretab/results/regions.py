@@ -14,7 +14,32 @@ from squaretab.results.base import Result, freeze_arrays
 class Region(Result):
     """Several measures on one table: (centre - x)' covariance⁻¹ (centre - x) ≤ threshold.
 
-    Wald's is centred on the estimates, `value`. In an analysis it holds the `calibrated` one.
+    Attributes
+    ----------
+    table, name : str
+        The table's name, and the vector's.
+    measures, params : tuple
+        Each member's name, and its parameters.
+    value, centre : array
+        The estimates, and the centre of the region. Wald's is centred on the estimates.
+    covariance : array or None
+    level : float
+        The confidence level.
+    threshold : float or None
+        None if there is no region.
+    interval : {"wald", "calibrated"}
+    df : int or None
+        The covariance's degrees of freedom, under a survey design.
+    calibrated : Region or None
+        In an analysis, Wald's region holds the calibrated one here.
+    status, notes : str, tuple of Note
+        As in an Estimate.
+
+    Examples
+    --------
+    >>> region = st.joint([[200, 100, 50], [30, 300, 150], [10, 50, 400]], ["phi_s", "phi_ps"])
+    >>> region.covariance.shape, round(region.threshold, 2)
+    ((2, 2), 5.99)
     """
 
     name: str
@@ -35,6 +60,7 @@ class Region(Result):
         freeze_arrays(self, "value", "centre", "covariance")
 
     def contains(self, point: Any) -> bool:
+        """Whether `point`, which has a number for each measure, lies in the region."""
         if self.threshold is None or self.covariance is None:
             raise InputError(f"There is no region. {' '.join(map(str, self.notes))}")
         if np.shape(point) != (len(self.value),):
@@ -47,7 +73,27 @@ class Region(Result):
 class RegionDifference(Result):
     """A test that a vector of measures is the same in `table` and `other`.
 
-    In an analysis, Wald's test holds the `calibrated` one.
+    Attributes
+    ----------
+    table, other : str or None
+        The tables' names.
+    name, measures, params, interval, status, notes
+        As in a Region.
+    value : tuple or None
+        Each measure's difference.
+    statistic, df, pvalue
+        The χ² test.
+    adjusted_pvalue : float or None
+        The p-value times the number of pairs of tables that are compared (Bonferroni).
+    calibrated : RegionDifference or None
+        In an analysis, Wald's test holds the calibrated one here.
+
+    Examples
+    --------
+    >>> table = np.array([[200, 100, 50], [30, 300, 150], [10, 50, 400]])
+    >>> test = st.compare(table, 2 * table, ["phi_s", "phi_ps"])
+    >>> test.df, test.pvalue
+    (2, 1.0)
     """
 
     other: str | None

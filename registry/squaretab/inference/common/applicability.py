@@ -9,6 +9,7 @@ from squaretab.table.table import Table
 
 
 def obstacle(item: Any, table: Table) -> Note | None:
+    """Why this measure, fitter or test does not apply to the table, if it does not."""
     r = len(table.counts)
     if r < item.min_size:
         reason = f"It needs at least {item.min_size} categories, and the table has {r}."
@@ -33,4 +34,6 @@ def diagonal_notes(item: Any, table: Table) -> list[Note]:
 
 
 def failure(item: Any, origin: Origin | None, error: PluginError) -> Note:
-    return Note("failed", f"{item.name}{f' ({origin})' if origin else ''} failed: {error}.", True)
+    """The warning that a plugin's code failed."""
+    name = f"{item.name} ({origin})" if origin else item.name
+    return Note("failed", f"{name} failed: {error}.", warning=True)

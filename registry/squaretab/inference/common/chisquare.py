@@ -7,9 +7,9 @@ import math
 
 
 def _as_f(df: float, design_df: int) -> tuple[float, float]:
-    """T² is `scale` times an F on df and `rest` degrees of freedom."""
-    rest = max(design_df - df + 1, 1)
-    return rest, df * design_df / rest
+    """T² is `scale` times an F on df and `denominator_df` degrees of freedom."""
+    denominator_df = max(design_df - df + 1, 1)
+    return denominator_df, df * design_df / denominator_df
 
 
 def upper_tail(statistic: float, df: float, design_df: int | None = None) -> float | None:
@@ -19,8 +19,8 @@ def upper_tail(statistic: float, df: float, design_df: int | None = None) -> flo
     if design_df is not None:
         from scipy.special import fdtrc
 
-        rest, scale = _as_f(df, design_df)
-        return float(fdtrc(df, rest, max(statistic, 0) / scale))
+        denominator_df, scale = _as_f(df, design_df)
+        return float(fdtrc(df, denominator_df, max(statistic, 0) / scale))
     if df == 2:
         return math.exp(-max(statistic, 0) / 2)
     from scipy.special import chdtrc
@@ -32,8 +32,8 @@ def quantile(level: float, df: int, design_df: int | None = None) -> float:
     if design_df is not None:
         from scipy.special import fdtri
 
-        rest, scale = _as_f(df, design_df)
-        return scale * float(fdtri(df, rest, level))
+        denominator_df, scale = _as_f(df, design_df)
+        return scale * float(fdtri(df, denominator_df, level))
     if df == 2:
         return -2 * math.log1p(-level)
     from scipy.special import chdtri

@@ -10,8 +10,8 @@ from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure, bounds_of
 
 ROUNDING = 1e-14
-# A gradient this flat is rounding error. Differencing magnifies that by 1 / evaluate.STEP.
-FLAT = {False: 1e-13, True: 1e-8}
+# A smaller gradient is rounding error. Differencing magnifies that by 1 / evaluate.STEP.
+ZERO_GRADIENT, ZERO_NUMERICAL_GRADIENT = 1e-13, 1e-8
 
 
 @dataclass(frozen=True)
@@ -21,18 +21,20 @@ class Linear:
     value: Array
     influence: Array  # g - Σ p g; meaningless, but finite, where p is 0
     sd: Array  # √n times the standard error; NaN where the delta method does not apply
-    boundary: Array
-    numerical: bool
+    boundary: Array  # whether the value is on a bound, or the gradient is 0
+    numerical: bool  # whether the gradient is from finite differences
 
 
 def linear(measure: Measure, p: Array) -> Linear:
+    """Linearise the measure on a stack of tables of probabilities."""
     low, high = bounds_of(measure, p.shape[-1])
     with np.errstate(all="ignore"):
         value, gradient, numerical = evaluate.linearised(measure, p)
         influence = np.where(p > 0, gradient, 0)  # an empty cell adds nothing, whatever its slope
         influence -= np.einsum("tij,tij->t", p, influence)[:, None, None]
         sd = np.sqrt(np.einsum("tij,tij,tij->t", p, influence, influence))
-        boundary = (sd <= FLAT[numerical] * np.maximum(1, np.abs(value))) | np.isinf(value)
+        zero = ZERO_NUMERICAL_GRADIENT if numerical else ZERO_GRADIENT
+        boundary = (sd <= zero * np.maximum(1, np.abs(value))) | np.isinf(value)
         for bound in filter(np.isfinite, (low, high)):
             slack = ROUNDING * (abs(bound) + (1 if numerical else np.fmin(sd, 1)))
             on_bound = np.abs(value - bound) <= slack
@@ -47,14 +49,16 @@ def estimate_stack(measure: Measure, counts: Array) -> tuple[Array, Array]:
     value, se = np.full((2, len(counts)), np.nan)
     for part in evaluate.chunks(len(counts), counts.shape[-1]):
         p, n = evaluate.normalised(counts[part])
-        filled = slice(None) if n.all() else n > 0
+        not_empty = slice(None) if n.all() else n > 0
         if n.any():
-            first = linear(measure, p[filled])
-            value[part][filled], se[part][filled] = first.value, first.sd / np.sqrt(n[filled])
+            linearised = linear(measure, p[not_empty])
+            value[part][not_empty] = linearised.value
+            se[part][not_empty] = linearised.sd / np.sqrt(n[not_empty])
     return value, se
 
 
 def z_of(level: float) -> float:
+    """The normal quantile for a two-sided interval: 1.96 at the level 0.95."""
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 
@@ -69,8 +73,8 @@ def critical(level: float, df: float | None) -> float:
 
 def wald(value: Array, se: Array, level: float, df: int | None = None) -> tuple[Array, Array]:
     """value ± z se. As in the papers, it is not clipped to the bounds."""
-    arm = critical(level, df) * se
-    return value - arm, value + arm
+    margin = critical(level, df) * se
+    return value - margin, value + margin
 
 
 def loglog(value: Array, se: Array, level: float, df: int | None = None) -> tuple[Array, Array]:

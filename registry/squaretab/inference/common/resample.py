@@ -11,7 +11,7 @@ from squaretab.plugins.measure import Measure
 
 BOOTSTRAP_DRAWS = 9999
 MAX_CATEGORIES = 150  # resampling a larger table takes minutes for each measure
-MAX_UNDEFINED = 0.5  # the share of resamples that may lack a value
+MAX_UNDEFINED_SHARE = 0.5  # the share of resamples that may lack a value
 
 
 class NoInterval(Exception):
@@ -20,6 +20,8 @@ class NoInterval(Exception):
 
 @dataclass(frozen=True)
 class Interval:
+    """What an interval method gives."""
+
     low: float
     high: float
     centre: float | None = None  # a bias-corrected estimate
@@ -52,19 +54,18 @@ def bootstrap(
     """The percentile interval."""
     n, p = round(counts.sum()), counts / counts.sum()
     sample = draw if measure.uses_diagonal else draw_off_diagonal
-    parts = evaluate.chunks(BOOTSTRAP_DRAWS, len(p))
-    found = np.concatenate(
-        [evaluate.values(measure, sample(rng, n, p, part.stop - part.start)) for part in parts]
-    )
-    defined = found[~np.isnan(found)]
-    if len(defined) < (1 - MAX_UNDEFINED) * len(found):
+    estimates = np.empty(BOOTSTRAP_DRAWS)
+    for part in evaluate.chunks(BOOTSTRAP_DRAWS, len(p)):
+        estimates[part] = evaluate.values(measure, sample(rng, n, p, part.stop - part.start))
+    defined = estimates[~np.isnan(estimates)]
+    if len(defined) < (1 - MAX_UNDEFINED_SHARE) * len(estimates):
         raise NoInterval("the measure is undefined on most resamples")
     tails = [(1 - level) / 2, (1 + level) / 2]
     with np.errstate(invalid="ignore"):  # between infinite resamples there is no interpolating
         limits = np.quantile(defined, tails)
     low, high = np.where(np.isnan(limits), np.quantile(defined, tails, method="nearest"), limits)
     notes = []
-    if dropped := len(found) - len(defined):
+    if dropped := len(estimates) - len(defined):
         message = f"The bootstrap leaves out {dropped:,} resamples with no value."
         notes.append(Note("resamples_dropped", message))
     return Interval(float(low), float(high), notes=tuple(notes))

@@ -22,13 +22,16 @@ from squaretab.inference.intervals.sparsity import spread_out
 from squaretab.plugins.guard import contained, guarded, read_only
 from squaretab.plugins.measure import Measure, bounds_of
 
-PRIOR = 2.0  # subjects, shared among all cells, so that the steepest path can fill an empty one
-TIE_BREAK = 0.05  # of a cell's standard error: at an exact tie a distance has no gradient
-LEAST_DEFINED = 20  # samples that must have a value
-COARSE = 55  # subjects: with fewer, an estimate takes few values, and its tails need more samples
-LOW_QUARTILE = 0.25
-MODEL_TAIL = 0.7  # of the error rate, in place of half: on the model only the lower limit can miss
-INDISTINCT = 0.1  # of a standard error: a population this near the model stands or falls with it
+PRIOR_SUBJECTS = 2.0  # spread over all the cells, so that the steepest path can fill an empty one
+TIE_BREAK = 0.05  # in a cell's standard errors: at an exact tie a distance has no gradient
+MIN_DEFINED_SAMPLES = 20  # samples on which the measure must have a value
+# With fewer subjects an estimate takes few values, and its tails need more samples.
+SMALL_SAMPLE = 55
+LOWER_QUARTILE = 0.25
+# Where the model holds only the lower limit can miss, so it gets this share of the error rate.
+MODEL_TAIL_SHARE = 0.7
+# In standard errors. A population this near to the model is kept or rejected with the model.
+MIN_LOWER_LIMIT = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,27 +49,31 @@ def calibrated(
     """The values from which the estimate is less than z normal deviates away."""
     # A measure's values steer the simulation, so a fault in them must stay that measure's own.
     with contained(NoInterval), np.errstate(all="ignore"):
-        study = _Study(measure, observation, z, rng)
-        low, centre, high = study.limits()
+        calibration = _Calibration(measure, observation, z, rng)
+        low, centre, high = calibration.limits()
     if not low < high:
         raise NoInterval("the measure does not vary around this table")
-    low, high = sorted((study.sign * low + 0.0, study.sign * high + 0.0))
-    return Interval(low, high, study.sign * centre + 0.0)
+    low, high = sorted((calibration.sign * low + 0.0, calibration.sign * high + 0.0))
+    return Interval(low, high, calibration.sign * centre + 0.0)
 
 
 def sample_count(r: int, n: float, z: float, vectorised: bool) -> int:
-    """Fewer where each is costly; more where counts are coarse, or the tail beyond z is thin."""
-    usual = min(10_000 / r, 2500) if n < COARSE else min(4000 / r, 1200)
+    """How many samples to draw.
+
+    Fewer where each is costly; more where counts are coarse, or the tail beyond z is thin.
+    """
+    usual = min(10_000 / r, 2500) if n < SMALL_SAMPLE else min(4000 / r, 1200)
     usual = max(usual if vectorised else min(usual, 500), 128)
-    return int(usual * np.clip(math.exp(min(z * z - 1.96**2, 9) / 2), 1, 8))
+    tail_ratio = math.exp(min(z * z - 1.96**2, 9) / 2)  # roughly the tail at 95% over this one
+    return int(usual * np.clip(tail_ratio, 1, 8))
 
 
 def smoothed(observation: Observation) -> Array:
     """The counts with no zeros and no ties."""
     counts, r = observation.counts, len(observation.counts)
-    prior = PRIOR / r**2
-    uneven = np.sqrt(np.linspace(0, 1, r * r)).reshape(r, r)
-    table = counts + prior + TIE_BREAK * uneven * np.sqrt(counts + prior**2)
+    prior = PRIOR_SUBJECTS / r**2
+    tie_breaker = np.sqrt(np.linspace(0, 1, r * r)).reshape(r, r)
+    table = counts + prior + TIE_BREAK * tie_breaker * np.sqrt(counts + prior**2)
     if observation.movers_only:
         np.fill_diagonal(table, 0)
     return table
@@ -78,7 +85,7 @@ def _signed(
     return sign * function(measure, tables)
 
 
-class _Study:
+class _Calibration:
     """One measure on one table. Values are multiplied by `sign`, to grow away from the model."""
 
     def __init__(
@@ -87,8 +94,8 @@ class _Study:
         self.measure, self.counts, self.z = measure, observation.counts, z
         r, n = len(self.counts), float(self.counts.sum())
         bounds = bounds_of(measure, r)
-        self.distance = null.null_on_bound(measure, r)
-        self.sign = -1 if self.distance and measure.null_value == bounds[1] else 1
+        self.is_distance = null.null_on_bound(measure, r)
+        self.sign = -1 if self.is_distance and measure.null_value == bounds[1] else 1
         # Not methods: the paths keep them, and that cycle would keep the samples in memory.
         self.values = partial(_signed, self.sign, evaluate.values, measure)
         self.influence = partial(_signed, self.sign, evaluate.rough_influence, measure)
@@ -96,60 +103,70 @@ class _Study:
         self.value = float(self.values(self.counts[None])[0])
         if not self.floor - null.TOLERANCE <= self.value <= self.ceiling + null.TOLERANCE:
             raise NoInterval("the value is outside the measure's bounds")
-        self.table = smoothed(observation)
-        self.bare = self.counts + 1e-3 * (self.table - self.counts)  # all but the counts themselves
-        self.slope = slope = self.influence(self.table)
-        self.steepest = shapes.steepest(self.values, self.influence, self.table, slope)
+        self.smoothed = smoothed(observation)
+        self.barely_smoothed = self.counts + 1e-3 * (self.smoothed - self.counts)
+        self.gradient = self.influence(self.smoothed)
+        self.steepest = shapes.steepest(self.values, self.influence, self.smoothed, self.gradient)
         if not self.steepest.known:
             raise NoInterval("the measure is undefined on tables near this one")
-        self.home = self.steepest.known[0]
+        self.start = self.steepest.known[0]
         self.peaked, self.even, self.noisiest = self.model_paths()
 
         # The measure's own effective size sets its variance. A distance's bias may follow that
         # size, or the cells' mean one: both are tried, each with the right variance.
-        own = observation.own_size or n
-        sizes = dict.fromkeys([own, n] if self.distance else [own])
-        noise, count = slope * np.sqrt(self.table), sample_count(r, n, z, measure.vectorised)
-        self.samples = {size: Samples(rng, count, noise, math.sqrt(size / own)) for size in sizes}
-        self.unit = float(np.linalg.norm(noise)) / math.sqrt(own * self.table.sum())
+        own_size = observation.own_size or n
+        noise = self.gradient * np.sqrt(self.smoothed)
+        count = sample_count(r, n, z, measure.vectorised)
+        self.samples = {}
+        for size in dict.fromkeys([own_size, n] if self.is_distance else [own_size]):
+            self.samples[size] = Samples(rng, count, noise, stretch=math.sqrt(size / own_size))
+        self.se = float(np.linalg.norm(noise)) / math.sqrt(own_size * self.smoothed.sum())
 
     def statistics(self, tables: Array, n: float) -> Array:
+        """What samples of size n are ranked by: for most measures, their value."""
+
         def statistic(p: Array) -> object:
             return self.measure.calibration_statistic(p, max(round(n), 1))
 
         return self.sign * evaluate.values(self.measure, tables, statistic)
 
     def test(self, path: Path, n: float) -> Test:
+        """The table's statistic, to be set among those of samples of n from the path."""
+
         def simulate(population: Population) -> Trial:
             samples = self.samples[n].counts(population.cells * (n / population.cells.sum()))
-            found = self.statistics(samples, n)
-            if (lacking := np.isnan(found)).any():
+            simulated = self.statistics(samples, n)
+            if (undefined := np.isnan(simulated)).any():
                 # The table has a value, so set it beside samples that have one: refill its cells.
-                found[lacking] = self.statistics(np.maximum(samples[lacking], self.counts > 0), n)
-            found = np.sort(found[~np.isnan(found)])
-            if len(found) < LEAST_DEFINED:
+                refilled = np.maximum(samples[undefined], self.counts > 0)
+                simulated[undefined] = self.statistics(refilled, n)
+            simulated = np.sort(simulated[~np.isnan(simulated)])
+            if len(simulated) < MIN_DEFINED_SAMPLES:
                 raise NoInterval("the measure is undefined on most resamples")
-            return Trial(population.value, found)
+            return Trial(population.value, simulated)
 
         return Test(path, simulate, float(self.statistics(self.counts[None], n)[0]))
 
     def tests(self, side: int) -> list[Test]:
         """The likeliest to set the limit comes first, so that the others need one trial each."""
-        unseen = shapes.unseen(self.values, self.bare, self.slope, side, self.unit)
+        unseen = shapes.unseen(self.values, self.barely_smoothed, self.gradient, side, self.se)
         paths = [self.peaked, self.steepest] if side == DOWN else [self.steepest, self.noisiest]
         paths += [self.even, unseen]
-        return [self.test(path, n) for path in paths if path and path.known for n in self.samples]
+        usable = [path for path in paths if path and path.known]
+        return [self.test(path, n) for path in usable for n in self.samples]
 
     def fit(self, table: Array) -> Array | None:
+        """The model's fit to these counts, with the same total."""
         fit = null.model_table(self.measure, table / table.sum())
         return None if fit is None else fit * table.sum()
 
     def model_paths(self) -> tuple[Path | None, Path | None, Path | None]:
         """The peaked, even and noisiest shapes, for a distance whose model can be fitted."""
-        fit = self.fit(self.bare) if self.distance else None
+        fit = self.fit(self.barely_smoothed) if self.is_distance else None
         if fit is None:
             return None, None, None
-        departure, model = shapes.Departure.of(self.bare, fit), self.fit(spread_out(self.bare, fit))
+        departure = shapes.Departure.of(self.barely_smoothed, fit)
+        model = self.fit(spread_out(self.barely_smoothed, fit))
         peaked = shapes.peaked(self.values, departure, fit if model is None else model)
         if not peaked.known:
             return None, None, None
@@ -157,29 +174,30 @@ class _Study:
         return peaked, even, shapes.noisiest(self.values, self.influence, departure)
 
     def search(self, side: int, z: float) -> Search:
-        relief = 0.0
+        z_reduction = 0.0
         if side == DOWN and self.peaked:
-            relief = max(z + normal_score(MODEL_TAIL * math.erfc(z / math.sqrt(2))), 0)
-        return Search(side, z, self.unit, (self.floor, self.ceiling), min(relief, z / 10))
+            z_at_model = -normal_score(MODEL_TAIL_SHARE * math.erfc(z / math.sqrt(2)))
+            z_reduction = min(max(z - z_at_model, 0), z / 10)
+        return Search(side, z, self.se, (self.floor, self.ceiling), z_reduction)
 
     def limit(self, side: int, tests: list[Test], guess: float) -> Limit:
         bound = self.floor if side == DOWN else self.ceiling
-        if self.value == bound and not self.distance:  # nothing on this side can be refused
-            return Limit(bound, tests[0], tests[0].trial(self.home))
-        found = self.search(side, self.z).furthest(tests, guess + side * self.z * self.unit)
-        if found is None:  # even the paths' other ends are refused
+        if self.value == bound and not self.is_distance:  # nothing on this side can be rejected
+            return Limit(bound, tests[0], tests[0].trial(self.start))
+        limit = self.search(side, self.z).furthest(tests, guess + side * self.z * self.se)
+        if limit is None:  # even the paths' other ends are rejected
             end = tests[0].trial(tests[0].path.end(-side))
-            found = Limit(end.value, tests[0], end)
-        # Beyond the steepest path's end nothing is refused, unless the model's table lies there.
-        open_ended = found.at_end and found.test.path is self.steepest
+            limit = Limit(end.value, tests[0], end)
+        # Beyond the steepest path's end nothing is rejected, unless the model's table lies there.
+        open_ended = limit.at_end and limit.test.path is self.steepest
         if side == DOWN and self.peaked:
             open_ended = False
-        reached = max(side * self.value, side * found.value) >= side * bound - null.TOLERANCE
-        return replace(found, value=bound) if open_ended or reached else found
+        reached = max(side * self.value, side * limit.value) >= side * bound - null.TOLERANCE
+        return replace(limit, value=bound) if open_ended or reached else limit
 
     def lower_limit(self) -> Limit:
-        lower = self.limit(DOWN, self.tests(DOWN), self.home.value)
-        least = self.floor + INDISTINCT * lower.trial.spread
+        lower = self.limit(DOWN, self.tests(DOWN), self.start.value)
+        least = self.floor + MIN_LOWER_LIMIT * lower.trial.spread
         if self.peaked and self.floor < lower.value < least:
             return replace(lower, value=least)
         return lower
@@ -188,29 +206,29 @@ class _Study:
         tests = self.tests(UP)
         if self.peaked and lower.value == self.floor:
             # Unusually small even under the model: without this the interval would vanish.
-            least = lower.trial.quantile(LOW_QUARTILE)
+            least = lower.trial.quantile(LOWER_QUARTILE)
             tests = [replace(test, observed=max(test.observed, least)) for test in tests]
         guess = lower.trial.value + tests[0].observed - lower.trial.quantile(0.5)
         return self.limit(
-            UP, tests, max(guess, self.floor) if np.isfinite(guess) else self.home.value
+            UP, tests, max(guess, self.floor) if np.isfinite(guess) else self.start.value
         )
 
     def limits(self) -> tuple[float, float, float]:
         lower = self.lower_limit()
         upper = self.upper_limit(lower)
-        low, centre, high = lower.value, _centre(lower, upper), upper.value
+        low, centre, high = lower.value, _median_unbiased(lower, upper), upper.value
         with guarded():
             pvalue = self.measure.model_pvalue(read_only(self.counts))
             if pvalue is not None and pvalue > math.erfc(self.z / math.sqrt(2)):
                 low = self.floor
         if pvalue is not None:
             # The model has many forms, and near one of them the lower limit's samples say little.
-            middle = self.search(UP, 0).limit(upper.test, upper.trial.value - self.z * self.unit)
+            middle = self.search(UP, 0).limit(upper.test, upper.trial.value - self.z * self.se)
             centre = centre if middle is None else middle.value
         return low, low if centre <= low + delta.ROUNDING else min(centre, high), high
 
 
-def _centre(lower: Limit, upper: Limit) -> float:
+def _median_unbiased(lower: Limit, upper: Limit) -> float:
     """The value whose samples have the observation as their median, between the two limits."""
     medians = lower.trial.quantile(0.5), upper.trial.quantile(0.5)
     observed, gap = lower.test.observed, medians[1] - medians[0]

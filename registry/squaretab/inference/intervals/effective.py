@@ -11,8 +11,8 @@ from squaretab.table.table import Table
 
 # A measure's own design effect is noisy, and is low just when the sample has missed a heavy
 # subject or an odd cluster. So it is raised towards the cells' mean one, by this factor at most.
-DISTRUST = 1.3
-LARGEST_GAIN = 1e4  # of a measure's effective size over the cells'
+MAX_INFLATION = 1.3
+MAX_SIZE_RATIO = 1e4  # of a measure's effective size to that of the cells
 
 
 def effective_sample(measure: Measure, table: Table) -> tuple[Observation, float | None]:
@@ -22,12 +22,13 @@ def effective_sample(measure: Measure, table: Table) -> tuple[Observation, float
     if n is None:
         raise NoInterval("the design shows no variation in the cells")
     # Rounded, so that the seed does not depend on the order in which weights were added up.
-    counts, movers_only = np.round(table.probabilities * n, 6), diagonal_absent(table)
-    first = delta.linear(measure, table.probabilities[None])
-    variance, df = sampling.cautious_variance(first.influence[0])
-    if np.isnan(first.sd[0]) or not variance > 0:
+    counts = np.round(table.probabilities * n, 6)
+    movers_only = diagonal_absent(table)
+    linearised = delta.linear(measure, table.probabilities[None])
+    variance, df = sampling.cautious_variance(linearised.influence[0])
+    if np.isnan(linearised.sd[0]) or not variance > 0:
         return Observation(counts, movers_only), sampling.effective_df
-    own = min(float(first.sd[0]) ** 2 / variance, LARGEST_GAIN * n)
-    if own > n:
-        own = max(own / DISTRUST, n)
-    return Observation(counts, movers_only, own if own != n else None), df
+    measure_size = min(float(linearised.sd[0]) ** 2 / variance, MAX_SIZE_RATIO * n)
+    if measure_size > n:
+        measure_size = max(measure_size / MAX_INFLATION, n)
+    return Observation(counts, movers_only, measure_size if measure_size != n else None), df

@@ -12,16 +12,18 @@ from squaretab.inference.intervals.null import TOLERANCE
 from squaretab.inference.intervals.samples import normal_score
 from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 
-CLOSE = 0.12  # in standard errors: nearer to a limit than this, it is interpolated
-MOST_TRIALS = 14
-FURTHEST = 100  # standard errors beyond the last sample: a guide to the next trial, and no more
-NEAR = 2  # standard errors from a model, within which an upper limit hardly ever falls
-STRAIGHT = 4  # standard errors from a limit, within which scores are interpolated
+MAX_TRIALS = 14
+# The rest are in standard errors.
+PRECISION = 0.12  # once a trial is this near to the limit, the limit is interpolated
+# How far beyond the last sample a score is extrapolated, to guide the next trial.
+MAX_EXTRAPOLATION = 100
+NEAR_MODEL = 2  # an upper limit hardly ever falls this near to the model
+LINEAR_RANGE = 4  # this near to a limit, scores are taken as linear in the true value
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The statistics, in order, of samples from a population with this true value."""
+    """The sorted statistics of samples from a population with this true value."""
 
     value: float
     ranked: Array
@@ -31,6 +33,7 @@ class Trial:
 
     @cached_property
     def spread(self) -> float:
+        """The standard deviation of the finite statistics."""
         finite = self.ranked[np.isfinite(self.ranked)]
         return float(finite.std()) if finite.size else 0.0
 
@@ -43,11 +46,13 @@ class Trial:
         if up_to > below:
             return normal_score((below + up_to) / 2 / size)
         if 0 < below < size:
-            a, b = ranked[below - 1 : below + 1]
-            between = (observed - a) / (b - a) if np.isfinite(b - a) else 0.5
+            lower, upper = ranked[below - 1 : below + 1]
+            between = (observed - lower) / (upper - lower) if np.isfinite(upper - lower) else 0.5
             return normal_score((below - 0.5 + between) / size)
         last = size - 1 if below else 0
-        beyond = np.clip((observed - ranked[last]) / self.spread, -FURTHEST, FURTHEST)
+        beyond = np.clip(
+            (observed - ranked[last]) / self.spread, -MAX_EXTRAPOLATION, MAX_EXTRAPOLATION
+        )
         return normal_score((last + 0.5) / size) + float(np.nan_to_num(beyond))
 
 
@@ -68,78 +73,84 @@ class Test:
 
 @dataclass(frozen=True)
 class Limit:
+    """A confidence limit, and the test that set it."""
+
     value: float
     test: Test
     trial: Trial  # the nearest to it
-    at_end: bool = False  # the path ended before any population was refused
+    at_end: bool = False  # the path ended before any population was rejected
 
 
 @dataclass(frozen=True)
 class Search:
-    """For the limit on one side. `unit` is about one standard error of the estimate."""
+    """The search for the limit on one side. `se` is roughly the estimate's standard error."""
 
     side: int
     z: float
-    unit: float
+    se: float
     bounds: tuple[float, float]
-    relief: float = 0  # z is less by this at the lower bound, and by nothing from NEAR above it
+    # z is less by this at the lower bound. The reduction fades to 0 at NEAR_MODEL above the bound.
+    z_reduction: float = 0
 
     def excess(self, test: Test, trial: Trial) -> float:
-        """Positive if the trial's population lies too far out on this side, and is refused."""
-        z, above = self.z, trial.value - self.bounds[0]
-        if self.relief and above < NEAR * trial.spread:
-            z -= self.relief * (1 - above / (NEAR * trial.spread))
+        """Positive if the trial's population lies too far out on this side, and is rejected."""
+        z = self.z
+        above_bound = trial.value - self.bounds[0]
+        if self.z_reduction and above_bound < NEAR_MODEL * trial.spread:
+            z -= self.z_reduction * (1 - above_bound / (NEAR_MODEL * trial.spread))
         return -self.side * trial.score(test.observed) - z
 
     def furthest(self, tests: Sequence[Test], guess: float) -> Limit | None:
         """The furthest value that any test keeps. A later one starts at the limit so far."""
         best = None
         for test in tests:
-            if best is not None and not self._may_pass(test, best.value):
+            if best is not None and not self._may_go_beyond(test, best.value):
                 continue
-            found = self.limit(test, guess if best is None else best.value)
-            if found and (best is None or self.side * (found.value - best.value) > 0):
-                best = found
+            limit = self.limit(test, guess if best is None else best.value)
+            if limit and (best is None or self.side * (limit.value - best.value) > 0):
+                best = limit
         return best
 
-    def _may_pass(self, test: Test, value: float) -> bool:
+    def _may_go_beyond(self, test: Test, value: float) -> bool:
+        """Whether this test keeps `value`, so that its limit may lie further out."""
         if abs(value - self.bounds[0 if self.side == DOWN else 1]) <= TOLERANCE:
             return False
-        nearest = test.path.at(value, CLOSE / 2 * self.unit)
+        nearest = test.path.at(value, PRECISION / 2 * self.se)
         if self.side * (test.path.end(self.side).value - value) <= 0:
             return False
         return self.excess(test, test.trial(nearest)) <= 0
 
     def limit(self, test: Test, guess: float) -> Limit | None:
-        """Newton's steps until the limit is enclosed, then regula falsi. None if all is refused."""
+        """Newton's steps until the limit is enclosed, then regula falsi. None if none is kept."""
         kept: Trial | None = None
-        refused: Trial | None = None
-        unit, within = self.unit, CLOSE / 2 * self.unit
-        for step in range(MOST_TRIALS):
-            trial = test.trial(test.path.at(self._short_of_bounds(test.path, guess), within))
-            if trial is kept or trial is refused:  # the path has no more to offer
+        rejected: Trial | None = None
+        se, tolerance = self.se, PRECISION / 2 * self.se
+        for step in range(MAX_TRIALS):
+            trial = test.trial(test.path.at(self._short_of_bounds(test.path, guess), tolerance))
+            if trial is kept or trial is rejected:  # the path has no more to offer
                 break
             excess = self.excess(test, trial)
             if excess > 0:
-                refused = trial
+                rejected = trial
             else:
                 kept = trial
-            if kept and refused:
-                gap = abs(refused.value - kept.value)
-                if abs(excess) < CLOSE or gap < CLOSE * min(kept.spread, refused.spread):
+            if kept and rejected:
+                gap = abs(rejected.value - kept.value)
+                if abs(excess) < PRECISION or gap < PRECISION * min(kept.spread, rejected.spread):
                     break
-                guess = self._between(test, kept, refused)
-                within = 0.2 * min(abs(guess - kept.value), abs(guess - refused.value))
+                guess = self._next_guess(test, kept, rejected)
+                tolerance = 0.2 * min(abs(guess - kept.value), abs(guess - rejected.value))
             else:
-                unit = max(trial.spread, unit / 3)
-                near = min(abs(excess), STRAIGHT)  # beyond that, only the samples' spread counts
-                length = (near + CLOSE) * unit * 1.5**step + (abs(excess) - near) * trial.spread
+                se = max(trial.spread, se / 3)
+                linear_part = min(abs(excess), LINEAR_RANGE)
+                length = (linear_part + PRECISION) * se * 1.5**step
+                length += (abs(excess) - linear_part) * trial.spread
                 guess = trial.value - self.side * math.copysign(length, excess)
-                within = CLOSE / 2 * unit
-        if kept and refused:
-            share = self._crossing(test, kept, refused)
-            value = kept.value + share * (refused.value - kept.value)
-            return Limit(value, test, kept if share < 0.5 else refused)
+                tolerance = PRECISION / 2 * se
+        if kept and rejected:
+            share = self._crossing_share(test, kept, rejected)
+            value = kept.value + share * (rejected.value - kept.value)
+            return Limit(value, test, kept if share < 0.5 else rejected)
         return None if kept is None else Limit(kept.value, test, kept, at_end=True)
 
     def _short_of_bounds(self, path: Path, guess: float) -> float:
@@ -150,16 +161,17 @@ class Search:
                     return bound + (path.end(side).value - bound) / 4
         return guess
 
-    def _between(self, test: Test, kept: Trial, refused: Trial) -> float:
+    def _next_guess(self, test: Test, kept: Trial, rejected: Trial) -> float:
         """Where to try next. Far from the limit, the path's own steps are the better scale."""
-        low, high = sorted((kept.value, refused.value))
+        low, high = sorted((kept.value, rejected.value))
         steps = [known.value for known in test.path.known if low < known.value < high]
-        if len(steps) > 2 and self.excess(test, refused) > STRAIGHT:
+        if len(steps) > 2 and self.excess(test, rejected) > LINEAR_RANGE:
             return steps[len(steps) // 2]
-        share = min(max(self._crossing(test, kept, refused), 0.15), 0.85)
-        return kept.value + share * (refused.value - kept.value)
+        share = min(max(self._crossing_share(test, kept, rejected), 0.15), 0.85)
+        return kept.value + share * (rejected.value - kept.value)
 
-    def _crossing(self, test: Test, kept: Trial, refused: Trial) -> float:
-        inside = max(self.excess(test, kept), -STRAIGHT)
-        outside = min(self.excess(test, refused), STRAIGHT)
+    def _crossing_share(self, test: Test, kept: Trial, rejected: Trial) -> float:
+        """How far from the kept trial to the rejected one the limit lies, as a share."""
+        inside = max(self.excess(test, kept), -LINEAR_RANGE)
+        outside = min(self.excess(test, rejected), LINEAR_RANGE)
         return inside / (inside - outside)

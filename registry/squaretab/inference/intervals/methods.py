@@ -34,12 +34,14 @@ def with_intervals(
             if method in CLOSED_FORMS:
                 result = _with_closed_form(result, method, table, measure)
                 continue
-            found = _resampled(method, table, measure, result.level, seed, simulated)
+            interval = _resampled(method, table, measure, result.level, seed, simulated)
             result = replace(
                 result,
-                intervals=result.intervals | {method: (found.low, found.high)},
-                bias_corrected=result.bias_corrected if found.centre is None else found.centre,
-                notes=result.notes + found.notes,
+                intervals=result.intervals | {method: (interval.low, interval.high)},
+                bias_corrected=result.bias_corrected
+                if interval.centre is None
+                else interval.centre,
+                notes=result.notes + interval.notes,
             )
         except NoInterval as reason:
             note = Note("no_interval", f"There is no {method} interval: {reason}.")
@@ -115,8 +117,10 @@ def _calibrated(
         # Every measure gets the same random numbers, so that two which agree do so to the end.
         rng = resample.generator(seed, observation.counts, "calibrated")
         simulated[key] = calibrated(base, observation, z, rng)
-    found = simulated[key]
-    return Interval(factor * found.low, factor * found.high, factor * (found.centre or 0.0))
+    interval = simulated[key]
+    return Interval(
+        factor * interval.low, factor * interval.high, factor * (interval.centre or 0.0)
+    )
 
 
 def _base_of(measure: Measure, counts: Array) -> tuple[Measure, float]:

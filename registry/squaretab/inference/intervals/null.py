@@ -27,6 +27,7 @@ def candidates(p: Array) -> Iterator[Array]:
 
 
 def holds(measure: Measure, table: Array) -> bool:
+    """Whether the measure has its model's value on this table."""
     return bool(abs(evaluate.values(measure, table[None])[0] - measure.null_value) <= TOLERANCE)
 
 

@@ -1,7 +1,7 @@
 """The least favourable shapes: paths of populations, along each of which the true value grows.
 
 An estimate's bias and spread depend on the shape of the departure, which a sample shows only
-through noise. Populations are in counts here, so that a cell's noise is its square root.
+through noise. Populations are in counts current, so that a cell's noise is its square root.
 """
 
 from bisect import bisect_left
@@ -14,27 +14,36 @@ import numpy as np
 from squaretab.basics import Array
 
 DOWN, UP = -1, 1
-FIRST_STEP, GROWTH = 0.8, 1.4  # of the steepest path, in standard errors
-LARGEST_TILT = 2.0  # of a cell's logarithm in one step, so that the path can turn
-LEAST_SEEN = 0.02  # a cell with a lower mean would hardly have had a count
-RARE = 5  # a count below which a cell may well be three times as common as it looks
-MOST_STEPS, MOST_RETREATS = 40, 4
-LEEWAY = 1.5  # how far the even shape strays from a cell's count, in standard errors
-POWER_STEPS = 2
-NOISIER = 1.25  # times as much as the table's own direction, for the noisiest to be another shape
-REACH = 2.0  # how far the noisiest shape goes beyond the table, in standard errors
-MOST_SPLITS = 8  # of a stretch of a path, to find a population with a given value
+MAX_SPLITS = 8  # of a segment of a path, to find a population with a given value
+MIN_CELL_MEAN = 0.02  # a cell with a lower mean would hardly have had a count
+
+# The steepest shape.
+FIRST_STEP = 0.8  # in standard errors
+STEP_GROWTH = 1.4  # each step is this many times as long as the last
+MAX_TILT = 2.0  # the most that one step adds to a cell's logarithm, so that the path can turn
+MAX_STEPS, MAX_RETREATS = 40, 4
+# The unseen shape.
+RARE_COUNT = 5  # with a lower count, a cell may well be three times as common as it looks
+# The even shape.
+LEEWAY = 1.5  # how far it strays from a cell's count, in standard errors
+# The noisiest shape.
+POWER_ITERATIONS = 2
+# It is tried if it moves the measure this much more than the table's own direction.
+MIN_SENSITIVITY_RATIO = 1.25
+OVERSHOOT = 2.0  # how far it goes beyond the table, in standard errors
 
 Values = Callable[[Array], Array]  # the measure, on a stack of tables
 
 
 class Population(NamedTuple):
+    """A table of expected counts, and the measure's true value on it."""
+
     value: float
     cells: Array
 
 
 class Path:
-    """Populations in the order of their values. `beyond` yields more, DOWN and UP."""
+    """Populations in the order of their values. `beyond` yields further ones, on each side."""
 
     def __init__(self, values: Values, tables: Array, side: int) -> None:
         """The tables lead to this side. Those where the measure halts or turns are left out."""
@@ -42,7 +51,8 @@ class Path:
         self.beyond: dict[int, Iterator[Population]] = {}
         self.known: list[Population] = []
         for value, table in zip(values(tables), tables, strict=True):
-            if np.isfinite(value) and (not self.known or side * (value - self.end(side).value) > 0):
+            advances = not self.known or side * (value - self.end(side).value) > 0
+            if np.isfinite(value) and advances:
                 self._extend(side, Population(float(value), table))
 
     def _extend(self, side: int, population: Population) -> None:
@@ -52,7 +62,7 @@ class Path:
         """The furthest population that is known so far."""
         return self.known[0 if side == DOWN else -1]
 
-    def at(self, value: float, within: float) -> Population:
+    def at(self, value: float, tolerance: float) -> Population:
         """A population with about this value, or the path's end if there is none."""
         known = self.known
         for side in (DOWN, UP):
@@ -61,46 +71,45 @@ class Path:
                 if further is None:
                     return self.end(side)
                 self._extend(side, further)
-        for split in range(MOST_SPLITS):
+        for split in range(MAX_SPLITS):
             k = bisect_left(known, value, key=lambda population: population.value)
             below, above = known[k - 1 : k + 1]
-            if min(value - below.value, above.value - value) <= within:
+            if min(value - below.value, above.value - value) <= tolerance:
                 break
             share = (value - below.value) / (above.value - below.value)
             if split > 1:  # interpolation is stalling on a sharp bend
                 share = min(max(share, 0.3), 0.7)
             table = below.cells + share * (above.cells - below.cells)
-            found = float(self.values(table[None])[0])
-            if not below.value < found < above.value:
+            interpolated = float(self.values(table[None])[0])
+            if not below.value < interpolated < above.value:
                 break
-            known.insert(k, Population(found, table))
+            known.insert(k, Population(interpolated, table))
         return min(known, key=lambda population: abs(population.value - value))
 
 
 def steepest(
-    values: Values, influence: Callable[[Array], Array], table: Array, slope: Array
+    values: Values, influence: Callable[[Array], Array], table: Array, gradient: Array
 ) -> Path:
-    """From the table, whose gradient is `slope`, up and down along the gradient as it turns.
+    """From the table, up and down along the measure's gradient as it turns.
 
     These are the changes that move the measure most for how little a sample shows of them.
     """
+    least_cells = np.where(table >= 1, MIN_CELL_MEAN, 0)
 
-    least = np.where(table >= 1, LEAST_SEEN, 0)
-
-    def steps(here: Population, side: int) -> Iterator[Population]:
-        direction, length, retreats = side * slope, FIRST_STEP, 0
-        for _ in range(MOST_STEPS):
-            sd = np.sqrt((here.cells * direction**2).sum())
-            if not 0 < sd < np.inf or retreats > MOST_RETREATS:
+    def steps(current: Population, side: int) -> Iterator[Population]:
+        direction, length, retreats = side * gradient, FIRST_STEP, 0
+        for _ in range(MAX_STEPS):
+            sd = np.sqrt((current.cells * direction**2).sum())
+            if not 0 < sd < np.inf or retreats > MAX_RETREATS:
                 return
-            tilt = np.clip(length * direction / sd, -LARGEST_TILT, LARGEST_TILT)
-            cells = here.cells * np.exp(tilt)
-            cells = np.maximum(cells * table.sum() / cells.sum(), least)
+            tilt = np.clip(length * direction / sd, -MAX_TILT, MAX_TILT)
+            cells = current.cells * np.exp(tilt)
+            cells = np.maximum(cells * table.sum() / cells.sum(), least_cells)
             value = float(values(cells[None])[0])
-            if np.isfinite(value) and side * (value - here.value) > 0:
-                here = Population(value, cells)
-                yield here
-                direction, length = side * influence(cells), length * GROWTH
+            if np.isfinite(value) and side * (value - current.value) > 0:
+                current = Population(value, cells)
+                yield current
+                direction, length = side * influence(cells), length * STEP_GROWTH
             else:
                 length, retreats = length / 3, retreats + 1
 
@@ -109,13 +118,13 @@ def steepest(
     return path
 
 
-def unseen(values: Values, table: Array, slope: Array, side: int, unit: float) -> Path:
+def unseen(values: Values, table: Array, gradient: Array, side: int, se: float) -> Path:
     """More subjects in the rare cell that moves the measure most: a sample easily misses them.
 
-    The path is empty unless one such subject matters beside the standard error, `unit`.
+    The path is empty unless one such subject matters beside the standard error, `se`.
     """
-    effect = np.where((table < RARE) & (table > 0), side * slope / table.sum(), 0)
-    added = np.array([0, 1, 2, 4, 8, 16] if effect.max() > unit / 2 else [])
+    effect = np.where((table < RARE_COUNT) & (table > 0), side * gradient / table.sum(), 0)
+    added = np.array([0, 1, 2, 4, 8, 16] if effect.max() > se / 2 else [])
     tables = np.tile(table.ravel(), (len(added), 1))
     tables[:, effect.argmax()] += added
     return Path(values, tables.reshape(-1, *table.shape), side)
@@ -134,7 +143,7 @@ class Departure:
         return cls(fit, np.where(np.abs(excess) > 1e-13, excess, 0))  # less is rounding
 
     @property
-    def noise(self) -> Array:
+    def se(self) -> Array:
         """The standard error of the excess."""
         return 1 / np.sqrt(self.fit)
 
@@ -144,10 +153,10 @@ def peaked(values: Values, departure: Departure, model: Array) -> Path:
 
     The other groups stay equal, and there noise adds most to the estimate.
     """
-    z = np.abs(departure.excess) / departure.noise
+    z = np.abs(departure.excess) / departure.se
     top = max(z.max(), 1e-9)
-    cuts = np.geomspace(min(top, 1) / 20, 2 * top, 24)[:, None, None]
-    kept = np.clip(2 * z / cuts - 1, 0, 1)  # none below half the cut, and all above it
+    thresholds = np.geomspace(min(top, 1) / 20, 2 * top, 24)[:, None, None]
+    kept = np.clip(2 * z / thresholds - 1, 0, 1)  # none below half a threshold, all above it
     return Path(values, model * (1 + kept * departure.excess), DOWN)
 
 
@@ -156,36 +165,42 @@ def even(values: Values, departure: Departure) -> Path:
 
     Noise adds least there to a geometric mean, and most to a measure that leaps at an empty cell.
     """
-    seen, leeway = np.abs(departure.excess), LEEWAY * departure.noise
+    observed = np.abs(departure.excess)
+    leeway = LEEWAY * departure.se
     common = np.linspace(1, 0, 21)[:, None, None]
-    most = np.maximum(seen, 1 - (1 - seen) / 4)  # a cell that was seen keeps a quarter of its count
-    size = np.minimum(np.clip(common, seen - leeway, seen + leeway), most)
+    largest = np.maximum(observed, 1 - (1 - observed) / 4)  # a cell keeps a quarter of its count
+    size = np.minimum(np.clip(common, observed - leeway, observed + leeway), largest)
     return Path(values, departure.fit * (1 + np.sign(departure.excess) * size), DOWN)
 
 
 def noisiest(values: Values, influence: Callable[[Array], Array], departure: Departure) -> Path:
-    """As much of the departure as the counts allow, in the direction that the measure feels most.
+    """As much of the departure as the counts allow, in the measure's most sensitive direction.
 
     Noise in that direction can cancel most of a departure. The path is empty if the table's own
-    direction is felt nearly as much, as it is where the measure's groups share no cells.
+    direction moves the measure nearly as much, as where the measure's groups share no cells.
     """
     fit, excess = departure.fit, departure.excess
 
-    def unit(direction: Array) -> Array:
+    def standardised(direction: Array) -> Array:
         """One standard error long."""
         return direction / np.sqrt((fit * direction**2).sum())
 
     def tables(excesses: Array) -> Array:
-        return fit * np.maximum(1 + excesses, LEAST_SEEN)
+        return fit * np.maximum(1 + excesses, MIN_CELL_MEAN)
 
-    places = np.arange(len(fit))
-    direction = unit(unit(places - places[:, None]) + unit(excess) / 2)
-    for _ in range(POWER_STEPS):  # towards the leading eigenvector of the measure's curvature
-        direction = unit(influence(tables(direction)))
-    model, felt, own = values(tables(np.array([0 * excess, direction, unit(excess)])))
-    if not felt - model > NOISIER * (own - model):
+    positions = np.arange(len(fit))
+    direction = standardised(
+        standardised(positions - positions[:, None]) + standardised(excess) / 2
+    )
+    for _ in range(POWER_ITERATIONS):  # towards the leading eigenvector of the measure's curvature
+        direction = standardised(influence(tables(direction)))
+    trial_excesses = np.array([0 * excess, direction, standardised(excess)])
+    at_model, along_direction, along_table = values(tables(trial_excesses))
+    if not along_direction - at_model > MIN_SENSITIVITY_RATIO * (along_table - at_model):
         return Path(values, np.empty((0, *fit.shape)), UP)
-    along = (fit * excess * direction).sum()
-    rest, furthest = excess - along * direction, (along + np.copysign(REACH, along)) * direction
+    projection = (fit * excess * direction).sum()
+    rest = excess - projection * direction
+    furthest = (projection + np.copysign(OVERSHOOT, projection)) * direction
     steps = np.linspace(0, 1, 9)[:, None, None]
-    return Path(values, tables(np.vstack([steps * furthest, furthest + 1.5 * steps * rest])), UP)
+    excesses = np.vstack([steps * furthest, furthest + 1.5 * steps * rest])
+    return Path(values, tables(excesses), UP)
