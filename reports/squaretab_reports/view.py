@@ -19,6 +19,7 @@ from squaretab_reports.words import (
     STATUS_WORDS,
     Limits,
     bidi_isolated,
+    fixed_alike,
     group_by,
     parameter_text,
     subscripted,
@@ -171,6 +172,13 @@ class View:
     def number(self, number: float | None) -> str:
         """With the report's number of decimals."""
         return with_minus_sign(fixed(number, self.settings.report.decimals))
+
+    def numbers(self, *numbers: float | None) -> list[str]:
+        """Numbers that are read together, as a value and its limits are, with the same decimals.
+
+        If one of them needs more decimals not to be rounded to 0, they all get them.
+        """
+        return fixed_alike(numbers, self.settings.report.decimals)
 
     def limits(self, limits: Limits | None, between: str = ", ") -> str:
         return "–" if limits is None else between.join(map(self.number, limits))

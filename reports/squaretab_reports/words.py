@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar
 
+from squaretab.writing import fixed
 from squaretab_reports.document import Span, Text, text
 
 Item = TypeVar("Item")
@@ -46,6 +47,13 @@ def plural(count: int, noun: str) -> str:
 def with_minus_sign(number: str) -> str:
     """A formatted number, with − for the hyphen and ∞ for infinity."""
     return number.replace("-", "−").replace("Infinity", "∞").replace("inf", "∞")
+
+
+def fixed_alike(numbers: Sequence[float | None], decimals: int) -> list[str]:
+    """Each number with the same decimals: as many as the smallest needs not to become 0."""
+    needed = [len(fixed(number, decimals).partition(".")[2]) for number in numbers]
+    common = max([decimals, *needed])
+    return [with_minus_sign(fixed(number, common)) for number in numbers]
 
 
 def count_text(count: float | None) -> str:

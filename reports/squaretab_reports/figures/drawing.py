@@ -164,6 +164,21 @@ def round_ticks(limits: Range, most: int, percent: bool = False) -> list[tuple[f
     return [(value, _tick_label(value, percent)) for value in values]
 
 
+def log_ticks(limits: Range, most: int) -> list[tuple[float, str]]:
+    """Ticks for an axis whose `limits` are logarithms to base 10, labelled with round ratios."""
+    low, high = limits
+    exponents = range(math.floor(low), math.ceil(high) + 1)
+    for mantissas in ((1, 2, 5), (1,)):
+        ratios = [mantissa * 10.0**exponent for exponent in exponents for mantissa in mantissas]
+        ratios = [ratio for ratio in ratios if low <= math.log10(ratio) <= high]
+        if len(ratios) <= most:
+            break
+    if len(ratios) < 2:  # so short an axis is nearly linear
+        ratios = [ratio for ratio, _ in round_ticks((10**low, 10**high), most)]
+    ratios = ratios[:: math.ceil(len(ratios) / most)]
+    return [(math.log10(ratio), _tick_label(ratio, percent=False)) for ratio in ratios]
+
+
 def _tick_label(value: float, percent: bool) -> str:
     label = f"{100 * value:.8g}%" if percent else f"{value:.8g}"
     return label.replace("-", "−")

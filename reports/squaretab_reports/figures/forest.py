@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from squaretab_reports.figures import labels
 from squaretab_reports.figures.drawing import (
@@ -17,6 +17,7 @@ from squaretab_reports.figures.drawing import (
     Plot,
     Range,
     axis_range,
+    log_ticks,
     round_ticks,
 )
 from squaretab_reports.figures.labels import SMALL_FONT_SIZE, TITLE_HEIGHT, Title
@@ -45,11 +46,31 @@ class Panel:
     null_value: float | None  # where the dotted line is drawn
     points: Sequence[Point]
     percent: bool = False  # whether the axis is labelled in percentages
+    log: bool = False  # whether the axis is logarithmic, as it is for a ratio
+
+    def in_axis_units(self) -> "Panel":
+        """The panel as it is drawn: on a logarithmic axis, with the logarithms of its numbers."""
+        if not self.log:
+            return self
+        points = []
+        for point in self.points:
+            value = None if point.value is None else _log10(point.value)
+            limits = point.limits and (_log10(point.limits[0]), _log10(point.limits[1]))
+            points.append(replace(point, value=value, limits=limits))
+        null_value = None if self.null_value is None else _log10(self.null_value)
+        return replace(self, null_value=null_value, points=points)
+
+    def ticks(self, limits: Range, most: int) -> list[tuple[float, str]]:
+        return log_ticks(limits, most) if self.log else round_ticks(limits, most, self.percent)
 
     def axis_range(self) -> Range:
         values = [point.value for point in self.points]
         limits = [limit for point in self.points for limit in point.limits or ()]
         return axis_range([self.null_value, *values, *limits])
+
+
+def _log10(ratio: float) -> float:
+    return math.log10(ratio) if ratio > 0 else -math.inf
 
 
 def row_height(row_count: int) -> float:
@@ -103,9 +124,10 @@ def add_panel(
 ) -> None:
     """`top` is that of the title, and `height` that of the plot under it."""
     panel.title.write(drawing, left, top, width + PANEL_GAP / 2)
+    panel = panel.in_axis_units()
     low, high = panel.axis_range()
     y_range = (len(panel.points) - 0.5, -0.5)  # row 0 is at the top
-    ticks = round_ticks((low, high), max(4, int(width / WIDTH_PER_TICK)), panel.percent)
+    ticks = panel.ticks((low, high), max(4, int(width / WIDTH_PER_TICK)))
     plot = Plot(left, top + TITLE_HEIGHT, width, height, (low, high), y_range, ticks)
     drawing.plots.append(plot)
 

@@ -16,7 +16,6 @@ from squaretab_reports.figures.drawing import (
     Plot,
     Range,
     axis_range,
-    round_ticks,
 )
 from squaretab_reports.figures.labels import TITLE_HEIGHT
 
@@ -52,22 +51,26 @@ def draw(
         row, column = divmod(index, across)
         left, top = LEFT_MARGIN + panel_width * column, panel_height * row
         panel.title.write(drawing, left, top, plot_width)
+        panel = panel.in_axis_units()
         y = panel.axis_range()
         plot = Plot(left, top + TITLE_HEIGHT, plot_width, PLOT_HEIGHT, x, y, x_ticks)
-        plot.y_ticks = round_ticks(y, 5, panel.percent)
+        plot.y_ticks = panel.ticks(y, 5)
         drawing.plots.append(plot)
         if panel.null_value is not None:
             null_line = [(end, panel.null_value) for end in x]
             plot.marks.append(Lines([null_line], INK, 0.6, forest.DOTTED))
         if trend:
-            plot.marks.append(_trend_line(trend, positions))
+            plot.marks.append(_trend_line(trend, positions, panel.log))
         plot.marks += _estimate_marks(positions, panel.points)
     return drawing
 
 
-def _trend_line(trend: Slope, positions: Sequence[float]) -> Lines:
+def _trend_line(trend: Slope, positions: Sequence[float], log: bool) -> Lines:
     line = [(x, trend.intercept + trend.slope * x) for x in positions]
-    return Lines([line], WARM, 1.1) if trend.established else Lines([line], GREY, 0.7, (3, 2))
+    if log:
+        line = [(x, math.log10(y)) for x, y in line if y > 0]
+    lines = [line] if line else []
+    return Lines(lines, WARM, 1.1) if trend.established else Lines(lines, GREY, 0.7, (3, 2))
 
 
 def _estimate_marks(positions: Sequence[float], points: Sequence[forest.Point]) -> list[Mark]:
