@@ -1,13 +1,19 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import click
 import pytest
 
 import squaretab as st
+from squaretab.cli import paths
+from squaretab.cli.main import cli as commands
+from squaretab.cli.main import invoke
 from support import A_TEXT, FURTHER, MEASURES, A, process
 
 QUICK = "-m phi --interval wald --model none --test none"
@@ -86,6 +92,32 @@ def test_bad_input(cli, write, command, words):
     run = cli(command)
     assert (run.code, run.out, path.read_text()) == (2, "", A_TEXT)
     assert words in run.err
+
+
+@pytest.mark.parametrize("command", ["compute", "report", "simulate"])
+def test_help_has_every_option_described_under_a_heading(cli, command):
+    _, *groups, other = re.split(r"^\S.*:\n", cli(f"{command} --help").out, flags=re.M)
+    flags = [re.findall(r"^  (?:-\w, )?(--[\w-]+)", group, re.M) for group in groups]
+    options = [each for each in commands.commands[command].params if each.opts[0][0] == "-"]
+    assert sorted(flag for group in flags for flag in group) == sorted(o.opts[-1] for o in options)
+    assert max(map(len, flags)) <= 12 and other.split()[:2] == ["-h,", "--help"]
+    assert all(option.help for option in options)
+
+
+def test_on_windows_only_input_paths_are_expanded(write, monkeypatch):
+    monkeypatch.setattr(paths, "SHELL_EXPANDS", False)
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setenv("OUT", "out")
+    records = "a,b,rep1,rep2\n1,2,1,2\n2,1,2,1\n1,1,1,1\n1,2,0,1\n"
+    for name in ("wave2.csv", "wave1.csv", "t[1].csv", "t1.csv", "report.pdf"):
+        write(records, name)
+    command = f"squaretab report wave*.csv t[1].csv {QUICK} --title * -o $OUT/r.json --rows a"
+    design = "--columns b --replicate-weights rep* --replicate-method jk1"
+    monkeypatch.setattr(sys, "argv", f"{command} {design}".split())
+    assert invoke() == 0
+    analysis = st.load("out/r.json")
+    assert [table.name for table in analysis.tables] == ["wave1", "wave2", "t[1]"]
+    assert (analysis.settings.report.title, analysis.estimates[0].df) == ("*", 1)
 
 
 def test_listing_measures(cli):

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import pty
 import subprocess
 import sys
 import threading
@@ -14,6 +15,8 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.guard import PluginError, guarded
+from squaretab.saving.atomic_write import replace_all
+from squaretab_reports.figures import formulas
 from support import A_TEXT, A
 
 QUICK = "-m phi --interval wald --model none --test none"
@@ -87,6 +90,40 @@ def test_a_replaced_file_keeps_its_mode_owner_and_links(analysis, write, monkeyp
         with pytest.warns(st.SquaretabWarning, match="former owner"):
             analysis.save("r.json")
         assert old.stat().st_gid == 5678
+
+
+@pytest.mark.parametrize("kind", ["a pipe", "a device", "a link to an open stream"])
+def test_only_a_plain_file_is_replaced(analysis, cli, write, kind):
+    path = Path("r.json")
+    terminal, its_other_end = pty.openpty()  # a device of this test's own
+    with write("so far", "log").open() as log:
+        if kind == "a pipe":
+            os.mkfifo(path)
+        else:
+            device = os.ttyname(its_other_end)
+            path.symlink_to(device if kind == "a device" else f"/dev/fd/{log.fileno()}")
+        before = path.stat().st_ino
+        for command in ("report", "simulate"):
+            run = cli(f"{command} -o other.json -o r.json", write(A_TEXT))
+            assert (run.code, run.err.count("\n"), f"r.json: it is {kind}" in run.err) == (
+                1,
+                1,
+                True,
+            )
+        with pytest.raises(st.OutputError, match=kind):
+            replace_all({Path("other.json"): b"", path: b""})
+        assert path.stat().st_ino == before
+    os.close(terminal), os.close(its_other_end)
+    assert sorted(map(str, Path().iterdir())) == ["log", "r.json", "t.csv"]
+
+
+def test_relative_xdg_folders_are_ignored(write, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", "cache")
+    assert formulas._cache_path("x").is_relative_to(Path.home())
+    monkeypatch.setenv("XDG_CONFIG_HOME", "config")
+    write("import matplotlib\nmatplotlib.get_cachedir(), matplotlib.get_configdir()", "p.py")
+    assert shell("plugins --plugin p.py").returncode == 0
+    assert list(Path().iterdir()) == [Path("p.py")]
 
 
 def shell(command):

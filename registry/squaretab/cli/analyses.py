@@ -7,10 +7,12 @@ import click
 
 from squaretab.analysis import run as analysis_run
 from squaretab.analysis.plan import plan_of
-from squaretab.cli import console, options
+from squaretab.cli import console, options, paths
+from squaretab.cli.help import GroupedCommand
 from squaretab.cli.run_log import RunLog
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.analysis import Analysis
+from squaretab.results.settings import Presentation
 from squaretab.saving.outputs import Outputs, rendered
 from squaretab.text.option_names import speaking
 
@@ -23,7 +25,7 @@ def _print_results(analysis: Analysis, output_format: str, registry: Registry) -
     console.show(rendered(writer, analysis, "the results").decode())
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @options.stacked(options.FILES, options.FORMAT, options.MEASURING, options.FITTING)
 @options.stacked(options.COMPARING, options.READING, options.RUNNING)
 def compute(output_format: str, **arguments: Any) -> int:
@@ -40,19 +42,23 @@ def compute(output_format: str, **arguments: Any) -> int:
     return log.exit_code()
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @options.FILES
 @click.option(
     "-o",
     "--output",
     multiple=True,
     required=True,
-    type=options.PATH,
+    type=paths.PATH,
     help="A file to write, in the format of its extension; may be repeated.",
 )
-@click.option("--title")
-@click.option("--decimals", type=int)
-@click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False))
+@click.option("--title", help="The report's title.")
+@click.option("--decimals", type=int, help=f"From 1 to 10. Default: {Presentation.decimals}.")
+@click.option(
+    "--paper",
+    type=click.Choice(["A4", "Letter"], case_sensitive=False),
+    help=f"Default: {Presentation.paper}.",
+)
 @click.option("--brief", is_flag=True, help="Only page one and the comparison of the measures.")
 @options.stacked(options.MEASURING, options.FITTING, options.COMPARING)
 @options.stacked(options.READING, options.RUNNING)
@@ -71,7 +77,9 @@ def report(output: list[Path], **arguments: Any) -> int:
 
 
 @click.command()
-@click.argument("analysis_file", metavar="ANALYSIS.yaml", type=options.PATH)
+@click.argument(
+    "analysis_file", metavar="ANALYSIS.yaml", type=paths.PATH, callback=paths.expand_input
+)
 @options.RUNNING
 @speaking("yaml")
 def run(analysis_file: Path, **arguments: Any) -> int:

@@ -1,8 +1,10 @@
 """The entry point: one message and an exit code for anything that goes wrong."""
 
 import gc
+import os
 import signal
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -36,7 +38,10 @@ def invoke(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     with console.logging(), speaking("cli"):
         try:
-            return cli.main(arguments, "squaretab", standalone_mode=False) or 0
+            return (
+                cli.main(arguments, "squaretab", standalone_mode=False, windows_expand_args=False)
+                or 0
+            )
         except click.ClickException as error:
             error.show()
             return error.exit_code
@@ -55,8 +60,16 @@ def _interrupt(*_: Any) -> None:
     raise KeyboardInterrupt
 
 
+def _ignore_relative_xdg_folders() -> None:
+    """The XDG standard says to. Matplotlib and Fontconfig would make them in the working folder."""
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME"):
+        if not Path(os.environ.get(name, "")).is_absolute():
+            os.environ.pop(name, None)
+
+
 def main() -> None:
     signal.signal(signal.SIGTERM, _interrupt)  # so that workers and staged files are cleared up
+    _ignore_relative_xdg_folders()
     console.take_over_streams()
     if not {"-h", "--help", "--version"} & set(sys.argv):  # Click prints these itself
         console.divert_other_output()

@@ -6,12 +6,12 @@ Click passes a command its options as keywords. The functions here take them as 
 
 from collections.abc import Callable, Sequence
 from dataclasses import Field, fields
-from pathlib import Path
 from typing import Any
 
 import click
 
 from squaretab.analysis.workers.workers import Workers
+from squaretab.cli.paths import PATH, expand_inputs, with_home_and_variables
 from squaretab.errors import InputError
 from squaretab.reading.options import Groups, Labels, ReadOptions, choices_of
 from squaretab.reading.read import read_tables
@@ -21,7 +21,6 @@ from squaretab.table.labels import split_order
 from squaretab.table.table import Table
 
 Decorator = Callable[[Any], Any]
-PATH = click.Path(path_type=Path, allow_dash=True, readable=False)
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -55,24 +54,41 @@ def _repeatable(*names: str, metavar: str = "NAME", **keywords: Any) -> Decorato
     return click.option(*names, multiple=True, metavar=metavar, **keywords)
 
 
-FILES = click.argument("files", nargs=-1, required=True, type=PATH)
+FILES = click.argument("files", nargs=-1, required=True, type=PATH, callback=expand_inputs)
 READING = stacked(*map(_reading_option, fields(ReadOptions)))
-PLUGIN = _repeatable("--plugin", metavar="FILE.py", type=PATH, help="Load a plugin from one file.")
+PLUGIN = _repeatable(
+    "--plugin",
+    metavar="FILE.py",
+    type=PATH,
+    callback=expand_inputs,
+    help="Load a plugin from one file.",
+)
 STRICT = click.option("--strict", is_flag=True, help="Exit with 1 if a plugin fails.")
 PARAM = _repeatable(
     "-p", "--param", metavar="NAME=A,B", help="Values of a parameter, for each measure that has it."
 )
 SEED = click.option("--seed", type=int, help=f"Fixes all that is random. Default: {Settings.seed}.")
 FORMAT = click.option(
-    "--format", "output_format", type=click.Choice(["table", "json", "csv"]), default="table"
+    "--format",
+    "output_format",
+    type=click.Choice(["table", "json", "csv"]),
+    default="table",
+    help="Of what is printed.",
 )
 FAMILY = _repeatable("--family", help="A family of measures, such as margins; may be repeated.")
 MEASURING = stacked(
     _repeatable("-m", "--measure", help="A measure; may be repeated. Default: all."),
     FAMILY,
     PARAM,
-    _repeatable("--interval", metavar="|".join(METHODS), help="May be repeated."),
-    click.option("--level", type=float, default=Settings.level, show_default=True),
+    _repeatable(
+        "--interval", metavar="METHOD", help=f"One of {', '.join(METHODS)}; may be repeated."
+    ),
+    click.option(
+        "--level",
+        type=float,
+        default=Settings.level,
+        help=f"The confidence level. Default: {Settings.level}.",
+    ),
     SEED,
 )
 FITTING = stacked(
@@ -161,5 +177,7 @@ def workers_from(arguments: dict[str, Any]) -> Workers:
 def tables_from(arguments: dict[str, Any]) -> list[Table]:
     values = {field.name: arguments[field.name] for field in fields(ReadOptions)}
     values["order"] = _labels(values["order"])
+    if values["catalog"]:
+        values["catalog"] = with_home_and_variables(values["catalog"])
     options = ReadOptions(**values)
     return [table for path in arguments["files"] for table in read_tables(path, options)]

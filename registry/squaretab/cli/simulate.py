@@ -8,13 +8,14 @@ import click
 from squaretab.analysis.plan import plan_of
 from squaretab.analysis.simulation import results
 from squaretab.analysis.simulation.simulate import run_simulation
-from squaretab.cli import console, options
+from squaretab.cli import console, options, paths
+from squaretab.cli.help import GroupedCommand
 from squaretab.cli.run_log import RunLog
 from squaretab.errors import InputError
 from squaretab.plugins.registry import load_registry
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @options.FILES
 @click.option("--n", multiple=True, metavar="N,N", help="Sample sizes. Default: the table's own.")
 @click.option("--replicates", default=10_000, show_default=True, help="Samples of each size.")
@@ -22,7 +23,7 @@ from squaretab.plugins.registry import load_registry
     "-o",
     "--output",
     multiple=True,
-    type=options.PATH,
+    type=paths.PATH,
     help=f"Also write a file: {', '.join(results.FORMATS)}; may be repeated.",
 )
 @options.stacked(options.FORMAT, options.MEASURING, options.READING, options.RUNNING)

@@ -12,6 +12,34 @@ from squaretab.errors import OutputError
 from squaretab.plugins.registry import warn
 
 _ACCESS_LIST = "system.posix_acl_access"
+_MAX_LINKS = 40  # in a row, as in Linux
+
+
+def require_replaceable(path: Path) -> None:
+    """Only a plain file is replaced. Nothing else could be written whole or not at all."""
+    if path.is_dir():
+        kind = "a folder"
+    elif path.is_fifo():
+        kind = "a pipe"
+    elif path.exists() and not path.is_file():
+        kind = "a device or a socket"
+    elif _leads_to_a_stream(path):
+        kind = "a link to an open stream"
+    else:
+        return
+    raise OutputError(f"Cannot write {path}: it is {kind}. Choose another name.")
+
+
+def _leads_to_a_stream(path: Path) -> bool:
+    """As /dev/stdout does, which passes for a plain file while the stream goes to one."""
+    streams = os.path.realpath("/dev/fd")
+    for _ in range(_MAX_LINKS):
+        if os.path.realpath(path.parent) == streams:
+            return True
+        if not path.is_symlink():
+            break
+        path = path.parent / path.readlink()
+    return False
 
 
 def replace_all(contents: Mapping[Path, bytes]) -> None:
@@ -51,6 +79,7 @@ class _Replacement:
         self.moving = self.lost_owner = False
 
     def stage(self, content: bytes) -> None:
+        require_replaceable(self.path)  # again, as the analysis may have taken hours
         self.folder.mkdir(parents=True)
         with self.new.open("xb") as file:
             if self.target.exists():

@@ -9,7 +9,7 @@ from squaretab.errors import InputError, OutputError, SquaretabError, unknown
 from squaretab.plugins.guard import PluginError, captured_prints, contained
 from squaretab.plugins.kinds import Writer
 from squaretab.plugins.registry import Registry
-from squaretab.saving.atomic_write import replace_all
+from squaretab.saving.atomic_write import replace_all, require_replaceable
 
 
 def writer_for(path: Path, inputs: Iterable[Path], registry: Registry) -> Writer:
@@ -29,8 +29,7 @@ def _require_writable(path: Path, inputs: Iterable[Path]) -> None:
         raise InputError(
             f"{path} is one of the inputs, and is not overwritten. Choose another name."
         )
-    if path.is_dir():
-        raise OutputError(f"Cannot write {path}: it is a folder. Choose another name.")
+    require_replaceable(path)
     # Missing folders will be made, inside the nearest one that exists.
     folder = next(parent for parent in path.resolve().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):

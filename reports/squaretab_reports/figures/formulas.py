@@ -76,7 +76,9 @@ def _typesetter_version() -> str:
 
 
 def _cache_path(tex: str) -> Path:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    cache = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    if not cache.is_absolute():  # the XDG standard says to ignore a relative one
+        cache = Path.home() / ".cache"
     name = hashlib.sha256(f"{_typesetter_version()} {tex}".encode(errors="replace")).hexdigest()
     return cache / "squaretab" / f"{name}.png"
 

@@ -1,18 +1,26 @@
 """Dask clusters, sound and failing. Each is started here, on 127.0.0.1."""
 
 import asyncio
+import importlib
+import io
 import logging
 import os
+import pickle
+import shutil
 import socket
 import subprocess
 import sys
 import threading
+import time
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import squaretab as st
+import squaretab_measures
 from squaretab.analysis.workers import dask_cluster as dask_runs
+from squaretab.analysis.workers import worker_side
 from squaretab.analysis.workers.workers import Workers
 from support import A_TEXT, NET_SHIFT, TABLES, A
 
@@ -133,10 +141,72 @@ def test_workers_that_die(cli, write, cluster, start_workers, monkeypatch):
     one_message(cli(command), 2, "none came")
 
 
-def test_workers_that_lack_squaretab(cli, write, cluster, start_workers):
-    start_workers(1, "import sys; sys.modules['squaretab'] = None")
-    run = cli("compute --scheduler", cluster.scheduler_address, write(A_TEXT))
-    one_message(run, 1, "lacks squaretab")
+def test_a_worker_with_other_code_is_refused_by_name(cli, write, cluster, start_workers):
+    """It is refused though it gets no task, and so it is after its files have been upgraded."""
+    from distributed import Client
+
+    package = Path(squaretab_measures.__file__).parent
+    copy = shutil.copytree(package, "elsewhere/squaretab_measures")
+    changed = write((package / "__init__.py").read_text() + "# changed\n", f"{copy}/__init__.py")
+    start_workers(1, "import sys; sys.path.insert(0, 'elsewhere')")
+    (worker,) = cluster.scheduler.workers
+    with pytest.raises(st.SquaretabError, match=f"{worker} has other code for squaretab_measures"):
+        list(Workers(scheduler=cluster.scheduler_address).run([], 0))
+
+    shutil.copy(package / "__init__.py", changed)
+    command = "compute --scheduler", cluster.scheduler_address, write(A_TEXT)
+    one_message(cli(*command), 1, f"{worker} has other code")
+
+    with Client(cluster) as client:
+        client.run(exec, "import sys; sys.modules['squaretab'] = None", {})
+    one_message(cli(*command), 1, f"{worker} lacks squaretab")
+
+
+def test_a_worker_on_another_python_that_joins_later_is_refused_by_name(cluster, monkeypatch):
+    monkeypatch.setattr(dask_runs, "_own_software", lambda: ("Python 3.99", {}))
+
+    def tasks():
+        yield os.getpid
+        cluster.scale(1)
+
+    with pytest.raises(st.SquaretabError, match=r"runs Python 3\.\d+, not Python 3\.99") as caught:
+        list(Workers(scheduler=cluster.scheduler_address).run(tasks(), 1))
+    (worker,) = cluster.scheduler.workers
+    assert worker in str(caught.value)
+
+
+def test_the_check_of_a_worker_travels_without_bytecode_or_squaretab():
+    class BuiltInsOnly(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert module in ("builtins", "functools")
+            return super().find_class(module, name)
+
+    call = dask_runs._portable_call(worker_side.difference, *dask_runs._own_software())
+    assert BuiltInsOnly(io.BytesIO(pickle.dumps(call))).load()() == ""
+
+
+def test_a_failure_does_not_wait_for_an_earlier_task(cluster, tmp_path):
+    def slow():
+        for _ in range(1000):
+            if (tmp_path / "reported").exists():
+                return
+            time.sleep(0.01)
+        (tmp_path / "waited").touch()
+
+    cluster.scale(2)
+    cluster.wait_for_workers(2)
+    tasks = [slow, partial(importlib.import_module, "an_absent_plugin")]
+    with pytest.raises(st.SquaretabError, match=r"127\.0\.0\.1:\d+ lacks an_absent_plugin"):
+        list(Workers(scheduler=cluster.scheduler_address).run(tasks, 2))
+    (tmp_path / "reported").touch()
+    assert not (tmp_path / "waited").exists()
+
+
+def test_an_adaptive_cluster_that_starts_with_no_workers(cluster, monkeypatch):
+    monkeypatch.setattr(dask_runs, "FIRST_WORKER_SECONDS", 20)
+    cluster.adapt(minimum=0, maximum=1, interval="50ms")
+    analysis = st.analyse(A, "phi", scheduler=cluster.scheduler_address, **QUICK)
+    assert analysis == st.analyse(A, "phi", **QUICK)
 
 
 @pytest.mark.parametrize("fate", ["closes", "falls silent"])
