@@ -1,25 +1,28 @@
 """st.analyse: from Python's arguments to an Analysis."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from squaretab.analysis.house_style import house_style
 from squaretab.analysis.plan import plan_of
 from squaretab.analysis.plugin_faults import warn_of_plugins
+from squaretab.analysis.python_tables import tables_of
 from squaretab.analysis.run import run
 from squaretab.analysis.workers.workers import Workers
-from squaretab.errors import InputError, unknown
+from squaretab.errors import unknown
 from squaretab.plugins.registry import load_registry
-from squaretab.reading.read import read
+from squaretab.reading.options import ReadOptions
 from squaretab.results.analysis import Analysis
 from squaretab.results.settings import Presentation, Settings, grid_of, requests_of, several
-from squaretab.table.table import Table, as_table, refuse_groups
+from squaretab.table.table import Table
 
 File = str | os.PathLike[str]
+
+PRESENTATION_KEYS = ("title", "author", "date", "decimals", "paper", "sections", "brief")
+READING_KEYS = ("name", *(field.name for field in fields(ReadOptions)))
 
 
 def analyse(
@@ -43,7 +46,7 @@ def analyse(
     stylesheet: File | None = None,
     templates: File | None = None,
     logo: File | None = None,
-    **report: Any,
+    **options: Any,
 ) -> Analysis:
     """Analyse tables: measures, their differences and trends, fits, tests and verdicts.
 
@@ -51,7 +54,7 @@ def analyse(
 
     Parameters
     ----------
-    tables : Table, array or path; or a list of these; or a mapping from names to tables
+    tables : Table, array, data frame or path; or a list of these, or a mapping from names to them
     measures : str, Measure or list, optional
         Names, classes or instances, or mappings such as ``{"kappa": {"weights": "linear"}}``.
         By default all that are registered.
@@ -83,8 +86,9 @@ def analyse(
         A Dask cluster to run on.
     stylesheet, templates, logo : path, optional
         A house style: a CSS file, a folder of templates, and a picture.
-    **report
-        How reports look: title, author, date, decimals, paper, sections and brief.
+    **options
+        How reports look: title, author, date, decimals, paper, sections and brief. And how each
+        of `tables` is read: all the options of `read`, such as rows, columns, by and order.
 
     Returns
     -------
@@ -98,10 +102,15 @@ def analyse(
     >>> round(analysis.differences[0].value, 3)
     0.173
     >>> analysis.save("pilot.md")
+
+    From a data frame with a line for each subject:
+
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame({"before": [1, 1, 2, 1], "after": [2, 1, 2, 2]})
+    >>> st.analyse(frame, "net_change", rows="before", columns="after").estimates[0].value
+    0.5
     """
-    known = ["title", "author", "date", "decimals", "paper", "sections", "brief"]
-    for key in report.keys() - set(known):
-        raise unknown("argument", key, [*known, *analyse.__kwdefaults__])  # type: ignore[misc]
+    presentation, reading = _split_options(options)
     house = (Path(path) if path else None for path in (stylesheet, templates, logo))
     style, files = house_style(*house)
     settings = Settings(
@@ -117,44 +126,28 @@ def analyse(
         series=series,
         series_order=() if series_order is None else several(series_order),
         reference=reference.name if isinstance(reference, Table) else reference,
-        report=Presentation(**report, **style),
+        report=Presentation(**presentation, **style),
     )
     registry = load_registry(several(plugins))
     plan = plan_of(settings, registry)
-    analysis = run(tables_of(tables), plan, registry, Workers(jobs, scheduler), files)
+    analysis = run(tables_of(tables, reading), plan, registry, Workers(jobs, scheduler), files)
     warn_of_plugins(analysis.notes)
     return analysis
 
 
+def _split_options(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that say how reports look, and those that say how tables are read."""
+    presentation, reading = {}, {}
+    for key, value in options.items():
+        if key in PRESENTATION_KEYS:
+            presentation[key] = value
+        elif key in READING_KEYS:
+            reading[key] = value
+        else:
+            named = analyse.__kwdefaults__ or ()
+            raise unknown("argument", key, [*named, *PRESENTATION_KEYS, *READING_KEYS])
+    return presentation, reading
+
+
 def _name(measure: Any) -> str:
     return str(getattr(measure, "name", measure))
-
-
-def tables_of(given: Any) -> list[Table]:
-    """The tables in whatever a caller passed as `tables`."""
-    refuse_groups(given)
-    if isinstance(given, Mapping):
-        return [as_table(table)._replace(name=str(name)) for name, table in given.items()]
-    if isinstance(given, str | os.PathLike):
-        return read(given)
-    if hasattr(given, "columns") or not isinstance(given, Iterable):
-        return [as_table(given)]
-    items = list(given)
-    if not items:
-        raise InputError("There are no tables to analyse.")
-    if _is_row_of_counts(items[0]):
-        return [Table(items)]
-    return [table for item in items for table in tables_of(item)]
-
-
-def _is_row_of_counts(item: Any) -> bool:
-    """Whether a list that starts with this item is one table, and not a list of tables."""
-    if isinstance(item, Table | str | os.PathLike) or hasattr(item, "columns"):
-        return False
-    if not isinstance(item, Iterable):
-        return True
-    return not any(map(_is_nested, item))
-
-
-def _is_nested(cell: Any) -> bool:
-    return isinstance(cell, Table) or (np.iterable(cell) and not isinstance(cell, str))

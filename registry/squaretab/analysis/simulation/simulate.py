@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from squaretab.analysis import descriptions
-from squaretab.analysis.analyse import File, tables_of
+from squaretab.analysis.analyse import File
 from squaretab.analysis.plan import Plan, plan_of
 from squaretab.analysis.plugin_faults import plugin_warnings, warn_of_plugins
+from squaretab.analysis.python_tables import tables_of
 from squaretab.analysis.run import input_paths
 from squaretab.analysis.simulation.results import Behaviour, Simulation
 from squaretab.analysis.simulation.tasks import RowKey, Scenario, Sums
@@ -107,7 +108,7 @@ def simulate(
     sizes = () if n is None else several(n)
     plan = plan_of(settings, registry)
     workers = Workers(jobs, scheduler)
-    simulation = run_simulation(tables_of(tables), sizes, replicates, plan, registry, workers)
+    simulation = run_simulation(tables_of(tables, {}), sizes, replicates, plan, registry, workers)
     warn_of_plugins(simulation.notes)
     return replace(simulation, _inputs=(*simulation._inputs, *map(Path, several(plugins))))
 
