@@ -1,10 +1,12 @@
 """The manual's examples run, and it names everything that is public."""
 
+import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+import sysconfig
 from dataclasses import fields
 
 import pytest
@@ -50,6 +52,22 @@ def test_examples(cli, write, name):
             else:
                 start = [sys.executable, "-m", program] if program == "pytest" else [program]
                 subprocess.run([*start, *arguments], check=True)
+
+
+def test_the_example_in_r(write, monkeypatch):
+    has_jsonlite = ["Rscript", "-e", "library(jsonlite)"]
+    if not shutil.which("Rscript") or subprocess.run(has_jsonlite, check=False).returncode:
+        pytest.skip("R with jsonlite is not installed")
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+    (example,) = (body for kind, _, body in FENCED.findall(page("reference.md")) if kind == "r")
+    checks = """
+    p <- prop.table(occupationalStatus); chance <- sum(rowSums(p) * colSums(p))
+    kappa <- (sum(diag(p)) - chance) / (1 - chance)
+    stopifnot(all(counts == occupationalStatus), all.equal(estimates$value[2], kappa),
+              all.equal(mean(limits[[2]]), kappa),
+              all.equal(results$tests$statistic, unname(mcnemar.test(counts)$statistic)))
+    """
+    subprocess.run(["Rscript", write(example + checks, "example.R")], check=True)
 
 
 def test_links_lead_somewhere():
