@@ -22,6 +22,12 @@ FURTHER = [
     *("cohen_g", "skew_association", "net_change", "dissimilarity", "relative_position"),
     *("relative_concentration", "matusita", "agreement", "kappa", "shorrocks", "association"),
 ]
+LATEST = [
+    *("phi_mh", "phi_pmh", "phi_comh", "phi_hazard"),
+    *("gwet_ac", "scott_pi", "brennan_prediger"),
+]
+ALL_MEASURES = MEASURES + FURTHER + LATEST
+CATEGORY_MEASURES = ["category_change", "specific_agreement", "recall", "precision"]
 A = [[20, 10, 5], [3, 30, 15], [0, 5, 40]]
 SPARSE = np.random.default_rng(0).multinomial(500, tilted(8, 0).ravel()).reshape(8, 8)
 A_TEXT = "20,10,5\n3,30,15\n0,5,40\n"
@@ -51,6 +57,18 @@ class NetShift(st.Measure):
 def squaretab_measures():
     return [NetShift]
 '''
+
+
+def standard_records(part):
+    """Other packages' values for one table: (table, name, options, values), to parametrize by."""
+    reference = json.loads((ROOT / "tests/reference/standard_values.json").read_text())
+    cases = []
+    for record in reference["records"]:
+        if record["part"] == part:
+            table, name = reference["inputs"][record["input"]]["table"], record["name"]
+            label = f"{name} {record['input']} {record['options']}"
+            cases.append(pytest.param(table, name, record["options"], record["values"], id=label))
+    return cases
 
 
 def net_shift():

@@ -13,7 +13,7 @@ import pytest
 import squaretab as st
 from public_interface import public_interface
 from squaretab.plugins.registry import default_registry
-from support import FURTHER, ROOT
+from support import FURTHER, LATEST, ROOT
 
 FIXTURES = ROOT / "tests/fixtures"
 RELEASE = FIXTURES / "b88dae4"
@@ -54,7 +54,7 @@ def test_format_1_opens_whole(cli):
         del note["message"]  # a new run may word it better
     assert contains(json.loads(again.to_json())["tables"], tables_then)
     built_in = [e for e in stored.estimates if e.plugin.name == "squaretab"]
-    assert [e.value for e in again.estimates if e.measure not in FURTHER] == pytest.approx(
+    assert [e.value for e in again.estimates if e.measure not in FURTHER + LATEST] == pytest.approx(
         [e.value for e in built_in]
     )
 
@@ -73,7 +73,8 @@ def test_format_1_with_a_design_and_findings_opens_whole(cli):
 
     assert cli("run old/analysis.yaml").code == 0
     for field in ("value", "se"):
-        found = [getattr(e, field) for e in st.load("old/out/results.json").estimates]
+        estimates = st.load("old/out/results.json").estimates
+        found = [getattr(e, field) for e in estimates if e.measure not in LATEST]
         assert found == pytest.approx([e[field] for e in then["estimates"]])
 
 
@@ -104,6 +105,9 @@ KEPT = {
 
 
 def assert_same_numbers(again, stored):
+    later = set(LATEST) - {info["name"] for info in stored["measures"]}  # they join their families
+    for kind in ("estimates", "differences", "trends"):
+        again[kind] = [result for result in again[kind] if result["measure"] not in later]
     for kind, (identity, numbers) in KEPT.items():
         for new, old in zip(again[kind], stored[kind], strict=True):
             assert [new[key] for key in identity] == [old[key] for key in identity]

@@ -3,12 +3,22 @@
 from collections.abc import Sequence
 
 import squaretab as st
-from squaretab_measures.divergence import DivergenceMeasure, GeometricDivergenceMeasure
+from squaretab_measures.divergence import (
+    DivergenceMeasure,
+    GeometricDivergenceMeasure,
+    HarmonicDivergenceMeasure,
+    imbalance,
+)
 from squaretab_measures.measures import MEASURES
 from squaretab_measures.models import MODELS
 from squaretab_measures.significance import TESTS
 
-__all__ = ["DivergenceMeasure", "GeometricDivergenceMeasure"]
+__all__ = [
+    "DivergenceMeasure",
+    "GeometricDivergenceMeasure",
+    "HarmonicDivergenceMeasure",
+    "imbalance",
+]
 
 
 @st.hookimpl

@@ -79,6 +79,16 @@ EQUAL_POSITION = Model("equal_position", "Neither margin lies higher on the scal
 EQUAL_CONCENTRATION = Model(
     "equal_concentration", "Neither margin is more central on the scale than the other."
 )
+PARTIAL_MARGINAL_HOMOGENEITY = Model(
+    "partial_marginal_homogeneity",
+    "At least one category is as common in the rows as in the columns.",
+    implied_by=("marginal_homogeneity",),
+)
+BALANCED_HAZARDS = Model(
+    "balanced_hazards",
+    "On average over the categories, neither margin has the higher hazard.",
+    implied_by=("marginal_homogeneity",),
+)
 AVERAGE_CUMULATIVE_SYMMETRY = Model(
     "average_cumulative_symmetry",
     "On average over all pairs of cut points, "

@@ -5,12 +5,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
-from squaretab import Array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from squaretab import Array, InputError
 from squaretab_measures.measures.group_measure import (
     IMBALANCE_FORMULA,
     ArithmeticMeasure,
     GeometricMeasure,
 )
+from squaretab_measures.measures.imbalance import MAX_LAMBDA, harmonic, of_block
 from squaretab_measures.measures.symbolic import SumGroups, symbols
 
 WEIGHTS_FORMULA = r",\quad w_g\propto\mathrm{the\ mass\ of\ the\ group}\ g"
@@ -101,6 +105,70 @@ class GeometricDivergenceMeasure(DivergenceMeasure, GeometricMeasure):
 
     def model_pvalue(self, counts: Array) -> float:
         return float(max(self._grouping(len(counts)).pvalues(counts)))
+
+
+class HarmonicDivergenceMeasure(GeometricDivergenceMeasure):
+    """The harmonic mean, 1 / Σ (w / B), for a model which says that at least one group is equal.
+
+    Subclass it as you would `DivergenceMeasure`. It is never above the geometric mean.
+
+    Parameters
+    ----------
+    **params
+        `lam`, and any parameters that the subclass declares.
+
+    Examples
+    --------
+    >>> from squaretab_measures import HarmonicDivergenceMeasure
+    >>> class SomeCut(HarmonicDivergenceMeasure):
+    ...     name = "some_cut"
+    ...     model = st.Model("some_cut_equal", "Some cut is crossed equally both ways.")
+    ...
+    ...     def groups(self, p):
+    ...         return [(p[:k, k:].sum(), p[k:, :k].sum()) for k in range(1, len(p))]
+    >>> round(st.estimate([[20, 9, 0], [3, 30, 12], [0, 0, 40]], SomeCut(lam=1)).value, 6)
+    0.4
+    """
+
+    _mean_of_imbalances = staticmethod(harmonic)
+    formula: str | Sequence[str] = (r"1\,/\sum_g[w_g/B(c_g)]" + WEIGHTS_FORMULA, IMBALANCE_FORMULA)
+
+
+def imbalance(shares: ArrayLike, lam: float = 0) -> Any:
+    """The imbalance B of a group: 0 if its shares are equal, and 1 if one of them takes all.
+
+    For m shares c, B = 1 - (1 - Σ c^(λ+1)) / (1 - m^-λ), and at λ = 0, B = 1 + Σ c ln c / ln m.
+    It keeps its relative precision near equal shares, and as λ nears 0.
+
+    Parameters
+    ----------
+    shares : array_like
+        Two or more shares, or counts, along the last axis. They are divided by their sum.
+    lam : float, default 0
+        The degree λ of the diversity index: above -1, and at most 500.
+
+    Returns
+    -------
+    float or ndarray
+        B for each group, in the shape of `shares` without its last axis. A group whose shares are
+        all 0 has B = 0, so that with weight 0 it adds nothing to a mean.
+
+    Examples
+    --------
+    >>> from squaretab_measures import imbalance
+    >>> round(imbalance([0.75, 0.25], 1), 6)
+    0.25
+    >>> imbalance([[5, 5, 5], [9, 0, 0]])
+    array([0., 1.])
+    """
+    if not -1 < lam <= MAX_LAMBDA:
+        raise InputError(f"imbalance needs lam above -1 and at most {MAX_LAMBDA}, not {lam!r}.")
+    groups = np.asarray(shares, dtype=float)
+    if groups.ndim == 0 or groups.shape[-1] < 2 or (groups < 0).any():
+        raise InputError("imbalance needs two or more shares along the last axis, none below 0.")
+    block = np.ascontiguousarray(groups.reshape(-1, groups.shape[-1]).T)
+    values = of_block(block, lam, with_gradient=False).value.reshape(groups.shape[:-1])
+    return values if values.ndim else float(values)
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,14 @@ def mirror_pairs(counts: Array) -> Array:
 
 
 def mirror_pvalues(counts: Array) -> Array:
-    """The binomial test with probability ½."""
+    return binomial_pvalues(mirror_pairs(counts))
+
+
+def binomial_pvalues(pairs: Array) -> Array:
+    """The binomial test with probability ½, for each column of two counts."""
     from scipy.special import betainc
 
-    small, large = np.sort(mirror_pairs(counts), axis=0)
+    small, large = np.sort(pairs, axis=0)
     # P(X ≤ small) = I_½(large, small + 1). Counts within one of each other are as even as can be.
     return np.where(large - small > 1, 2 * betainc(np.maximum(large, 1), small + 1, 0.5), 1.0)
 

@@ -11,11 +11,13 @@ from squaretab.analysis.load import load
 from squaretab.analysis.simulation.simulate import simulate
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
+from squaretab.inference.categories import estimate_categories
 from squaretab.inference.compare import compare
 from squaretab.inference.estimate import estimate, estimate_many
 from squaretab.inference.joint import joint
 from squaretab.inference.models.fit import fit
 from squaretab.inference.models.significance import run_test
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.hooks import hookimpl
 from squaretab.plugins.kinds import (
     Coefficient,
@@ -35,7 +37,7 @@ from squaretab.reading.crosstab import crosstab
 from squaretab.reading.read import read
 from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo, MethodInfo
-from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
 from squaretab.results.findings import Comparisons, Evidence, Finding, Heterogeneity, Trend
 from squaretab.results.fits import Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
@@ -45,6 +47,8 @@ __version__ = _metadata.version("squaretab")
 __all__ = [
     "Analysis",
     "Array",
+    "CategoryEstimate",
+    "CategoryMeasure",
     "Coefficient",
     "Comparisons",
     "Decomposition",
@@ -82,6 +86,7 @@ __all__ = [
     "compare",
     "crosstab",
     "estimate",
+    "estimate_categories",
     "estimate_many",
     "fit",
     "hookimpl",

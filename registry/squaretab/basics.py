@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Status = Literal["ok", "undefined", "not_applicable", "failed"]
-Params = dict[str, float | int | str]
+ParameterValue = float | int | str | tuple[float, ...]
+Params = dict[str, ParameterValue]
 
 
 @dataclass(frozen=True)

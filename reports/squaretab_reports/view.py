@@ -149,7 +149,7 @@ class View:
         settings = []
         for parameter in info.parameters:
             value = info.params[parameter.name]
-            varies = any(variant.params[parameter.name] != value for variant in variants)
+            varies = any(variant.params.get(parameter.name) != value for variant in variants)
             if parameter.name != without and (varies or parameter.name in off_default):
                 settings.append(f"{parameter.symbol} = {parameter_text(value)}")
         return ", ".join(settings)

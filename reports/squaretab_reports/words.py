@@ -105,6 +105,8 @@ def df_text(df: float | None) -> str:
 
 
 def parameter_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(parameter_text, value))})"
     return with_minus_sign(f"{value:.12g}") if isinstance(value, float | int) else str(value)
 
 

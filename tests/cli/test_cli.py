@@ -14,7 +14,7 @@ import squaretab as st
 from squaretab.cli import paths
 from squaretab.cli.main import cli as commands
 from squaretab.cli.main import invoke
-from support import A_TEXT, FURTHER, MEASURES, A, process
+from support import A_TEXT, ALL_MEASURES, CATEGORY_MEASURES, FURTHER, LATEST, A, process
 
 QUICK = "-m phi --interval wald --model none --test none"
 
@@ -27,7 +27,7 @@ def test_json(cli, write):
     assert {"name": "t", "categories": ["1", "2", "3"], "counts": A, "n": 128}.items() <= found[
         "tables"
     ][0].items()
-    assert len(found["estimates"]) == 19 + len(FURTHER)
+    assert len(found["estimates"]) == 21 + len(FURTHER + LATEST)
     second = found["estimates"][1]
     assert (second["measure"], second["params"], second["status"]) == ("phi_s", {"lam": 0}, "ok")
     assert second["intervals"] == {"wald": pytest.approx([0.080620, 0.532164], abs=2e-6)}
@@ -44,7 +44,7 @@ def test_json(cli, write):
 def test_csv_is_tidy_and_inert(cli, write):
     run = cli("compute --format csv", write(A_TEXT, "=A1.csv"))
     rows = list(csv.DictReader(io.StringIO(run.out)))
-    assert [row["measure"] for row in rows] == MEASURES + FURTHER
+    assert [row["measure"] for row in rows] == ALL_MEASURES
     assert (rows[1]["table"], float(rows[1]["value"])) == (
         "'=A1",
         pytest.approx(-0.743294, abs=1e-6),
@@ -122,7 +122,9 @@ def test_on_windows_only_input_paths_are_expanded(write, monkeypatch):
 
 def test_listing_measures(cli):
     listed = [line.split()[0] for line in cli("measures").out.splitlines()[1:] if line]
-    assert sorted(name for name in listed if name[0] != "[") == sorted(MEASURES + FURTHER)
+    assert sorted(name for name in listed if name[0] != "[") == sorted(
+        ALL_MEASURES + CATEGORY_MEASURES
+    )
     assert "d = 0.999, a number above 0.5 and at most 1" in cli("measures gamma").out
     assert cli("measures phi --format json").json["measures"][0]["bounds"] == [-1, 1]
 

@@ -8,7 +8,7 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.guard import guarded
-from support import A_TEXT, FURTHER, MEASURES, NET_SHIFT, A, codes, net_shift, process
+from support import A_TEXT, ALL_MEASURES, MEASURES, NET_SHIFT, A, codes, net_shift, process
 
 BODY = "later, earlier ="
 
@@ -89,7 +89,7 @@ def test_nothing_but_results_reaches_standard_output(write):
     done = process(
         "compute", write(A_TEXT), "--format", "json", "--plugin", write(noise + NET_SHIFT, "p.py")
     )
-    assert len(json.loads(done.stdout)["estimates"]) == len(MEASURES + FURTHER) + 1
+    assert len(json.loads(done.stdout)["estimates"]) == len(ALL_MEASURES) + 1
 
 
 def test_another_threads_output_is_left_alone(capsys):
@@ -153,7 +153,7 @@ def test_installed_plugins(write):
     found = json.loads(done.stdout)
     order = [plugin["distribution"] for plugin in found["plugins"] if plugin["name"] == "mine"]
     assert order == ["a-broken", "beta-one", "sound", "zeta-two"]
-    assert [e["measure"] for e in found["estimates"]] == [*MEASURES, *FURTHER, "sound"]
+    assert [e["measure"] for e in found["estimates"]] == [*ALL_MEASURES, "sound"]
     assert found["estimates"][-1]["plugin"] == {"name": "sound", "version": "2.5"}
     broken, clash = done.stderr.splitlines()
     assert "a-broken" in broken and "beta-one and zeta-two" in clash
@@ -211,7 +211,7 @@ def test_every_hook(write):
     assert [region.name for region in found.regions] == ["Ψ", "Ω"]
     assert found.figures()["mine"] == "a figure"
     found.save(path := write("", "x.count"))
-    assert path.read_text() == str(len(MEASURES + FURTHER) + 1)
+    assert path.read_text() == str(len(ALL_MEASURES) + 1)
 
 
 ODD_VALUES = {

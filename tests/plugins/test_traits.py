@@ -179,7 +179,12 @@ def test_descriptions_are_stored(tmp_path):
     assert "beyond chance" in kappa.finding_for(1) and "beyond" not in kappa.finding_for(-1)
     assert (kappa.wording.mark(0.208), kappa.wording.mark(-0.2)) == ("21%", "")
     assert (gamma.rescales.measure, gamma.rescales.factor) == ("phi_dps", gamma.bounds[1])
-    assert [name for name, info in found.items() if info.describes_only] == ["agreement"]
+    assert [name for name, info in found.items() if info.describes_only] == [
+        "agreement",
+        "gwet_ac",
+        "scott_pi",
+        "brennan_prediger",
+    ]
     assert (found["shorrocks"].bounds, found["shorrocks"].bounds_vary) == ((0, 2), True)
     assert "unconfirmed" not in json.dumps([info.references for info in found.values()])
 

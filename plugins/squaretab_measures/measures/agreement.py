@@ -6,10 +6,17 @@ import numpy as np
 
 import squaretab as st
 from squaretab import Array
-from squaretab_measures import descriptions, nearby
+from squaretab_measures import cells, descriptions, nearby
 from squaretab_measures.measures import marks, stacks
 from squaretab_measures.measures.margins import MARGINS_FORMULA
 from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient
+
+POWERS = {"none": 0, "linear": 1, "quadratic": 2}  # of a disagreement's distance, for each weight
+COSTS_FORMULA = (
+    r"d_{ij}=[i\neq j],\ \ e_{ij}\ \ \mathrm{or}\ \ e_{ij}^2,\quad "
+    r"e_{ij}=|s_i-s_j|/(\max s-\min s),\quad s_i=i\ \mathrm{unless\ scores\ are\ given}"
+)
+MEAN_MARGIN_FORMULA = r"m_i=\sum_j(p_{ij}+p_{ji})/2"
 
 
 class Agreement(StackMeasure):
@@ -33,7 +40,111 @@ class Agreement(StackMeasure):
         return value, np.broadcast_to(np.eye(len(p))[..., None], p.shape) if with_gradient else None
 
 
-class Kappa(StackMeasure):
+class ChanceCorrected(StackMeasure):
+    """1 less the observed disagreement over that by chance. Each subclass has its own chance."""
+
+    family = "agreement"
+    gives_way = True
+    weights = st.Parameter(
+        "none",
+        choices=tuple(POWERS),
+        help="Whether disagreements count alike, by their distance, or by its square.",
+    )
+    scores = st.Parameter(
+        None,
+        per_category=True,
+        help="The categories' places on the scale, from which the weights take their distances. "
+        "By default they are equally spaced.",
+    )
+
+    @property
+    def needs_order(self) -> bool:  # type: ignore[override]
+        return bool(self.weights != "none")
+
+    def costs(self, r: int) -> Array:
+        """How much a disagreement in each cell counts."""
+        scores = np.array(self.scores or range(r), dtype=float)
+        cost = np.abs(scores[:, None] - scores) ** POWERS[self.weights]
+        np.fill_diagonal(cost, 0)
+        return cost
+
+    def by_chance(self, x: Array, y: Array, cost: Array) -> tuple[Array, Array, Array]:
+        """The mean cost by chance, given the margins x and y; and its derivatives by those."""
+        raise NotImplementedError
+
+    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
+        cost = self.costs(len(p))
+        observed = np.einsum("ij,ijt->t", cost, p)
+        by_chance, by_row, by_column = self.by_chance(*stacks.margins(p), cost)
+        value = stacks.difference(by_chance, observed) / by_chance
+        if not with_gradient:
+            return value, None
+        gradient = stacks.gradient_from_margins(by_row, by_column)
+        gradient *= 1 - value
+        gradient -= cost[..., None]
+        gradient /= by_chance
+        return value, gradient
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        if self.scores and self.weights == "none":
+            message = "The scores have no effect unless the weights are linear or quadratic."
+            yield st.Note("scores_unused", message)
+        if not self.costs(len(p)).any():
+            yield st.Note("undefined", "The scores are all equal, so no two ratings can differ.")
+
+
+class ChanceFromMargins(ChanceCorrected):
+    """Chance draws each rating from the margins, so it can be as good as perfect."""
+
+    bounds = (-1.0, 1.0)
+    bound_meanings = ("twice the disagreement that chance would give", "perfect agreement")
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        yield from super().notes(p, categories)
+        used = np.flatnonzero(_is_used(p))
+        if len(used) == 1:
+            yield st.Note(
+                "undefined",
+                f"Both ratings are always {categories[used[0]]}, so chance agrees perfectly too.",
+            )
+
+
+class ChanceFromScale(ChanceCorrected):
+    """Chance agrees at most as often as ratings that are spread evenly over the categories.
+
+    Independent ratings can agree far more often than that. So a value above 0 is no evidence
+    against independence, and these measures have no model and no verdict.
+    """
+
+    model = None
+    bound_meanings = ("", "perfect agreement")
+
+    def bounds(self, r: int) -> tuple[float, float]:
+        """The lower is 1 less the greatest cost over the mean cost."""
+        if self.scores and (cost := self.costs(r)).any():
+            return 1 - cost.max() / cost.mean(), 1.0
+        ratios = {
+            "none": r / (r - 1),
+            "linear": 3 * r / (r + 1),
+            "quadratic": 6 * (r - 1) / (r + 1),
+        }
+        return 1 - ratios[self.weights], 1.0
+
+    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
+        yield from super().notes(p, categories)
+        if (unused := ~_is_used(p)).any():
+            yield st.Note(
+                "unused_category",
+                f"Neither rating uses {cells.name_categories(categories, unused)}. The value "
+                "depends on the number of categories, and counts those that are not used too.",
+            )
+
+
+def _is_used(p: Array) -> Array:
+    return (p + p.T).sum(axis=0) > 0
+
+
+class Kappa(ChanceFromMargins):
     """How much less the two ratings disagree than independent ones would, as a share of the
     latter. With weights, a disagreement counts by its distance, or by its square.
     """
@@ -41,16 +152,7 @@ class Kappa(StackMeasure):
     name = "kappa"
     symbol = "κ"
     title = "Cohen's kappa"
-    family = "agreement"
-    gives_way = True
     model = descriptions.CHANCE_AGREEMENT
-    bounds = (-1.0, 1.0)
-    weights = st.Parameter(
-        "none",
-        choices=("none", "linear", "quadratic"),
-        help="Whether disagreements count alike, by their distance, or by its square.",
-    )
-    bound_meanings = ("twice the disagreement that chance would give", "perfect agreement")
     finding = ("shows less agreement than chance would give", "shows agreement beyond chance")
     directions = (
         "{rows} and {columns} agree less than they would by chance",
@@ -64,38 +166,81 @@ class Kappa(StackMeasure):
     )
     formula = (
         r"\kappa=1-\sum_{ij}d_{ij}p_{ij}\,/\sum_{ij}d_{ij}x_iy_j,\quad " + MARGINS_FORMULA,
-        r"d_{ij}=[i\neq j],\ \ |i-j|\ \ \mathrm{or}\ \ (i-j)^2",
+        COSTS_FORMULA,
     )
     references = ("Cohen (1960).", "Cohen (1968).")
 
-    @property
-    def needs_order(self) -> bool:  # type: ignore[override]
-        return bool(self.weights != "none")
-
-    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
-        steps = np.arange(len(p), dtype=float)
-        power = {"none": 0, "linear": 1, "quadratic": 2}[self.weights]
-        cost = np.abs(steps[:, None] - steps) ** power
-        np.fill_diagonal(cost, 0)
-        x, y = stacks.margins(p)
-        row_cost = np.einsum("ij,jt->it", cost, y)
-        observed, by_chance = np.einsum("ij,ijt->t", cost, p), stacks.dot(x, row_cost)
-        value = stacks.difference(by_chance, observed) / by_chance
-        if not with_gradient:
-            return value, None
-        gradient = stacks.gradient_from_margins(row_cost, np.einsum("ij,it->jt", cost, x))
-        gradient *= 1 - value
-        gradient -= cost[..., None]
-        gradient /= by_chance
-        return value, gradient
-
-    def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
-        used = np.flatnonzero(p.any(axis=0) | p.any(axis=1))
-        if len(used) == 1:
-            yield st.Note(
-                "undefined",
-                f"Both ratings are always {categories[used[0]]}, so chance agrees perfectly too.",
-            )
+    def by_chance(self, x: Array, y: Array, cost: Array) -> tuple[Array, Array, Array]:
+        by_row = np.einsum("ij,jt->it", cost, y)
+        return stacks.dot(x, by_row), by_row, np.einsum("ij,it->jt", cost, x)
 
     def model_fit(self, p: Array) -> Array:
         return nearby.independent(p)
+
+
+class GwetAC(ChanceFromScale):
+    """Agreement corrected for a chance agreement that shrinks as one category comes to dominate.
+    Unlike kappa, it stays high where the ratings mostly agree but a category is rare. It is called
+    AC1 without weights, and AC2 with them.
+    """
+
+    name = "gwet_ac"
+    symbol = "AC"
+    title = "Gwet's agreement coefficient"
+    wording = st.Wording(noun="agreement by Gwet's coefficient", ratings=True)
+    formula = (
+        r"AC=1-\sum_{ij}d_{ij}p_{ij}\,/\,[1-\sum_{ij}(1-d_{ij})\sum_km_k(1-m_k)/(r^2-r)],\quad "
+        + MEAN_MARGIN_FORMULA,
+        COSTS_FORMULA,
+    )
+    references = (
+        "Gwet (2008). British Journal of Mathematical and Statistical Psychology 61, 29-48."
+    )
+
+    def by_chance(self, x: Array, y: Array, cost: Array) -> tuple[Array, Array, Array]:
+        r, greatest = len(cost), cost.max()
+        credit = (greatest - cost).sum() / (r * (r - 1))
+        mean_margin = (x + y) / 2
+        by_margin = credit * (mean_margin - 0.5)
+        return greatest - credit * stacks.dot(mean_margin, 1 - mean_margin), by_margin, by_margin
+
+
+class ScottPi(ChanceFromMargins):
+    """As kappa, but chance draws both ratings from the mean of the two margins. So a difference
+    between the margins lowers it.
+    """
+
+    name = "scott_pi"
+    symbol = "π"
+    title = "Scott's pi"
+    model = None  # independence makes it 0 only if the margins are equal too
+    wording = st.Wording(noun="agreement by Scott's pi", ratings=True)
+    formula = (
+        r"\pi=1-\sum_{ij}d_{ij}p_{ij}\,/\sum_{ij}d_{ij}m_im_j,\quad " + MEAN_MARGIN_FORMULA,
+        COSTS_FORMULA,
+    )
+    references = "Scott (1955)."
+
+    def by_chance(self, x: Array, y: Array, cost: Array) -> tuple[Array, Array, Array]:
+        mean_margin = (x + y) / 2
+        by_margin = np.einsum("ij,jt->it", cost, mean_margin)
+        return stacks.dot(mean_margin, by_margin), by_margin, by_margin
+
+
+class BrennanPrediger(ChanceFromScale):
+    """Agreement corrected for that of ratings which are spread evenly over the categories. With two
+    categories it is also called the prevalence-adjusted, bias-adjusted kappa (PABAK).
+    """
+
+    name = "brennan_prediger"
+    symbol = "κ_n"
+    title = "Brennan and Prediger's coefficient"
+    wording = st.Wording(noun="agreement by Brennan and Prediger's coefficient", ratings=True)
+    formula = (r"\kappa_n=1-r^2\sum_{ij}d_{ij}p_{ij}\,/\sum_{ij}d_{ij}", COSTS_FORMULA)
+    references = (
+        "Brennan and Prediger (1981). Educational and Psychological Measurement 41, 687-699."
+    )
+
+    def by_chance(self, x: Array, y: Array, cost: Array) -> tuple[Array, Array, Array]:
+        constant = np.zeros(x.shape)
+        return np.full(x.shape[1], cost.mean()), constant, constant

@@ -1,16 +1,12 @@
 """Measures on cumulative probabilities."""
 
-from collections.abc import Sequence
-
-import numpy as np
-
-from squaretab import Array, Wording
+from squaretab import Wording
 from squaretab_measures import descriptions
 from squaretab_measures.measures import groups, marks
 from squaretab_measures.measures.group_measure import (
     IMBALANCE_FORMULA,
+    AngleMeasure,
     ArithmeticMeasure,
-    GroupMeasure,
 )
 
 CORNER_SUMS_FORMULA = (
@@ -40,7 +36,7 @@ class PhiCum(ArithmeticMeasure):
         )
 
 
-class Phi(GroupMeasure):
+class Phi(AngleMeasure):
     """The mean angle by which cumulative probabilities lean below the diagonal rather than above
     it. It is not Pearson's phi.
     """
@@ -50,7 +46,6 @@ class Phi(GroupMeasure):
     title = "Signed departure from average cumulative symmetry"
     model = descriptions.AVERAGE_CUMULATIVE_SYMMETRY
     grouping = groups.CUMULATIVE
-    bounds = (-1.0, 1.0)
     bound_meanings = (
         "all mass off the diagonal lies above it",
         "all mass off the diagonal lies below it",
@@ -70,17 +65,3 @@ class Phi(GroupMeasure):
         "doi:10.3844/amjbsp.2010.62.66.",
     )
     wording = Wording(noun="lean of the moves towards the first categories")
-
-    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
-        above, below = blocks[0]
-        mass = above + below
-        total = mass.sum(axis=0)
-        # θ - π/4 = arctan(x), x = (G_ji - G_ij) / (G_ji + G_ij): exactly 0 on an equal pair.
-        x = (below - above) / (mass + (mass == 0))
-        angle = np.arctan(x) / (np.pi / 4)
-        value = (mass * angle).sum(axis=0) / total
-        if not with_gradient:
-            return value, []
-        by_x = (4 / np.pi) / (1 + x * x)  # the derivative of the angle
-        by_both = angle - value - x * by_x
-        return value, [np.stack([by_both - by_x, by_both + by_x]) / total]

@@ -8,15 +8,23 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions
-from squaretab_measures.measures import marks, stacks
-from squaretab_measures.measures.margins import MarginMeasure
-from squaretab_measures.measures.stacks import ValueAndGradient
+from squaretab_measures.measures import imbalance, margin_groups, marks, stacks
+from squaretab_measures.measures.group_measure import (
+    IMBALANCE_FORMULA,
+    ArithmeticMeasure,
+    GroupMeasure,
+)
 
 SQRT_HALF = 0.5**0.5
 MAX_SQUARED_DISTANCE = 2 - 2**0.5  # the squared distance when all cross one way
+CROSSINGS_FORMULA = (
+    r"U_k=\sum_{i\leq k<j}p_{ij},\quad L_k=\sum_{i\leq k<j}p_{ji},\quad w_k\propto U_k+L_k"
+)
+CUTS_NOUN = "imbalance across the cuts of the scale"
+EVERY_CUT = "as if the two directions across every cut split {mark}"
 
 
-class Matusita(MarginMeasure):
+class Matusita(GroupMeasure):
     """The mean Matusita distance from an even split between the moves up and the moves down
     across each cut of the scale.
     """
@@ -24,16 +32,17 @@ class Matusita(MarginMeasure):
     name = "matusita"
     symbol = "M_H"
     title = "Departure from marginal homogeneity across the cuts"
+    family = "margins"
+    gives_way = True
     model = descriptions.MARGINAL_HOMOGENEITY
+    grouping = margin_groups.CUTS
     bounds = (0.0, 1.0)
-    uses_diagonal = False
     bound_meanings = ("the margins are equal", "every cut is crossed in one direction only")
     finding = "has a cut of the scale that is crossed more often one way than the other"
     formula = (
         r"M_H=\sum_k w_k\sqrt{\dfrac{(\sqrt{c_k}-\sqrt{1/2})^2+(\sqrt{1-c_k}-\sqrt{1/2})^2}"
-        r"{2-\sqrt{2}}}",
-        r"U_k=\sum_{i\leq k<j}p_{ij},\quad L_k=\sum_{i\leq k<j}p_{ji},\quad "
-        r"c_k=U_k/(U_k+L_k),\quad w_k\propto U_k+L_k",
+        r"{2-\sqrt{2}}},\quad c_k=U_k/(U_k+L_k)",
+        CROSSINGS_FORMULA,
     )
     references = "Shinoda, Yoshimoto and Tahata (2024). doi:10.1177/14738716241286858."
 
@@ -42,14 +51,10 @@ class Matusita(MarginMeasure):
         def at_split(d: Array) -> Array:
             return _matusita(np.sqrt(d), np.sqrt(1 - d), 2 * d - 1)
 
-        return marks.of_splits(
-            "imbalance across the cuts of the scale",
-            "as if the moves across every cut split {mark}",
-            at_split,
-        )
+        return marks.of_splits(CUTS_NOUN, EVERY_CUT, at_split)
 
-    def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
-        up, down = _crossings(p), _crossings(p.swapaxes(0, 1))
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+        up, down = blocks[0]
         mass = up + down
         total = mass.sum(axis=0)
         divisor = mass + (mass == 0)
@@ -58,36 +63,22 @@ class Matusita(MarginMeasure):
         distance = _matusita(a, b, net_share)
         value = np.minimum(stacks.dot(mass, distance) / total, 1)
         if not with_gradient:
-            return value, None
+            return value, []
         # The derivative of mass × distance is distance + split_term × b/a by U,
         # and distance - split_term × a/b by L.
         split_term = net_share / ((a + b) * distance + (net_share == 0))
         split_term *= SQRT_HALF / 2 / MAX_SQUARED_DISTANCE
         by_up = (distance - value + split_term * b / (a + (a == 0))) / total
         by_down = (distance - value - split_term * a / (b + (b == 0))) / total
-        gradient = np.zeros(p.shape)
-        _add_crossed(gradient, by_up)
-        _add_crossed(gradient.swapaxes(0, 1), by_down)
-        return value, gradient
+        return value, [np.stack([by_up, by_down])]
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:
-        up, down = _crossings(p), _crossings(p.T)
-        crossed, equal = up + down > 0, stacks.difference(up, down) == 0
-        cuts = partial(cells.name_categories, categories)
-        if not crossed.any():
-            yield st.Note("undefined", "Every cell off the diagonal is empty.")
-            return
-        if (one_way := (up == 0) != (down == 0)).any():
-            yield st.Note(
-                "zero_cell",
-                f"The cut after {cuts(one_way)} is crossed in one direction only. "
-                "A zero is kept as it is and adds nothing to the standard error.",
-            )
-        if not crossed.all():
-            message = f"Nobody crosses the cut after {cuts(~crossed)}, which has weight 0."
-            yield st.Note("empty_group", message)
-        if (equal & crossed).any() and not equal.all():
-            where = cuts(equal & crossed)
+        yield from super().notes(p, categories)
+        up, down = margin_groups.CUTS.pairs(p)
+        equal = stacks.difference(up, down) == 0
+        tied = equal & (up > 0)
+        if tied.any() and not equal.all():
+            where = cells.name_categories(categories, tied)
             yield stacks.kink_note(f"The cut after {where} is crossed equally often both ways")
 
 
@@ -100,18 +91,51 @@ def _matusita(a: Array, b: Array, net_share: Array) -> Array:
     return np.abs(net_share) * np.sqrt(spread / (4 * MAX_SQUARED_DISTANCE))
 
 
-def _crossings(p: Array) -> Array:
-    """For each cut k, the mass with row ≤ k < column."""
-    mass = np.empty(p[0, 1:].shape)
-    column_mass = np.zeros(p[0].shape)  # each column's mass in the rows so far
-    for k in range(len(mass)):
-        column_mass[k + 1 :] += p[k, k + 1 :]
-        mass[k] = column_mass[k + 1 :].sum(axis=0)
-    return mass
+class PhiMH(ArithmeticMeasure):
+    """The mean imbalance between the two directions in which each cut of the scale is crossed:
+    with the row before the cut and the column after it, or the reverse.
+    """
+
+    name = "phi_mh"
+    symbol = "Φ_MH"
+    title = "Departure from marginal homogeneity"
+    family = "margins"
+    gives_way = True
+    model = descriptions.MARGINAL_HOMOGENEITY
+    grouping = margin_groups.CUTS
+    bound_meanings = Matusita.bound_meanings
+    finding = Matusita.finding
+    formula = (r"\Phi_{MH}=\sum_kw_k\,B(U_k,L_k)", CROSSINGS_FORMULA, IMBALANCE_FORMULA)
+    references = "Tomizawa, Miyamoto and Ashihara (2003)."
+
+    @property
+    def wording(self) -> st.Wording:
+        return marks.of_splits(CUTS_NOUN, EVERY_CUT, self.at_split)
 
 
-def _add_crossed(gradient: Array, by_cut: Array) -> None:
-    """A cell above the diagonal enters each cut between its row and its column."""
-    for k in reversed(range(len(by_cut))):
-        gradient[k, k + 1] = by_cut[k]
-        np.add(gradient[k + 1, k + 2 :], by_cut[k], out=gradient[k, k + 2 :])
+class PhiCoMH(GroupMeasure):
+    """The mean of Φ_MH at λ = 0 over every way to collapse the scale to three categories."""
+
+    name = "phi_comh"
+    symbol = "Φ_CoMH"
+    title = "Departure from marginal homogeneity in collapsed tables"
+    family = "margins"
+    gives_way = True
+    model = descriptions.MARGINAL_HOMOGENEITY
+    grouping = margin_groups.CUTS
+    bounds = (0.0, 1.0)
+    min_size = 3
+    bound_meanings = Matusita.bound_meanings
+    finding = Matusita.finding
+    wording = marks.of_splits(CUTS_NOUN, EVERY_CUT, partial(imbalance.of_split, lam=0))
+    formula = (
+        r"\Phi_{CoMH}=\mathrm{mean}_{s<t}\ [w_sB(U_s,L_s)+w_tB(U_t,L_t)]/(w_s+w_t),\quad\lambda=0",
+        CROSSINGS_FORMULA,
+        IMBALANCE_FORMULA,
+    )
+    references = "As in its authors' R code, SShinodaPhD/VisualizingMHMeasures."
+
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+        # Collapsing keeps two of the cuts, and what crosses each of them is unchanged.
+        cuts = imbalance.of_block(blocks[0], 0, with_gradient)
+        return imbalance.arithmetic_of_every_two(cuts, with_gradient)

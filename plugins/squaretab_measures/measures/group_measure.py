@@ -44,20 +44,43 @@ class GroupMeasure(StackMeasure):
         return self._grouping(len(p)).fit(p)
 
 
+class AngleMeasure(GroupMeasure):
+    """The mean angle of pairs from the even split: -1 if each first member takes all, 1 if none."""
+
+    bounds = (-1.0, 1.0)
+
+    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
+        first, second = blocks[0]
+        mass = first + second
+        total = mass.sum(axis=0)
+        # θ - π/4 = arctan(x), x = (second - first) / (second + first): exactly 0 on an equal pair.
+        x = (second - first) / (mass + (mass == 0))
+        angle = np.arctan(x) / (np.pi / 4)
+        value = (mass * angle).sum(axis=0) / total
+        if not with_gradient:
+            return value, []
+        by_x = (4 / np.pi) / (1 + x * x)  # the derivative of the angle
+        by_both = angle - value - x * by_x
+        return value, [np.stack([by_both - by_x, by_both + by_x]) / total]
+
+
 class ArithmeticMeasure(GroupMeasure):
     """The arithmetic mean of the groups' imbalances: 0 when every group is equal."""
 
+    _mean_of_imbalances = staticmethod(imbalance.arithmetic)
     bounds = (0.0, 1.0)
     lam = st.Parameter(
         0,
         above=-1,
-        at_most=500,  # 4^λ overflows a little beyond
+        at_most=imbalance.MAX_LAMBDA,
         symbol="λ",
         help="Degree of the diversity index: 0 is Shannon's entropy, 1 the Gini-Simpson index.",
     )
 
     def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
-        return imbalance.arithmetic(blocks, self.lam, with_gradient)
+        return self._mean_of_imbalances(
+            imbalance.of_blocks(blocks, self.lam, with_gradient), with_gradient
+        )
 
     def at_split(self, d: Array) -> Array:
         """The mean when every pair splits d to 1 - d."""
@@ -79,8 +102,7 @@ class ArithmeticMeasure(GroupMeasure):
 class GeometricMeasure(ArithmeticMeasure):
     """The geometric mean of the groups' imbalances: 0 when any group is equal."""
 
-    def reduce(self, blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
-        return imbalance.geometric(blocks, self.lam, with_gradient)
+    _mean_of_imbalances = staticmethod(imbalance.geometric)
 
     def calibration_statistic(self, p: Array, n: int) -> Any:
         """The value, but with each imbalance raised by what chance alone gives a group that size.
@@ -90,7 +112,9 @@ class GeometricMeasure(ArithmeticMeasure):
         subjects = n * self._mass_of_groups(p)
 
         def smoothed(blocks: Sequence[Array], with_gradient: bool) -> tuple[Array, list[Array]]:
-            return imbalance.smoothed_geometric(blocks, self.lam, subjects), []
+            return self._mean_of_imbalances(
+                imbalance.smoothed(blocks, self.lam, subjects), with_gradient
+            )
 
         def evaluate(stack: Array, with_gradient: bool) -> ValueAndGradient:
             return self._grouping(len(stack)).evaluate(stack, smoothed, with_gradient)

@@ -14,6 +14,7 @@ from squaretab_measures import cells
 
 # A mean with its λ: from blocks, and whether to differentiate, to a value and ∂value/∂block.
 Reduce = Callable[[Sequence[Array], bool], tuple[Array, list[Array]]]
+ZERO_IS_KEPT = "A zero is kept as it is and adds nothing to the standard error."
 
 
 class Groups(Protocol):
@@ -64,7 +65,7 @@ def zero_notes(
         yield Note(
             "zero_cell",
             f"The {quantity} is 0 at {cells.name_cells(cells_in(lone), categories)}. "
-            "A zero is kept as it is and adds nothing to the standard error.",
+            + ZERO_IS_KEPT,
         )
     if empty.size:
         where = cells.name_cells(cells_in(empty), categories)

@@ -1,4 +1,4 @@
-"""The imbalance of a group of cells, and its two means, each with its derivative.
+"""The imbalance of a group of cells, and its means, each with its derivative.
 
 Arrays are cell-major: the stack of tables is the last axis, so that every NumPy loop is long.
 A block holds the groups that have m cells each, in the shape (m, groups, ..., tables).
@@ -14,6 +14,7 @@ from squaretab import Array
 
 # Shares closer than this differ only by rounding, which a geometric mean would magnify.
 TIE_TOLERANCE = 1e-14
+MAX_LAMBDA = 500  # 4^λ overflows a little beyond
 
 
 def _box_cox(log: Array, lam: float) -> Array:
@@ -72,12 +73,20 @@ def of_split(d: Array | float, lam: float) -> Array:
     return of_block(pairs, lam, with_gradient=False).value.reshape(np.shape(d))
 
 
-def _of_blocks(
-    blocks: Sequence[Array], lam: float, with_gradient: bool
-) -> tuple[list[Imbalances], Array]:
-    """The imbalances of each block, and the mass of all groups."""
-    parts = [of_block(block, lam, with_gradient) for block in blocks]
-    return parts, _sum_over_groups(part.mass for part in parts)
+def of_blocks(blocks: Sequence[Array], lam: float, with_gradient: bool) -> list[Imbalances]:
+    return [of_block(block, lam, with_gradient) for block in blocks]
+
+
+def smoothed(blocks: Sequence[Array], lam: float, subjects: Array) -> list[Imbalances]:
+    """The imbalances, each raised by its mean under equality when `subjects` are in all groups."""
+    parts = of_blocks(blocks, lam, with_gradient=False)
+    total = _total_mass(parts)
+    for block, part in zip(blocks, parts, strict=True):
+        m = len(block)
+        by_chance = (1 + lam) * (m - 1) / (2 * _max_divergence(m, lam))  # E(B) × the group's count
+        floor = by_chance / (by_chance + part.mass / total * subjects)
+        part.value[:] += (1 - part.value) * floor
+    return parts
 
 
 def _sum_over_groups(arrays: Iterable[Array]) -> Array:
@@ -85,29 +94,33 @@ def _sum_over_groups(arrays: Iterable[Array]) -> Array:
     return np.asarray(sum(array.sum(axis=0) for array in arrays))
 
 
-def _any_group_equal(parts: Sequence[Imbalances]) -> Array:
-    return _sum_over_groups((part.value == 0) & (part.mass > 0) for part in parts) > 0
+def _total_mass(parts: Sequence[Imbalances]) -> Array:
+    return _sum_over_groups(part.mass for part in parts)
 
 
-def arithmetic(
-    blocks: Sequence[Array], lam: float, with_gradient: bool
-) -> tuple[Array, list[Array]]:
-    """Σ w B, and if asked its derivative by the cells of each block."""
-    parts, total = _of_blocks(blocks, lam, with_gradient)
+def _replace_zeros(parts: Sequence[Imbalances]) -> Array:
+    """Put 1 for each B of 0, to keep ln B and 1 / B finite. Returns where a group was equal."""
+    equal_groups = _sum_over_groups((part.value == 0) & (part.mass > 0) for part in parts)
+    for part in parts:
+        part.value[part.value == 0] = 1
+    return equal_groups > 0
+
+
+# Each mean gives its value and, if asked, its derivative by the cells of each block.
+
+
+def arithmetic(parts: Sequence[Imbalances], with_gradient: bool) -> tuple[Array, list[Array]]:
+    """Σ w B."""
+    total = _total_mass(parts)
     mean = np.asarray(_sum_over_groups(part.mass * part.value for part in parts) / total)
     if not with_gradient:
         return mean, []
     return mean, [(part.slope - mean) / total for part in parts]
 
 
-def geometric(
-    blocks: Sequence[Array], lam: float, with_gradient: bool
-) -> tuple[Array, list[Array]]:
-    """Π B^w, and if asked its derivative by the cells of each block."""
-    parts, total = _of_blocks(blocks, lam, with_gradient)
-    is_zero = _any_group_equal(parts)
-    for part in parts:
-        part.value[part.value == 0] = 1  # keeps the logarithm finite
+def geometric(parts: Sequence[Imbalances], with_gradient: bool) -> tuple[Array, list[Array]]:
+    """Π B^w."""
+    total, is_zero = _total_mass(parts), _replace_zeros(parts)
     logs = [np.log(part.value) for part in parts]
     weighted_logs = (part.mass * log for part, log in zip(parts, logs, strict=True))
     log_mean = _sum_over_groups(weighted_logs) / total
@@ -119,14 +132,39 @@ def geometric(
     return mean, gradients
 
 
-def smoothed_geometric(blocks: Sequence[Array], lam: float, subjects: Array) -> Array:
-    """Π B^w, with each B raised by its mean under equality when `subjects` are in all groups."""
-    parts, total = _of_blocks(blocks, lam, with_gradient=False)
-    log_mean = 0
-    for block, part in zip(blocks, parts, strict=True):
-        m = len(block)
-        by_chance = (1 + lam) * (m - 1) / (2 * _max_divergence(m, lam))  # E(B) × the group's count
-        weight = part.mass / total
-        floor = by_chance / (by_chance + weight * subjects)
-        log_mean += (weight * np.log(part.value + (1 - part.value) * floor)).sum(axis=0)
-    return np.exp(log_mean)
+def harmonic(parts: Sequence[Imbalances], with_gradient: bool) -> tuple[Array, list[Array]]:
+    """1 / Σ (w / B)."""
+    total, is_zero = _total_mass(parts), _replace_zeros(parts)
+    mean = total / _sum_over_groups(part.mass / part.value for part in parts) * ~is_zero
+    gradients = []
+    if with_gradient:
+        for part in parts:
+            by_cell = (2 - part.slope / part.value) / part.value  # of T / B, which is T² / (T B)
+            gradients.append((1 - mean * by_cell) * (mean / total))
+    return mean, gradients
+
+
+def arithmetic_of_every_two(part: Imbalances, with_gradient: bool) -> tuple[Array, list[Array]]:
+    """The mean, over every two groups s and t, of their Σ w B. Two empty groups have none.
+
+    That is the sum over s ≠ t of T_s B_s / (T_s + T_t), over the number of such couples.
+    """
+    mass, weighted = part.mass, part.mass * part.value
+    inverse_sums = np.zeros(mass.shape)  # for each s, Σ_t 1 / (T_s + T_t)
+    by_mass = np.zeros(mass.shape)  # for each s, the sum's derivative through T_s in the divisors
+    for step in range(1, len(mass)):
+        s, t = slice(None, -step), slice(step, None)
+        inverse = mass[s] + mass[t]
+        np.divide(1, inverse, out=inverse, where=inverse > 0)
+        inverse_sums[s] += inverse
+        inverse_sums[t] += inverse
+        if with_gradient:
+            slope = (weighted[s] + weighted[t]) * inverse * inverse
+            by_mass[s] -= slope
+            by_mass[t] -= slope
+    empty = (mass == 0).sum(axis=0)
+    couples = (len(mass) * (len(mass) - 1) - empty * (empty - 1)) / 2
+    mean = np.minimum((weighted * inverse_sums).sum(axis=0) / couples, 1)
+    if not with_gradient:
+        return mean, []
+    return mean, [(part.slope * inverse_sums + by_mass) / couples]

@@ -35,6 +35,7 @@ DEPARTS = "departs from {model}"
 
 def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     low, high = bounds_of(measure)
+    params = params_of(measure)
     if measure.model is None:
         model, title = NO_MODEL, as_heading(measure.name)
     else:
@@ -45,7 +46,7 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
         finding, below, above = DEPARTS, *measure.finding
     return MeasureInfo(
         name=measure.name,
-        params=params_of(measure),
+        params=params,
         title=measure.title or title,
         symbol=measure.symbol,
         summary=summary_of(measure),
@@ -55,12 +56,7 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
         null_value=float(measure.null_value),
         needs_order=bool(measure.needs_order),
         min_size=measure.min_size,
-        parameters=tuple(
-            ParameterInfo(
-                name, str(p.symbol or name), p._checked(p.default), p._range(), str(p.help)
-            )
-            for name, p in parameters_of(type(measure)).items()
-        ),
+        parameters=tuple(each for each in parameter_infos(measure) if each.name in params),
         formula=as_texts(measure.formula),
         references=as_texts(measure.references),
         finding=finding,
@@ -74,6 +70,15 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
         rescales=_rescaling_info(measure),
         wording=wording_of(measure),
     )
+
+
+def parameter_infos(item: object) -> tuple[ParameterInfo, ...]:
+    """Every declared parameter, whether or not it is set."""
+    infos = []
+    for name, parameter in parameters_of(type(item)).items():
+        symbol, default = str(parameter.symbol or name), parameter._checked(parameter.default)
+        infos.append(ParameterInfo(name, symbol, default, parameter._range(), str(parameter.help)))
+    return tuple(infos)
 
 
 def _rescaling_info(measure: Measure) -> RescalingInfo | None:

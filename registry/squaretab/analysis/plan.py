@@ -7,8 +7,10 @@ from itertools import combinations, product
 from typing import Any
 
 from squaretab.errors import InputError, unknown
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
+from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.registry import Registry
 from squaretab.results.settings import Grid, Request, Settings
 from squaretab.text.words import did_you_mean, listing
@@ -23,6 +25,7 @@ class Plan:
     fitters: list[Fitter]
     tests: list[HypothesisTest]
     settings: Settings  # as they are recorded: with names in place of instances
+    category_measures: Sequence[CategoryMeasure] = ()
 
     @property
     def methods(self) -> list[Fitter | HypothesisTest]:
@@ -30,20 +33,23 @@ class Plan:
 
 
 def plan_of(settings: Settings, registry: Registry) -> Plan:
-    measures = _distinct(_measures(_requests(settings, registry), settings.params, registry))
-    _refuse_unused_parameters(settings.params, measures)
+    chosen = _distinct(_measures(_requests(settings, registry), settings.params, registry))
+    _refuse_unused_parameters(settings.params, chosen)
+    measures = [each for each in chosen if not isinstance(each, CategoryMeasure)]
+    category_measures = [each for each in chosen if isinstance(each, CategoryMeasure)]
     fitters = _chosen("model", settings.models, registry)
     tests = _chosen("test", settings.tests, registry)
     if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
         tests = [test for test in tests if not decides_verdicts(test)]
     recorded = replace(
         settings,
-        measures=tuple(map(_as_request, measures)),
+        measures=tuple(map(_as_request, chosen)),
         params={},
         models=None if settings.models is None else tuple(fitter.name for fitter in fitters),
         tests=None if settings.tests is None else tuple(test.name for test in tests),
     )
-    return Plan(measures, _regions(settings, measures, registry), fitters, tests, recorded)
+    regions = _regions(settings, measures, registry)
+    return Plan(measures, regions, fitters, tests, recorded, category_measures)
 
 
 def _as_request(measure: Measure) -> Request:
@@ -51,7 +57,7 @@ def _as_request(measure: Measure) -> Request:
 
 
 def _refuse_unused_parameters(given: Grid, measures: Iterable[Measure]) -> None:
-    declared = sorted({key for measure in measures for key in params_of(measure)})
+    declared = sorted({key for measure in measures for key in parameters_of(type(measure))})
     for key in given:
         if key not in declared:
             have = f"They have {listing(declared)}." if declared else "They have none."
@@ -85,7 +91,7 @@ def _requests(settings: Settings, registry: Registry) -> list[Request]:
         requests = list(map(Request, registry.all("measure")))
     else:
         requests = list(settings.measures or ())
-    named = {registry.measure(request.measure).name for request in requests}
+    named = {registry.any_measure(request.measure).name for request in requests}
     more = [measure.name for measure in members(settings.families or (), registry)]
     more += [name for names in settings.joint or () for name in names]
     requests += [Request(name) for name in dict.fromkeys(more) if name not in named]
@@ -95,31 +101,51 @@ def _requests(settings: Settings, registry: Registry) -> list[Request]:
 
 
 def _measures(requests: list[Request], shared: Grid, registry: Registry) -> Iterator[Measure]:
-    bases = [registry.measure(request.measure) for request in requests]
-    claimed = {key for base in bases if not registry.gives_way(base) for key in params_of(base)}
+    bases = [registry.any_measure(request.measure) for request in requests]
+    claimed: dict[str, Parameter] = {}
+    for base in bases:
+        if not registry.gives_way(base):
+            claimed |= parameters_of(type(base))
     for request, base in zip(requests, bases, strict=True):
-        grid = shared
-        if registry.gives_way(base):
-            # A value meant for a third party's `weights` is no fault of a later built-in's.
-            grid = {k: v for k, v in shared.items() if k not in claimed or _accepts(base, k, v)}
+        grid = (
+            _without_foreign_values(shared, base, claimed) if registry.gives_way(base) else shared
+        )
         yield from variants(request, grid, registry)
 
 
-def _accepts(measure: Measure, key: str, values: Iterable[Any]) -> bool:
-    parameter = parameters_of(type(measure)).get(key)
-    return parameter is not None and all(map(parameter._allows, values))
+def _without_foreign_values(shared: Grid, built_in: Measure, claimed: dict[str, Parameter]) -> Grid:
+    """What a later built-in takes of the shared values, given the parameters that others have.
+
+    A value meant for a third party's `weights` or `scores` is no fault of the built-in's.
+    """
+    grid = dict(shared)
+    for key, own in parameters_of(type(built_in)).items():
+        if key in shared and key in claimed:
+            is_alike = own._is_list == claimed[key]._is_list
+            if not (is_alike and all(map(own._allows, own._grid(shared[key])))):
+                del grid[key]
+    return grid
 
 
 def variants(request: Request, shared: Grid, registry: Registry) -> list[Measure]:
     """The measure at each point of its grid. Its own values overrule the `shared` ones."""
-    base = registry.measure(request.measure)
-    grid = {key: shared[key] for key in params_of(base) if key in shared} | request.params
+    base = registry.any_measure(request.measure)
+    return [
+        registry.any_measure(base, point) for point in grid_points(base, request.params, shared)
+    ]
+
+
+def grid_points(item: Any, own: Grid, shared: Grid) -> list[dict[str, Any]]:
+    """Every combination of the values for the item's parameters."""
+    declared = parameters_of(type(item))
+    grid = {key: shared[key] for key in declared if key in shared} | own
+    for key in grid.keys() & declared.keys():
+        grid[key] = declared[key]._grid(grid[key])
     if math.prod(map(len, grid.values())) > MAX_GRID_POINTS:
         raise InputError(
-            f"The grid for {base.name} is over the limit of {MAX_GRID_POINTS:,} points."
+            f"The grid for {item.name} is over the limit of {MAX_GRID_POINTS:,} points."
         )
-    points = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
-    return [registry.measure(base, point) for point in points]
+    return [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
 
 
 def _distinct(measures: Iterable[Measure]) -> list[Measure]:
@@ -154,6 +180,8 @@ def _regions(
                 f"A joint region needs two or more different measures, not {list(names)}."
             )
         places = [[k for k, m in enumerate(measures) if m.name == name] for name in names]
+        if settings.joint is not None and not all(places):
+            raise InputError(f"A joint region needs measures of the whole table: {list(names)}.")
         choices = list(product(*places))
         agreeing = [
             choice for choice in choices if _agree_on_parameters([measures[k] for k in choice])

@@ -14,6 +14,8 @@ from squaretab.analysis.workers.workers import Workers
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
+from squaretab.inference.categories import category_estimates_of
+from squaretab.inference.common.applicability import require_list_lengths
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.joint import region_of
@@ -21,7 +23,7 @@ from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
-from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
 from squaretab.results.fits import Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.table.naming import distinctly_named
@@ -43,10 +45,12 @@ def run(
 ) -> Analysis:
     """`inputs` are files, beside those of the tables, that saving must never overwrite."""
     tables, comparisons = arranged(distinctly_named(tables), plan.settings)
+    for measure in (*plan.measures, *plan.category_measures):
+        require_list_lengths(measure, [len(table.counts) for table in tables])
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
-    results = list(workers.run(tasks, len(tasks)))
-    estimates = tuple(result for result in results if isinstance(result, Estimate))
-    by_table = _in_batches(estimates, len(plan.measures))
+    results = list(_flattened(workers.run(tasks, len(tasks))))
+    estimates = tuple(result for result in results if type(result) is Estimate)
+    by_table = _in_batches(estimates, len(tables))
     regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
     pairs = pairs_of(tables, comparisons)
     notes = multiplicity_notes(tables, comparisons)
@@ -66,14 +70,25 @@ def run(
         methods=tuple(descriptions.method_info(m, registry) for m in plan.methods),
         plugins=tuple(map(descriptions.plugin_info, registry.plugins)),
         comparisons=comparisons,
+        category_estimates=tuple(each for each in results if isinstance(each, CategoryEstimate)),
+        category_measures=tuple(
+            descriptions.measure_info(m, registry) for m in plan.category_measures
+        ),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )
     return with_findings(analysis, plan.measures, registry)
 
 
-def _in_batches(estimates: Sequence[Estimate], size: int) -> list[Sequence[Estimate]]:
-    return [estimates[start : start + size] for start in range(0, len(estimates), size)]
+def _flattened(outcomes: Iterable[Any]) -> Iterator[Any]:
+    """A task gives one result, or a list with one for each category."""
+    for outcome in outcomes:
+        yield from outcome if isinstance(outcome, list) else [outcome]
+
+
+def _in_batches(estimates: Sequence[Estimate], count: int) -> list[Sequence[Estimate]]:
+    size = len(estimates) // count
+    return [estimates[batch * size : (batch + 1) * size] for batch in range(count)]
 
 
 def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[], Any]]:
@@ -83,6 +98,10 @@ def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[]
     for measure in plan.measures:
         arguments = measure, origin(measure), settings.intervals, level, seed, simulated
         yield partial(estimate_of, table, *arguments)
+    for each in plan.category_measures:
+        yield partial(
+            category_estimates_of, table, each, origin(each), settings.intervals, level, seed
+        )
     for fitter in plan.fitters:
         yield partial(fit_of, table, fitter, origin(fitter), settings.models is not None)
     for test in plan.tests:

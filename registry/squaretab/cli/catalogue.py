@@ -3,24 +3,27 @@
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from squaretab.analysis.descriptions import measure_info, plugin_info
+from squaretab.analysis.descriptions import measure_info, parameter_infos, plugin_info
 from squaretab.analysis.plan import members, variants
 from squaretab.cli import console, options
 from squaretab.errors import InputError
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.base import params_text
-from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.descriptions import MeasureInfo, ParameterInfo
 from squaretab.results.settings import Grid, Request
 from squaretab.text.json_text import json_text
 from squaretab.text.plain import aligned, bounds_text, csv_text, printable
 
 LABEL_WIDTH = 11  # of the left column, where one measure is described
+CATEGORY_GROUP = "for each category, when named"  # in place of a family
 
 
 @click.command()
@@ -32,23 +35,36 @@ def measures(
     """List the measures by family, or describe the one called NAME."""
     registry = load_registry(plugin)
     families = options.families_from(family)
+    chosen: list[Measure]
+    per_category: list[Measure] = []
     if name:
-        chosen = [registry.measure(name)]
+        chosen = [registry.any_measure(name)]
     elif families:
         chosen = members(families, registry)
     else:
         chosen = list(registry.all("measure").values())
-    infos = [measure_info(measure, registry) for measure in chosen]
+        per_category = list(registry.all("category measure").values())
+    infos = [_info(measure, registry) for measure in chosen]
+    category_infos = [_info(measure, registry) for measure in per_category]
     if output_format == "json":
-        console.show(json_text({"measures": infos}))
-    elif output_format == "csv":
-        console.show(csv_text([_summary_row(info) | {"family": info.family} for info in infos]))
-    elif name:
-        console.show(_description(infos[0]))
+        console.show(json_text({"measures": infos, "category_measures": category_infos}))
+    elif name and output_format == "table":
+        console.show(_description(infos[0], isinstance(chosen[0], CategoryMeasure)))
     else:
-        remarks = "".join(f"\n{printable(note)}\n" for note in registry.notes())
-        console.show(_table_by_family(infos) + remarks)
+        groups = [info.family for info in infos] + [CATEGORY_GROUP] * len(category_infos)
+        rows = [_summary_row(info) for info in infos + category_infos]
+        if output_format == "csv":
+            rows = [row | {"family": group} for row, group in zip(rows, groups, strict=True)]
+            console.show(csv_text(rows))
+        else:
+            remarks = "".join(f"\n{printable(note)}\n" for note in registry.notes())
+            console.show(_table_by_group(rows, groups) + remarks)
     return console.warn_of_notes(registry.problems(), strict)
+
+
+def _info(measure: Measure, registry: Registry) -> MeasureInfo:
+    """With every parameter: results leave out those that are not set."""
+    return replace(measure_info(measure, registry), parameters=parameter_infos(measure))
 
 
 def _bounds(info: MeasureInfo) -> str:
@@ -66,23 +82,22 @@ def _summary_row(info: MeasureInfo) -> dict[str, str]:
     }
 
 
-def _table_by_family(infos: list[MeasureInfo]) -> str:
-    """One table, so that all its columns line up, cut into a block for each family."""
-    rows = [_summary_row(info) for info in infos]
+def _table_by_group(rows: list[dict[str, str]], groups: list[str]) -> str:
+    """One table, so that all its columns line up, cut into a block for each group."""
     headings = list(rows[0])
     cells = [list(row.values()) for row in rows]
     table = aligned([headings, *cells], range(len(headings)))
     heading_line, *lines = table.split("\n")[:-1]
     blocks: dict[str, str] = defaultdict(str)
-    for info, line in zip(infos, lines, strict=True):
-        blocks[info.family] += f"{line}\n"
+    for group, line in zip(groups, lines, strict=True):
+        blocks[group] += f"{line}\n"
     text = f"{heading_line}\n"
-    for family, block in blocks.items():
-        text += f"\n[{printable(family)}]\n{block}"
+    for group, block in blocks.items():
+        text += f"\n[{printable(group)}]\n{block}"
     return text
 
 
-def _description(info: MeasureInfo) -> str:
+def _description(info: MeasureInfo, per_category: bool) -> str:
     bounds = [_bounds(info)]
     for end, meaning in zip(("lower", "upper"), info.bound_meanings, strict=True):
         if meaning:
@@ -92,16 +107,21 @@ def _description(info: MeasureInfo) -> str:
     parts = [
         ("Name", f"{info.name} ({info.symbol})" if info.symbol else info.name),
         ("Title", f"{info.title}. {info.summary}"),
-        ("Family", info.family),
+        ("Family", CATEGORY_GROUP if per_category else info.family),
         ("Model", info.model.description if info.describes_only else model),
         ("Bounds", "; ".join(bounds)),
         ("Needs", f"{info.min_size} categories or more{order}"),
-        *(("Parameter", f"{p.name} = {p.default}, {p.allowed}. {p.help}") for p in info.parameters),
+        *(("Parameter", _parameter_text(parameter)) for parameter in info.parameters),
         *(("Formula", formula) for formula in info.formula),
         *(("Reference", reference) for reference in info.references),
         ("Plugin", str(info.plugin)),
     ]
     return "".join(_labelled_paragraph(label, text) for label, text in parts)
+
+
+def _parameter_text(parameter: ParameterInfo) -> str:
+    default = " is optional:" if parameter.default is None else f" = {parameter.default},"
+    return f"{parameter.name}{default} {parameter.allowed}. {parameter.help}"
 
 
 def _labelled_paragraph(label: str, text: str) -> str:

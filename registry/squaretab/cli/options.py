@@ -13,6 +13,7 @@ import click
 from squaretab.analysis.workers.workers import Workers
 from squaretab.cli.paths import PATH, expand_inputs, with_home_and_variables
 from squaretab.errors import InputError
+from squaretab.plugins.parameter import JoinedLists
 from squaretab.reading.options import Groups, Labels, ReadOptions, choices_of
 from squaretab.reading.read import read_tables
 from squaretab.results.precision import METHODS
@@ -111,14 +112,13 @@ RUNNING = stacked(
 
 def grid_from(params: Sequence[str]) -> Grid:
     """Each parameter's values, from texts such as lam=0,1."""
-    grid: Grid = {}
+    lists: dict[str, list[tuple[str, ...]]] = {}
     for text in params:
         name, equals, values = text.partition("=")
         if not equals:
             raise InputError(f"Write a parameter as NAME=VALUE, such as lam=0,1; not {text!r}.")
-        name = name.strip()
-        grid[name] = (*grid.get(name, ()), *map(str.strip, values.split(",")))
-    return grid
+        lists.setdefault(name.strip(), []).append(tuple(map(str.strip, values.split(","))))
+    return {name: JoinedLists.of(given) for name, given in lists.items()}
 
 
 def split_at_commas(texts: Sequence[str]) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ def new_plugin(name: str) -> None:
         )
     module = "squaretab_" + name.lower().replace("-", "_")
     registry = load_registry()
-    namesake = registry.all("measure").get(name)
+    namesake = registry.namespace("measure").get(name)
     name_is_taken = namesake is not None and not registry.gives_way(namesake)
     if name_is_taken or util.find_spec(module):
         raise InputError(f"The name {name!r} is taken by something installed. Choose another.")

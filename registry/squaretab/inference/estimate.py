@@ -10,7 +10,12 @@ import numpy as np
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.inference.common import delta
-from squaretab.inference.common.applicability import diagonal_notes, failure, obstacle
+from squaretab.inference.common.applicability import (
+    diagonal_notes,
+    failure,
+    obstacle,
+    require_list_lengths,
+)
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.intervals.bias import bias_notes
 from squaretab.inference.intervals.fragility import fragility_notes
@@ -72,6 +77,7 @@ def estimate(
     """
     table, registry = as_table(table), default_registry()
     chosen = registry.measure(measure, merged_parameters(params, parameters))
+    require_list_lengths(chosen, [len(table.counts)])
     methods, seed = checked_methods(interval), seed_of(rng)
     result = estimate_of(
         table, chosen, registry.origin(chosen), methods, checked_level(level), seed
@@ -117,6 +123,7 @@ def estimate_many(
         raise InputError(f"counts must have shape (..., r, r), not {stack.shape}.")
     require_square(stack, "Each table")
     shape, r = stack.shape[:-2], stack.shape[-1]
+    require_list_lengths(chosen, [r])
     value, se = np.full((2, math.prod(shape)), np.nan)
     if r >= chosen.min_size:
         try:

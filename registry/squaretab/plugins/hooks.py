@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 import pluggy
 
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Vector, Writer
 from squaretab.plugins.measure import Measure
 
@@ -16,7 +17,7 @@ hookspec = pluggy.HookspecMarker("squaretab")
 class Hooks(Protocol):
     @hookspec
     def squaretab_measures(self) -> Iterable[type[Measure] | Measure]:
-        """Measures."""
+        """Measures, of the table or of each category."""
 
     @hookspec
     def squaretab_regions(self) -> Iterable[Vector]:
@@ -47,3 +48,21 @@ KINDS: dict[str, tuple[str, type]] = {
     "squaretab_tests": ("test", HypothesisTest),
     "squaretab_writers": ("format", Writer),
 }
+
+# A subclass that is a kind of its own. It comes from its parent's hook, and shares its names.
+SUBKINDS: dict[str, tuple[str, type]] = {
+    "category measure": ("measure", CategoryMeasure),
+}
+
+
+def namespace_of(kind: str) -> str:
+    """The kind within which a name must be unique."""
+    return SUBKINDS[kind][0] if kind in SUBKINDS else kind
+
+
+def kind_of(item: object, namespace: str) -> str:
+    """The subkind that the item is of, or else the namespace itself."""
+    for kind, (parent, base) in SUBKINDS.items():
+        if parent == namespace and isinstance(item, base):
+            return kind
+    return namespace

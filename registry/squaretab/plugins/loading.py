@@ -13,7 +13,7 @@ import pluggy
 
 from squaretab.errors import InputError, unknown
 from squaretab.plugins.guard import PluginError, captured_prints, contained, describe_prints
-from squaretab.plugins.hooks import ENTRY_POINT_GROUP, KINDS, Hooks
+from squaretab.plugins.hooks import ENTRY_POINT_GROUP, KINDS, Hooks, kind_of
 from squaretab.plugins.validation import require_complete, require_model, require_name
 
 
@@ -122,7 +122,8 @@ def _collect(plugin: Plugin, hook: str) -> None:
         return
     for item in items:
         try:
-            plugin.offers.append((kind, instance_of(item, kind, base)))
+            instance = instance_of(item, kind, base)
+            plugin.offers.append((kind_of(instance, kind), instance))
         except PluginError as error:
             plugin.problems.append(f"a {kind} was left out: {error}")
 

@@ -262,7 +262,7 @@ class Rescaling:
             raise InputError("st.Rescaling needs a measure or its name, and a factor above 0")
 
 
-def parameters_of(kind: type[Measure]) -> dict[str, Parameter]:
+def parameters_of(kind: type) -> dict[str, Parameter]:
     """The declared parameters, inherited ones first."""
     attributes: dict[str, Any] = {}
     for base in reversed(kind.__mro__):
@@ -270,9 +270,19 @@ def parameters_of(kind: type[Measure]) -> dict[str, Parameter]:
     return {name: item for name, item in attributes.items() if isinstance(item, Parameter)}
 
 
-def params_of(measure: Measure) -> Params:
-    """The values of the measure's parameters."""
-    return {name: getattr(measure, name) for name in parameters_of(type(measure))}
+def params_of(item: object) -> Params:
+    """The values of its parameters, without the optional ones that are not set."""
+    values = {name: getattr(item, name) for name in parameters_of(type(item))}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def lists_per_category(item: object) -> dict[str, tuple[float, ...]]:
+    """The parameters that are set and have a number for each category, which fixes the size."""
+    lists = {}
+    for name, parameter in parameters_of(type(item)).items():
+        if parameter.per_category and getattr(item, name) is not None:
+            lists[name] = getattr(item, name)
+    return lists
 
 
 def bounds_of(measure: Measure, r: int | None = None) -> tuple[float, float]:

@@ -2,12 +2,27 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+import numpy as np
+
+from squaretab.basics import ParameterValue
 from squaretab.errors import InputError
 from squaretab.text.words import listing
+
+
+class JoinedLists(tuple[Any, ...]):
+    """The values of an option that was given several times, which remembers each time's list."""
+
+    lists: tuple[tuple[Any, ...], ...]
+
+    @classmethod
+    def of(cls, lists: Sequence[tuple[Any, ...]]) -> "JoinedLists":
+        joined = cls(value for values in lists for value in values)
+        joined.lists = tuple(lists)
+        return joined
 
 
 @dataclass
@@ -19,8 +34,8 @@ class Parameter:
 
     Parameters
     ----------
-    default : float or str
-        The value until another is given.
+    default : float, str, sequence of float or None
+        The value until another is given. While it is None, results leave it out of `params`.
     help : str, optional
         A sentence for `squaretab measures NAME` and for reports.
     symbol : str, optional
@@ -31,6 +46,11 @@ class Parameter:
         Whether it must be a whole number. The value is then an int, and otherwise a float.
     choices : sequence of str, optional
         The texts that it may be, if it is no number.
+    many : bool, default False
+        Whether it is a list of numbers, read as a tuple. The limits then hold for each of them. It
+        takes a list whole, and a list of lists as a grid.
+    per_category : bool, default False
+        As `many`, and the list must have one number for each category of the table.
 
     Attributes
     ----------
@@ -50,7 +70,7 @@ class Parameter:
     0.8
     """
 
-    default: float | str
+    default: float | str | Sequence[float] | None
     _: KW_ONLY
     help: str = ""
     symbol: str = ""
@@ -60,6 +80,8 @@ class Parameter:
     at_most: float | None = None
     whole: bool = False
     choices: Sequence[str] = ()
+    many: bool = False
+    per_category: bool = False
     name: str = field(default="", init=False)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -68,6 +90,10 @@ class Parameter:
     def __get__(self, instance: object, owner: type) -> Any:
         # Reached on an instance only if its own __init__ did not set the parameter.
         return self if instance is None else self._checked(self.default)
+
+    @property
+    def _is_list(self) -> bool:
+        return self.many or self.per_category
 
     def _limits(self) -> list[tuple[str, Any, float]]:
         """Each limit that is set: its words, the comparison that must hold, and its number."""
@@ -84,8 +110,10 @@ class Parameter:
         if self.choices:
             return f"one of {listing(self.choices)}"
         limits = listing(f"{word} {limit:g}" for word, _, limit in self._limits())
-        kind = "a whole number" if self.whole else "a number"
-        return f"{kind} {limits}".strip()
+        noun = "whole number" if self.whole else "number"
+        kind = f"a list of {noun}s" if self._is_list else f"a {noun}"
+        length = ", one for each category" if self.per_category else ""
+        return f"{kind} {limits}".strip() + length
 
     def _allows(self, given: Any) -> bool:
         try:
@@ -94,18 +122,57 @@ class Parameter:
             return False
         return True
 
-    def _checked(self, given: Any) -> float | int | str:
+    def _grid(self, values: tuple[Any, ...]) -> tuple[Any, ...]:
+        """The settings that these values stand for: one each, unless together they are a list."""
+        if not self._is_list:
+            return values
+        if isinstance(values, JoinedLists):
+            return values.lists
+        return values if any(map(_is_whole_setting, values)) else (values,)
+
+    def _checked(self, given: Any) -> ParameterValue | None:
         """The value in its own type. Text is accepted, as the command line and YAML give text."""
-        refusal = InputError(f"{self.name} must be {self._range()}, not {given!r}.")
-        if self.choices:
-            if given not in self.choices:
-                raise refusal
-            return str(given)
+        if given is None and self.default is None:
+            return None
         try:
-            number = float(given)
+            if self.choices:
+                return self._choice(given)
+            if self._is_list:
+                return self._list(given)
+            return self._number(given)
         except (TypeError, ValueError, OverflowError):
-            raise refusal from None
+            raise InputError(f"{self.name} must be {self._range()}, not {given!r}.") from None
+
+    def _choice(self, given: Any) -> str:
+        if given not in self.choices:
+            raise ValueError
+        return str(given)
+
+    def _list(self, given: Any) -> tuple[float, ...]:
+        numbers = tuple(self._number(item) for item in _items(given))
+        if not numbers:
+            raise ValueError
+        return numbers
+
+    def _number(self, given: Any) -> float:
+        number = float(given)
         inside = all(holds(number, limit) for _, holds, limit in self._limits())
         if not (inside and math.isfinite(number)) or (self.whole and not number.is_integer()):
-            raise refusal
+            raise ValueError
         return int(number) if self.whole else number + 0.0  # + 0.0 turns -0.0 into 0.0
+
+
+def _is_sequence(given: Any) -> bool:
+    return np.iterable(given) and not isinstance(given, str | Mapping | Set)
+
+
+def _is_whole_setting(given: Any) -> bool:
+    """Whether this is a value of a list parameter by itself, rather than one number in a list."""
+    return given is None or _is_sequence(given) or (isinstance(given, str) and "," in given)
+
+
+def _items(given: Any) -> list[Any]:
+    """What stands in a list, or between the commas of a text. Anything else is one item."""
+    if isinstance(given, str):
+        return given.split(",")
+    return list(given) if _is_sequence(given) else [given]

@@ -12,8 +12,9 @@ from typing import Any
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, SquaretabWarning, unknown
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.guard import PluginError, contained
-from squaretab.plugins.hooks import KINDS
+from squaretab.plugins.hooks import KINDS, kind_of, namespace_of
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
 from squaretab.plugins.measure import Measure, Rescaling, params_of, trait_of
 from squaretab.plugins.model import Model, with_nesting
@@ -46,17 +47,20 @@ class Registry:
         for original, plugin in zip(plugins, self.plugins, strict=True):
             offers += [(plugin, kind, item) for kind, item in original.offers]
         third_party_owners = {
-            (kind, item.name): plugin for plugin, kind, item in offers if not plugin.built_in
+            (namespace_of(kind), item.name): plugin
+            for plugin, kind, item in offers
+            if not plugin.built_in
         }
         claims = defaultdict(list)
         for plugin, kind, item in offers:
-            owner = third_party_owners.get((kind, item.name))
+            namespace = namespace_of(kind)
+            owner = third_party_owners.get((namespace, item.name))
             if owner and _gives_way(plugin, item):
-                owner.displaces.append(f"{kind} {item.name}")
+                owner.displaces.append(f"{namespace} {item.name}")
             else:
-                claims[kind, item.name].append((plugin, item))
-        for (kind, name), claimants in claims.items():
-            _award_name(kind, name, claimants)
+                claims[namespace, item.name].append((plugin, item))
+        for (namespace, name), claimants in claims.items():
+            _award_name(namespace, name, claimants)
 
     def offers(self) -> Iterator[tuple[Plugin, str, Any]]:
         """Each registered item, with its plugin and its kind."""
@@ -68,14 +72,18 @@ class Registry:
         """The registered items of one kind, by name, in the order of their plugins."""
         return {item.name: item for _, item_kind, item in self.offers() if item_kind == kind}
 
+    def namespace(self, kind: str) -> dict[str, Any]:
+        """As `all`, together with the items of its subkinds."""
+        return {item.name: item for _, other, item in self.offers() if namespace_of(other) == kind}
+
     def get(self, kind: str, wanted: Any) -> Any:
-        """The registered thing of that name; or, given a class or an instance, that one."""
+        """The thing of that name, of this kind or a subkind; or the given class or instance."""
         if not isinstance(wanted, str):
             try:
                 return instance_of(wanted, kind, dict(KINDS.values())[kind])
             except PluginError as error:
                 raise InputError(f"Cannot use this {kind}: {error}.") from None
-        known = self.all(kind)
+        known = self.namespace(kind)
         if wanted not in known:
             raise self.unknown(kind, wanted, [kind])
         return known[wanted]
@@ -84,11 +92,21 @@ class Registry:
         """The error for a name that none of these kinds has. A plugin's fault may be the cause."""
         known: dict[str, Any] = {}
         for kind in kinds:
-            known |= self.all(kind)
+            known |= self.namespace(kind)
         faults = "".join(f" {note.message}" for note in self.problems())
         return InputError(f"{unknown(what, name, known)}{faults}")
 
     def measure(self, wanted: MeasureLike, params: Mapping[str, Any] | None = None) -> Measure:
+        """As `any_measure`, where only a measure of the whole table will do."""
+        measure = self.any_measure(wanted, params)
+        if isinstance(measure, CategoryMeasure):
+            raise InputError(
+                f"{measure.name} has a value for each category, and this needs a measure with one "
+                "value. Use it with `squaretab compute`, or with st.estimate_categories."
+            )
+        return measure
+
+    def any_measure(self, wanted: MeasureLike, params: Mapping[str, Any] | None = None) -> Measure:
         """A measure with these parameters. An instance keeps its other state and is not changed."""
         measure: Measure = self.get("measure", wanted)
         if params:
@@ -167,7 +185,7 @@ def _award_name(kind: str, name: str, claimants: list[tuple[Plugin, Any]]) -> No
     """A built-in keeps its name. Between third parties nobody gets it: either might be meant."""
     (first, item), *rivals = claimants
     if first.built_in or not rivals:
-        first.offers.append((kind, item))
+        first.offers.append((kind_of(item, kind), item))
     if not rivals:
         return
     owners = listing(plugin.distribution for plugin, _ in claimants)

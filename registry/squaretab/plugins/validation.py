@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import astuple
 
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.measure import Measure, Rescaling, bounds_of, trait_of, wording_of
 from squaretab.plugins.model import Decomposition, Model
 
@@ -42,7 +43,10 @@ def require_complete(measure: Measure) -> None:
             raise TypeError(f"the measure {measure.name} needs {requirement}")
 
     require(_has_valid_bounds(measure), "`bounds = (low, high)` with low < high")
-    require(type(measure).value is not Measure.value, "a method `value(self, p)`")
+    require(
+        type(measure).value not in (Measure.value, CategoryMeasure.value),
+        "a method `value(self, p)`",
+    )
     require(isinstance(measure.min_size, int), "a whole number as `min_size`")
     require(_is_finite_number(measure.null_value), "a number as `null_value`")
     require(_all_text([measure.title, measure.symbol]), "text as `title` and `symbol`")

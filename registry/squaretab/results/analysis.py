@@ -12,7 +12,7 @@ from squaretab.errors import unknown
 from squaretab.extras import pandas
 from squaretab.plugins.registry import Registry, default_registry
 from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo
-from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
 from squaretab.results.findings import (
     Comparisons,
     Evidence,
@@ -45,6 +45,8 @@ class Analysis:
     tables : tuple of Table
     estimates : tuple of Estimate
         One for each table and measure.
+    category_estimates : tuple of CategoryEstimate
+        One for each table, category measure and category, in that order.
     differences : tuple of Difference
         One for each compared pair of tables and each measure. `comparisons` says which pairs.
     trends, heterogeneity : tuple of Trend, tuple of Heterogeneity
@@ -56,7 +58,7 @@ class Analysis:
     findings : tuple of Finding
         The verdicts. `evidence` holds the p-values that they rest on, and `verdict_rules` says in
         words how they were decided.
-    measures, methods, plugins
+    measures, category_measures, methods, plugins
         What each measure, each model or test, and each plugin says of itself.
     settings, versions
         What was asked for, and the software that did it.
@@ -92,6 +94,8 @@ class Analysis:
     comparisons: Comparisons = field(default_factory=Comparisons)
     trends: tuple[Trend, ...] = result_kind("Trends")
     heterogeneity: tuple[Heterogeneity, ...] = result_kind("Heterogeneity")
+    category_estimates: tuple[CategoryEstimate, ...] = result_kind("Categories")
+    category_measures: tuple[MeasureInfo, ...] = ()
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
 

@@ -72,7 +72,14 @@ def params_text(params: Params) -> str:
     >>> params_text({"lam": 0.0, "d": 0.999})
     'lam=0 d=0.999'
     """
-    return " ".join(f"{key}={str(value).removesuffix('.0')}" for key, value in params.items())
+    return " ".join(f"{key}={_value_text(value)}" for key, value in params.items())
+
+
+def _value_text(value: object) -> str:
+    """As it is written on the command line."""
+    if isinstance(value, tuple):
+        return ",".join(map(_value_text, value))
+    return str(value).removesuffix(".0")
 
 
 def notes_text(notes: tuple[Note, ...]) -> str:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from squaretab.basics import Params
+from squaretab.basics import ParameterValue, Params
 from squaretab.plugins.measure import DEFAULT_FAMILY
 from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Origin
@@ -13,7 +13,7 @@ from squaretab.plugins.wording import Wording
 class ParameterInfo:
     name: str
     symbol: str
-    default: float | int | str
+    default: ParameterValue | None
     allowed: str
     help: str
 

@@ -92,6 +92,36 @@ class Estimate(Quantity, Displayed):
         return html_grid(self.measure, list(row), [list(row.values())], self.notes)
 
 
+@dataclass(frozen=True, kw_only=True)
+class CategoryEstimate(Estimate):
+    """A category measure's estimate for one category of one table.
+
+    Attributes
+    ----------
+    category : str
+        The category's label.
+    table, measure, params, value, se, intervals, level, bias_corrected, df, bounds, plugin
+        As in `Estimate`.
+    status, notes
+        Likewise. A category whose denominator is 0 is "undefined", and the others stand.
+
+    Examples
+    --------
+    >>> st.estimate_categories(st.Table([[8, 2], [3, 9]], ["no", "yes"]), "recall", interval=[])[0]
+    <CategoryEstimate recall for no: value=0.8 se=0.1265>
+    """
+
+    category: str
+
+    def _label(self) -> str:
+        return f"{super()._label()} for {self.category}"
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        leading = {column: row[column] for column in ("table", "measure", "params")}
+        return leading | {"category": self.category} | row
+
+
 @dataclass(frozen=True)
 class Estimates:
     """One measure on a stack of tables, with NaN where there is no number."""

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.measure import Measure, Rescaling, trait_of
 from squaretab.plugins.registry import MeasureLike, Registry, default_registry
-from squaretab.testing import measure_checks, method_checks
+from squaretab.testing import category_checks, measure_checks, method_checks
 from squaretab.testing.probe import MeasureProbe, Probe
 
 Subject = Measure | Fitter | HypothesisTest
@@ -73,7 +74,7 @@ def checks(*measures: MeasureLike | Subject | type[Subject]) -> list[Check]:
 def subjects(wanted: Any, registry: Registry) -> list[Subject]:
     """What a name, class or instance stands for. A measure, model and test may share a name."""
     if isinstance(wanted, str):
-        kinds = [kind for kind in KINDS if wanted in registry.all(kind)]
+        kinds = [kind for kind in KINDS if wanted in registry.namespace(kind)]
         if not kinds:
             raise registry.unknown("measure, model or test", wanted, KINDS)
     else:
@@ -84,7 +85,10 @@ def subjects(wanted: Any, registry: Registry) -> list[Subject]:
 
 def checks_of(subject: Subject, registry: Registry) -> list[Check]:
     probe: Probe
-    if isinstance(subject, Measure):
+    if isinstance(subject, CategoryMeasure):
+        probe = category_checks.CategoryProbe(subject)
+        applies = _for_category_measure(subject)
+    elif isinstance(subject, Measure):
         probe = MeasureProbe(subject, _fitters_for(subject, registry))
         applies = _for_measure(subject)
     elif isinstance(subject, Fitter):
@@ -121,13 +125,9 @@ def _for_test(test: HypothesisTest, can_simulate: bool) -> Applicability:
 
 
 def _for_measure(measure: Measure) -> Applicability:
-    has_own_gradient = any(
-        getattr(type(measure), method) is not getattr(Measure, method)
-        for method in ("gradient", "value_and_gradient")
-    )
     return {
         measure_checks.bounds: True,
-        measure_checks.gradient: has_own_gradient,
+        measure_checks.gradient: _has_own_gradient(measure, Measure),
         measure_checks.model: measure.model is not None,
         measure_checks.permutation: not measure.needs_order,
         measure_checks.diagonal: not measure.uses_diagonal,
@@ -137,6 +137,26 @@ def _for_measure(measure: Measure) -> Applicability:
         measure_checks.standard_error: True,
         measure_checks.rescaling: trait_of(measure, "rescales", Rescaling) is not None,
     }
+
+
+def _for_category_measure(measure: CategoryMeasure) -> Applicability:
+    of_each_place = category_checks.of_each_place
+    return {
+        of_each_place(measure_checks.bounds): True,
+        of_each_place(measure_checks.gradient): _has_own_gradient(measure, CategoryMeasure),
+        category_checks.permutation: not measure.needs_order,
+        category_checks.one_against_rest: measure.one_against_rest,
+        of_each_place(measure_checks.diagonal): not measure.uses_diagonal,
+        of_each_place(measure_checks.stacks): measure.vectorised,
+        of_each_place(measure_checks.zeros): True,
+        of_each_place(measure_checks.determinism): True,
+        of_each_place(measure_checks.standard_error): True,
+    }
+
+
+def _has_own_gradient(measure: Measure, base: type[Measure]) -> bool:
+    methods = ("gradient", "value_and_gradient")
+    return any(getattr(type(measure), name) is not getattr(base, name) for name in methods)
 
 
 def _fitters_for(measure: Measure, registry: Registry) -> list[Fitter]:

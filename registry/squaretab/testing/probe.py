@@ -7,7 +7,7 @@ import numpy as np
 from squaretab.basics import Array
 from squaretab.inference.common import delta, evaluate
 from squaretab.plugins.kinds import Fitter
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure, lists_per_category, params_of
 from squaretab.results.base import params_text
 from squaretab.text.plain import aligned
 
@@ -57,8 +57,9 @@ class Probe:
             one_cell = (i == rng.integers(len(counts))) & (j == rng.integers(len(counts)))
             at_random = [rng.random(counts.shape) < share for share in (0.8, 0.5, 0.3)]
             triangles = [i <= j, i >= j, i < j, i > j]
-            for kept in (*at_random, *triangles, i == j, i != j, i == 0, j == 0, one_cell):
-                if np.any(kept):
+            others = [i == j, i != j, i == 0, j == 0, one_cell]
+            for kept in at_random + triangles + others:
+                if kept.any():
                     yield counts * kept
 
 
@@ -66,7 +67,10 @@ class MeasureProbe(Probe):
     """For a measure. `fitters` give tables on which its model holds."""
 
     def __init__(self, measure: Measure, fitters: Sequence[Fitter]) -> None:
-        super().__init__(max(measure.min_size, 2), number_of_sizes=4)
+        if lists := list(lists_per_category(measure).values()):  # they fix the size
+            super().__init__(len(lists[0]), number_of_sizes=1)
+        else:
+            super().__init__(max(measure.min_size, 2), number_of_sizes=4)
         self.measure, self.fitters = measure, fitters
         self.label = f"{measure.name} {params_text(params_of(measure))}".strip()
 

@@ -137,7 +137,8 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
         yield "Its limits depend on r."
     for parameter in info.parameters:
         values = dict.fromkeys(
-            parameter_text(each.params[parameter.name]) for each in view.variants[info.name]
+            parameter_text(each.params.get(parameter.name, "not set"))
+            for each in view.variants[info.name]
         )
         yield f"Here {parameter.symbol} = {', '.join(values)}."
         if parameter.help not in seen:

@@ -138,7 +138,7 @@ def _curves(
     view: View, infos: Sequence[MeasureInfo], tables: Sequence[Table]
 ) -> Iterator[curves.Panel]:
     """Along the parameter with most values: a panel for each setting of the others."""
-    numeric = [p for p in infos[0].parameters if not isinstance(p.default, str)]
+    numeric = [p for p in infos[0].parameters if isinstance(p.default, float | int)]
     along = max(numeric, key=lambda p: len({i.params[p.name] for i in infos}), default=None)
     if along is None:
         return

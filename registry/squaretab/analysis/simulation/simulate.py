@@ -18,7 +18,7 @@ from squaretab.analysis.simulation.tasks import RowKey, Scenario, Sums
 from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference.common.applicability import diagonal_absent, failure
+from squaretab.inference.common.applicability import diagonal_absent, failure, require_list_lengths
 from squaretab.inference.estimate import estimate_of
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
@@ -128,6 +128,9 @@ def run_simulation(
     registry: Registry,
     workers: Workers,
 ) -> Simulation:
+    for measure in (*plan.measures, *plan.category_measures):
+        registry.measure(measure)  # refuses one that has a value for each category
+        require_list_lengths(measure, [len(table.counts) for table in tables])
     tables, settings = distinctly_named(tables), plan.settings
     replicates = _positive_integer(replicates, "replicates")
     sizes = list(dict.fromkeys(_positive_integer(n, "n") for n in sizes))

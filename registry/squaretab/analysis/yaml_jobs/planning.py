@@ -33,7 +33,7 @@ def _check_names(file: AnalysisFile, registry: Registry) -> None:
     for index, item in enumerate(document.measures or ()):
         for request in requests_of(item) or ():
             with file.at("measures", index):
-                registry.measure(request.measure)
+                registry.any_measure(request.measure)
             for key, values in request.params.items():
                 with file.at("measures", index, request.measure, key):
                     variants(replace(request, params={key: values}), {}, registry)

@@ -24,7 +24,9 @@ def _list_of(item: Any) -> Any:
 # An editor's parser takes 1955 for a number and NO for a boolean. Here they are text.
 Text = Annotated[str, WithJsonSchema({"type": ["string", "number", "boolean"]})]
 Texts = _list_of(Text)
-Parameters = dict[str, Texts]  # type: ignore[valid-type]
+TextsByName = dict[str, Texts]  # type: ignore[valid-type]
+ParameterValues = _list_of(Text | list[Text])  # a list of lists is a grid of lists
+Parameters = dict[str, ParameterValues]  # type: ignore[valid-type]
 MeasureItem = Annotated[
     dict[str, Parameters | None],
     BeforeValidator(
@@ -46,7 +48,7 @@ def _key(annotation: Any, description: str, default: Any = None, **limits: Any) 
 
 def _reading_key(field: Any) -> tuple[Any, Any]:
     """The key for one field of ReadOptions."""
-    yaml_types = {Labels: Texts, Groups: Parameters, str | None: Text}
+    yaml_types = {Labels: Texts, Groups: TextsByName, str | None: Text}
     annotation = yaml_types.get(field.type, field.type)
     if field.name == "totals":  # yes and no, which an editor takes for booleans
         annotation = bool

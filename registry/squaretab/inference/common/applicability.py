@@ -1,9 +1,12 @@
 """Why a measure, model or test gives no number on a table, as a note."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from squaretab.basics import Note
+from squaretab.errors import InputError
 from squaretab.plugins.guard import PluginError
+from squaretab.plugins.measure import lists_per_category
 from squaretab.plugins.registry import Origin
 from squaretab.table.table import Table
 
@@ -13,6 +16,8 @@ def obstacle(item: Any, table: Table) -> Note | None:
     r = len(table.counts)
     if r < item.min_size:
         reason = f"It needs at least {item.min_size} categories, and the table has {r}."
+    elif wrong_length := _wrong_list_length(item, r):
+        reason = wrong_length
     elif item.needs_order and table.scale == "nominal":
         reason = "It depends on the order of the categories, and the scale is nominal."
     elif item.needs_order and table.scale == "unknown":
@@ -20,6 +25,23 @@ def obstacle(item: Any, table: Table) -> Note | None:
     else:
         return None
     return Note("not_applicable", reason)
+
+
+def _wrong_list_length(item: Any, r: int) -> str | None:
+    for name, numbers in lists_per_category(item).items():
+        if len(numbers) != r:
+            return (
+                f"The list {name} has {len(numbers)} numbers, but the table has {r} categories. "
+                "Give one for each category, in their order."
+            )
+    return None
+
+
+def require_list_lengths(item: Any, sizes: Iterable[int]) -> None:
+    """Refuse a list that suits none of these tables. If it suits some, the rest get a note."""
+    faults = [_wrong_list_length(item, r) for r in sizes]
+    if faults and all(faults):
+        raise InputError(f"{item.name}: {faults[0]}")
 
 
 def diagonal_absent(table: Table) -> bool:

@@ -1,0 +1,199 @@
+"""A category measure on one table: an ordinary estimate for each category."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from squaretab.basics import Array, Note
+from squaretab.errors import InputError
+from squaretab.inference.common import delta, evaluate
+from squaretab.inference.common.applicability import failure, obstacle, require_list_lengths
+from squaretab.inference.common.standalone import for_caller
+from squaretab.inference.estimate import estimate_of, merged_parameters
+from squaretab.inference.intervals.methods import with_intervals
+from squaretab.plugins.category_measure import CategoryMeasure, OneCategory, against_rest
+from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
+from squaretab.plugins.measure import params_of
+from squaretab.plugins.registry import MeasureLike, Origin, default_registry
+from squaretab.results.estimates import CategoryEstimate, Estimate
+from squaretab.results.precision import checked_level, checked_methods, seed_of
+from squaretab.table.sampling import NO_VARIATION, Sampling
+from squaretab.table.table import Table, as_table
+
+SLIGHT_SMOOTHING = 1e-4  # of the table's mass: enough to give a value of 0 or 1 a gradient
+NEGLIGIBLE_SPREAD = 1e-16  # of the largest squared slope
+
+
+def estimate_categories(
+    table: Any,
+    measure: MeasureLike,
+    *,
+    interval: str | Sequence[str] = "wald",
+    level: float = 0.95,
+    rng: Any = None,
+    params: Mapping[str, Any] | None = None,
+    **parameters: Any,
+) -> list[CategoryEstimate]:
+    """Estimate a measure that has a value for each category, such as recall.
+
+    Parameters
+    ----------
+    table : Table, array or data frame
+        The square table.
+    measure : str or CategoryMeasure
+        A name, a class or an instance. The built-in ones are "category_change",
+        "specific_agreement", "recall" and "precision".
+    interval : str or sequence of str, default "wald"
+        "wald", "loglog", "bootstrap" or "calibrated", or several of them. Only the calibrated
+        interval holds with few cases, and at 0 and 1.
+    level : float, default 0.95
+        The confidence level of each interval by itself.
+    rng : int or numpy.random.Generator, optional
+        The seed of any simulation. By default it is a fixed one.
+    params : mapping, optional
+        The measure's parameters.
+    **parameters
+        The same, as keywords.
+
+    Returns
+    -------
+    list of CategoryEstimate
+        One for each category, in the table's order.
+
+    Examples
+    --------
+    >>> table = st.Table([[5, 0], [3, 9]], ["cat", "dog"])
+    >>> cat, dog = st.estimate_categories(table, "recall", interval="calibrated")
+    >>> cat.category, cat.value, round(cat.low, 3), cat.high
+    ('cat', 1.0, 0.478, 1.0)
+    """
+    table, registry = as_table(table), default_registry()
+    chosen = registry.any_measure(measure, merged_parameters(params, parameters))
+    if not isinstance(chosen, CategoryMeasure):
+        raise InputError(f"{chosen.name} has one value for the whole table. Use st.estimate.")
+    require_list_lengths(chosen, [len(table.counts)])
+    methods, level, seed = checked_methods(interval), checked_level(level), seed_of(rng)
+    estimates = category_estimates_of(table, chosen, registry.origin(chosen), methods, level, seed)
+    return [for_caller(estimate, table) for estimate in estimates]
+
+
+def category_estimates_of(
+    table: Table,
+    measure: CategoryMeasure,
+    origin: Origin | None,
+    methods: Sequence[str],
+    level: float,
+    seed: int,
+) -> list[CategoryEstimate]:
+    """Never raises for a table that a measure cannot take, or for a measure that fails."""
+    status, notes = _applicability(table, measure, origin)
+    estimates = []
+    for category, (part, one) in zip(table.categories, _parts(table, measure), strict=True):
+        # Intervals are added apart, without the search for bias and for rare categories: a
+        # category measure gives each category its say by design.
+        estimate = estimate_of(part, one, origin, (), level, seed)
+        estimate = replace(estimate, params=params_of(measure), intervals=dict.fromkeys(methods))
+        if status:
+            estimate = replace(estimate, status=status, value=None, se=None, notes=tuple(notes))
+        else:
+            estimate = _with_notes(estimate, notes)
+        if estimate.status == "ok":
+            estimate = _with_intervals(estimate, part, one, seed)
+        estimates.append(CategoryEstimate(**vars(estimate), category=category))
+    return estimates
+
+
+def _applicability(
+    table: Table, measure: CategoryMeasure, origin: Origin | None
+) -> tuple[Any, list[Note]]:
+    """The status of every category if none can have a value, and the notes on the whole table."""
+    if reason := obstacle(measure, table):
+        return "not_applicable", [reason]
+    try:
+        with guarded():
+            return None, plain_notes(
+                measure.notes(read_only(table.probabilities), table.categories)
+            )
+    except PluginError as error:
+        return "failed", [failure(measure, origin, error)]
+
+
+def _with_notes(estimate: Estimate, notes: Sequence[Note]) -> Estimate:
+    """The reason for having no value goes only to the categories that have none."""
+    reasons = tuple(note for note in notes if note.code == "undefined")
+    others = tuple(note for note in notes if note.code != "undefined")
+    if estimate.status != "undefined":
+        return replace(estimate, notes=others + estimate.notes)
+    default = (Note("undefined", "The measure has no value for this category."),)
+    return replace(estimate, notes=others + (reasons or default))
+
+
+def _parts(table: Table, measure: CategoryMeasure) -> Iterator[tuple[Table, OneCategory]]:
+    """For each category, an ordinary measure and the smallest table that it can be given."""
+    r, sampling = len(table.counts), table.sampling
+    has_design = sampling.design is not None or sampling.squared_weights is not None
+    if has_design or not measure.one_against_rest:
+        for index in range(r):
+            yield table, OneCategory(measure, index, r)
+        return
+    for counts in against_rest(table.counts, range(r)):
+        yield _with_cells(table, replace(sampling, sums=counts)), OneCategory(measure, 0, r)
+
+
+def _with_cells(table: Table, sampling: Sampling) -> Table:
+    categories = table.categories[: len(sampling.sums)]  # no note names them
+    return table._replace(counts=sampling.sums, categories=categories, sampling=sampling)
+
+
+def _with_intervals(estimate: Estimate, table: Table, one: OneCategory, seed: int) -> Estimate:
+    """Under a design, the calibrated interval is that of a simple sample of the effective size."""
+    sampling = table.sampling
+    if sampling.simple or sampling.obstacle or "calibrated" not in estimate.intervals:
+        return with_intervals(estimate, table, one, seed, None)
+    others = dict(estimate.intervals)
+    del others["calibrated"]
+    result = with_intervals(replace(estimate, intervals=others), table, one, seed, None)
+
+    size = _effective_size(one, table)
+    counts = np.round(table.probabilities * size, 6)  # so that rounding cannot change the seed
+    equivalent = _with_cells(table, Sampling(counts, size))
+    t = delta.critical(estimate.level, sampling.effective_df)
+    request = replace(result, intervals={"calibrated": None}, level=math.erf(t / math.sqrt(2)))
+    calibrated = with_intervals(request, equivalent, one, seed, None)
+    intervals = estimate.intervals | result.intervals | calibrated.intervals
+    return replace(calibrated, intervals=intervals, level=estimate.level)
+
+
+def _effective_size(one: OneCategory, table: Table) -> float:
+    """The size of a simple random sample that would estimate this category as precisely.
+
+    The table's own effective size will not do: a category may be oversampled, or rest on a few
+    heavy subjects. As in Korn and Graubard's interval, the design's variance sets the size, but
+    never above what the category's own weights allow.
+    """
+    sampling = table.sampling
+    weights_alone = replace(sampling, design=None)
+    sizes = [
+        _size_for(_slope(one, table, SLIGHT_SMOOTHING), sampling),
+        _size_for(_slope(one, table, 1), weights_alone),  # here all its subjects count about alike
+    ]
+    known = [size for size in sizes if size is not None]
+    return min(known, default=sampling.effective_size or table.n or 0)
+
+
+def _slope(one: OneCategory, table: Table, smoothing: float) -> Array:
+    """The gradient after so much mass has been spread evenly over the cells."""
+    return evaluate.rough_influence(one, table.probabilities + smoothing / table.counts.size)
+
+
+def _size_for(slope: Array, sampling: Sampling) -> float | None:
+    """One subject's variance of this linear statistic, over the sample's. None if it has none."""
+    p = sampling.sums / sampling.sums.sum()
+    spread = float((p * np.square(slope - (p * slope).sum())).sum())
+    if spread <= NEGLIGIBLE_SPREAD * np.square(slope).max():
+        return None
+    variance = sampling.cautious_variance(slope)[0]
+    return spread / variance if variance * (sampling.n or 1) > NO_VARIATION * spread else None
