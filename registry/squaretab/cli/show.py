@@ -25,7 +25,8 @@ def show(**given: Any) -> int:
 
 
 def _text(table: Table) -> str:
-    size = "shares" if table.n is None else f"n = {_number(table.n)}"
+    size = table.cells if table.n is None else f"n = {_number(table.n)}"
+    size += f", in {table.unit}" if table.unit else ""
     title = f"{table.name} ({size}): {len(table.categories)} categories, {_ORDERS[table.scale]}"
     if table.cells == "weights":
         title += "; the cells are sums of weights"

@@ -8,7 +8,8 @@ from typing import Any
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
-from squaretab.reading.drafts.draft import Draft, finished
+from squaretab.reading.drafts.draft import Draft
+from squaretab.reading.drafts.finishing import finished
 from squaretab.reading.layout import sheet_drafts
 from squaretab.reading.matrices.matrix import inline_draft
 from squaretab.reading.matrices.picking import level_in
@@ -83,8 +84,10 @@ def read(
         Which axes of a matrix have labels. "none" also says that records have no header.
     totals : {"yes", "no"} or bool, optional
         Whether the table ends in totals.
-    cells : {"counts", "shares"}, optional
-        What the numbers are.
+    cells : {"counts", "shares", "amounts"}, optional
+        What the numbers are. Amounts, such as areas, money or a census, have no sampling error.
+    unit : str, optional
+        What the cells count or measure, such as "ha".
     total : float, optional
         The sample size behind a table of shares.
     transpose : bool, default False
@@ -204,7 +207,7 @@ def read_inline(
     settled = replace(options, totals=options.totals or "no")
     draft = inline_draft(Sheet("counts", rows, unit="row"), categories or [], settled)
     if categories:
-        draft.order = "declared"
+        draft.order = "typed"
     draft.rows, draft.columns, draft.account = options.rows or "", options.columns or "", []
     return finished(draft, settled)._replace(name=name)
 

@@ -36,6 +36,9 @@ class _StoredTable:
     account: tuple[Use, ...] = ()
     codes: tuple[str, ...] = ()
     stratum: tuple[Level, ...] = ()
+    cells: str = "counts"
+    order_declared: bool | None = None
+    unit: str = ""
 
     def table(self) -> Table:
         attributes = dict(vars(self))
@@ -44,6 +47,10 @@ class _StoredTable:
         if squared_weights is not None:
             squared_weights = np.array(squared_weights)
         table = table._sampled(attributes.pop("n"), squared_weights, attributes.pop("design"))
+        if attributes.pop("cells") == "amounts":
+            table = table._as_amounts()
+        if self.order_declared is None:  # then only the labels can declare it
+            attributes["order_declared"] = self.scale == "ordinal" and table.order_declared
         return table._replace(**attributes)
 
 

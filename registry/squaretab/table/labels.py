@@ -27,6 +27,11 @@ def label_text(label: object) -> str:
     return str(label).strip()
 
 
+def numbered(size: int) -> list[str]:
+    """The labels of categories that have none."""
+    return [str(k + 1) for k in range(size)]
+
+
 def label_number(label: str) -> float | None:
     label = label.replace("−", "-")
     number = float(label.replace(",", ".")) if _NUMBER.fullmatch(label) else math.nan

@@ -9,6 +9,9 @@ from squaretab.table.labels import label_number
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
+# The warnings that matter only to a result that depends on the order.
+ORDER_NOTE_CODES = frozenset(["order_unknown", "alphabetical_order", "order_doubtful", "level_gap"])
+
 # Sorting leaves some runs of these as they should be.
 _SCALES = [
     scale.split(",")
@@ -37,10 +40,11 @@ _SCALES = [
 _ARABIC = re.compile(r"(?:(?<!\w)-)?\d+(?:[,. ]\d{3}(?!\d))*(?:\.\d+)?")
 _ROMAN = re.compile(r"(?<![^\W_])(?=[IVX])(X{0,3})(IX|IV|V?I{0,3})(?=[a-dA-C]?\d?(?![^\W_]))")
 _UNITS = ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
+_CODE_BEFORE_WORDS = re.compile(r"[(\[]?-?\d+ ?[-–.:=)\]_] ?[^\W\d]")
 _BELOW = re.compile(r"[<≤]|under|less|below|up to", re.IGNORECASE)
 
 
-def _numeral(label: str) -> float | None:
+def _first_numeral(label: str) -> float | None:
     """The first number in a label such as '1,000-1,999', 'under 5' or 'Stage IVa'."""
     if (number := label_number(label)) is not None:
         return number
@@ -56,16 +60,52 @@ def is_monotone(values: Sequence[float]) -> bool:
     return list(values) in (sorted(values), sorted(values, reverse=True))
 
 
-def shows_its_order(labels: Sequence[str]) -> bool:
-    """Whether the labels show, by themselves, that they are in order."""
+def _is_known_scale(labels: Sequence[str]) -> bool:
+    """In its order or the reverse. Two labels always are, so for them only the usual way counts."""
     words = [label.casefold() for label in labels]
-    runs = [[s.index(word) for word in words] for s in _SCALES if set(words) <= set(s)]
-    if runs:  # two labels always run one way or the other, so only the usual way counts
-        return any(run == sorted(run) or (len(run) > 2 and is_monotone(run)) for run in runs)
+    runs = [[scale.index(word) for word in words] for scale in _SCALES if set(words) <= set(scale)]
+    return any(run == sorted(run) or (len(run) > 2 and is_monotone(run)) for run in runs)
+
+
+def _numerals(labels: Sequence[str]) -> list[float]:
+    """The number in each label; none unless each has one."""
+    numerals = [number for number in map(_first_numeral, labels) if number is not None]
+    return numerals if len(numerals) == len(labels) else []
+
+
+def declares_its_order(labels: Sequence[str]) -> bool:
+    """Whether the labels are a well-known scale, or numerals that rise or fall."""
+    numerals = _numerals(labels)
+    return _is_known_scale(labels) or (len(set(numerals)) > 1 and is_monotone(numerals))
+
+
+def shows_its_order(labels: Sequence[str]) -> bool:
+    """Whether the order needs no warning: a well-known scale, rising numerals, or A, B, C."""
+    words, numerals = [label.casefold() for label in labels], _numerals(labels)
+    if any(set(words) <= set(scale) for scale in _SCALES):
+        return _is_known_scale(labels)
     if all(len(word) == 1 and word.isascii() for word in words) and words == sorted(words):
         return True
-    numerals = [number for number in map(_numeral, labels) if number is not None]
-    return len(numerals) == len(labels) and numerals == sorted(numerals)
+    return bool(numerals) and numerals == sorted(numerals)
+
+
+def numbered_order(labels: Sequence[str]) -> list[str] | None:
+    """The order of labels that are numbered alike: '1 - Poor', 'Grade 2', '10-19' or '(0,10]'.
+
+    '6 months' and '1 year' are not, so their numbers say nothing.
+    """
+    numbers = {label: _first_numeral(label) for label in labels}
+    if all(map(_CODE_BEFORE_WORDS.match, labels)):
+        numbers = {label: float(re.findall(r"-?\d+", label)[0]) for label in labels}
+    elif len({_words_around_numbers(label) for label in labels}) > 1:
+        return None
+    if None in numbers.values() or len(set(numbers.values())) < len(labels):
+        return None
+    return sorted(labels, key=lambda label: numbers[label] or 0)
+
+
+def _words_around_numbers(label: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W\d_]+", _ROMAN.sub("", label).casefold()))
 
 
 def order_warning(cause: str, code: str) -> Note:

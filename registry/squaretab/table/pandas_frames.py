@@ -1,6 +1,7 @@
 """A labelled pandas frame, given where a table goes. It is checked, but nothing is stripped."""
 
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 
@@ -16,41 +17,70 @@ def has_default_labels(axis: Any) -> bool:
     return bool(numbered and axis.name is None)
 
 
-def checked_frame(
-    frame: Any, values: Array, given: list[str] | None, ordinal: bool, where: str
-) -> tuple[Array, list[str] | None, bool, list[Note]]:
-    """The counts, the categories, whether those are in order, and notes."""
+@dataclass
+class Labelled:
+    values: Array
+    categories: list[str] | None
+    order: Literal["declared", "found", "none"] = "found"
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def declares_order(self) -> bool:
+        if self.order == "declared" or self.categories is None:
+            return self.order == "declared"
+        return ordering.declares_its_order(self.categories)
+
+
+def checked_frame(frame: Any, given: Labelled, ordinal: bool, where: str) -> Labelled:
+    """The frame's counts under its own labels; in the order of the `given` categories, if any."""
+    values = given.values
     if values.ndim != 2 or (has_default_labels(frame.index) and has_default_labels(frame.columns)):
-        return values, given, True, _total_notes(values, [])
-    rows, columns = ([labels.label_text(x) for x in axis] for axis in (frame.index, frame.columns))
+        return replace(given, notes=_total_notes(values, []))
+    rows, columns = _labels_of(frame)
+    united = axes.united(values, rows, columns, labels.match(rows, columns), where)
+    notes = [*united.notes, *categories.similar_label_notes(*united.axes)]
+    notes += _total_notes(united.values, united.categories)
+    if given.categories is not None:
+        if not set(united.categories) <= set(given.categories):
+            raise InputError(
+                f"{where}: the frame has the labels {listing(united.categories)}, so `categories` "
+                "must list them all, in the order wanted. To rename them, rename them in the frame."
+            )
+        labels.require_distinct(given.categories, where)
+        values = labels.square_of(
+            united.values, united.categories, united.categories, given.categories
+        )
+        return Labelled(values, given.categories, "declared", _pointing_to_read(notes))
+    suspects = missing.likely_missing(united.categories, {})
+    plain = [label for label in united.categories if label not in suspects]
+    notes += missing.likely_missing_notes(suspects)
+    notes += categories.one_sided_label_notes(*united.axes, plain, matrix=True)
+    labelled = Labelled(united.values, united.categories)
+    if not united.ordered:
+        labelled.order = "none"
+    elif getattr(frame.index, "ordered", False):
+        labelled.order = "declared"
+    elif ordinal:
+        notes += ordering.order_notes(plain) + ordering.gap_notes(plain)
+    return replace(labelled, notes=_pointing_to_read(notes))
+
+
+def _labels_of(frame: Any) -> tuple[list[str], list[str]]:
+    """An axis that pandas only numbered takes the other's labels."""
+    rows = [labels.label_text(label) for label in frame.index]
+    columns = [labels.label_text(label) for label in frame.columns]
     if len(rows) == len(columns) and set(rows) != set(columns):
         if has_default_labels(frame.index):
-            rows = columns
-        elif has_default_labels(frame.columns):
-            columns = rows
-    square = axes.united(values, rows, columns, labels.match(rows, columns), where)
-    frame_labels = square.categories
-    notes = [*square.notes, *categories.similar_label_notes(*square.axes)]
-    notes += _total_notes(square.values, frame_labels)
-    if given is None:
-        if suspects := missing.likely_missing(frame_labels, {}):
-            message = (
-                f"{listing(map(repr, suspects))} counts as a category. If it means missing, use "
-                f"st.read(frame, missing={suspects!r})."
-            )
-            notes.append(Note("like_missing", message, warning=True))
-        plain = [label for label in frame_labels if label not in suspects]
-        notes += categories.one_sided_label_notes(*square.axes, plain, matrix=True)
-        if ordinal and square.ordered and not getattr(frame.index, "ordered", False):
-            notes += ordering.order_notes(plain) + ordering.gap_notes(plain)
-        return square.values, frame_labels, square.ordered, notes
-    if not set(frame_labels) <= set(given):
-        raise InputError(
-            f"{where}: the frame has the labels {listing(frame_labels)}, so `categories` must list "
-            "them all, in the order wanted. To rename them, rename them in the frame."
-        )
-    labels.require_distinct(given, where)
-    return labels.square_of(square.values, frame_labels, frame_labels, given), given, True, notes
+            return columns, columns
+        if has_default_labels(frame.columns):
+            return rows, rows
+    return rows, columns
+
+
+def _pointing_to_read(notes: list[Note]) -> list[Note]:
+    """Advice names the reader's options, which only st.read takes."""
+    pointer = " Such options go to st.read(frame, ...)."
+    return [replace(n, message=n.message + pointer) if "=" in n.message else n for n in notes]
 
 
 def _total_notes(values: Array, frame_labels: list[str]) -> list[Note]:

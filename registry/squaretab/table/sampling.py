@@ -9,7 +9,7 @@ import numpy as np
 from squaretab.basics import Array
 from squaretab.table.design import Design
 
-Cells = Literal["counts", "shares", "weights"]
+Cells = Literal["counts", "shares", "weights", "amounts"]
 NO_VARIATION = 1e-12  # a design effect this small is rounding error
 
 
@@ -21,11 +21,12 @@ class Sampling:
     n: float | None  # the subjects; None for shares of an unknown total
     squared_weights: Array | None = None  # Σ w² in each cell, where the cells hold Σ w
     design: Design | None = None
+    is_amounts: bool = False  # areas, money or a census, which have no n
 
     @property
     def cells(self) -> Cells:
         if self.n is None:
-            return "shares"
+            return "amounts" if self.is_amounts else "shares"
         return "counts" if self.squared_weights is None else "weights"
 
     @property
@@ -48,6 +49,8 @@ class Sampling:
     @property
     def obstacle(self) -> str | None:
         """Why there can be no error, interval, fit or test."""
+        if self.is_amounts:
+            return "the cells are amounts, not a sample"
         if self.n is None:
             return "the table holds shares of an unknown total; give it with --total"
         if self.df is not None and self.df < 1:

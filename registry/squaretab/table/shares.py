@@ -1,5 +1,7 @@
 """Whether typed numbers are counts, shares of the whole, or percentages of each row."""
 
+import math
+
 import numpy as np
 
 from squaretab.basics import Array, Note
@@ -19,24 +21,34 @@ def shares_note() -> Note:
 
 
 def fractional_note(total: float) -> Note:
-    message = f"Some counts are not whole numbers; n is taken as their sum, {total:,.10g}."
+    message = (
+        f"Some counts are not whole numbers; n is taken as their sum, {total:,.10g}. If they are "
+        f"areas, money or other amounts, which are no sample, use {option('cells', 'amounts')}."
+    )
     return Note("fractional_counts", message, warning=True)
 
 
-def _add_to_whole(sums: Array, cells: int, half_unit: float) -> bool:
-    """Whether each is 1 or 100, within the rounding of so many cells."""
-    slack = cells * (half_unit or 0.5) + 1e-9
-    wholes = (1, 100) if half_unit else (100,)
-    return any((abs(sums - one) <= min(slack, MAX_RELATIVE_ROUNDING * one)).all() for one in wholes)
+def _are_wholes(sums: Array, slack: float, wholes: tuple[int, ...]) -> bool:
+    """Whether all the sums are near the same one of `wholes`."""
+    limits = {whole: min(slack + 1e-9, MAX_RELATIVE_ROUNDING * whole) for whole in wholes}
+    return any((abs(sums - whole) <= limit).all() for whole, limit in limits.items())
 
 
-def percentage_notes(values: Array) -> list[Note]:
-    """A warning if every row, or every column, adds up to 1 or 100."""
+def add_up_to_whole(values: Array) -> bool:
+    """Whether the cells add up to 1 or 100, as far as rounding could have moved them."""
     half_unit = numbers.rounding(values)
-    cells = len(values) if half_unit else len(values) // 2  # counts come near 100 by chance
+    wholes = (1, 100) if half_unit else (100,)
+    return _are_wholes(values.sum(), values.size * (half_unit or 0.5), wholes)
+
+
+def row_percentage_notes(values: Array) -> list[Note]:
+    """A warning if every row, or every column, adds up to 1 or 100."""
+    r, half_unit = len(values), numbers.rounding(values)
+    usual_rounding = 1 if r < 4 else max(2, r // 4)  # no more, as counts come near 100 by chance
+    slack, wholes = (r * half_unit, (1, 100)) if half_unit else (usual_rounding, (100,))
     for axis, name in ((1, "row"), (0, "column")):
         sums = values.sum(axis=axis)
-        if np.count_nonzero(sums) > 1 and _add_to_whole(sums[sums > 0], cells, half_unit):
+        if np.count_nonzero(sums) > 1 and _are_wholes(sums[sums > 0], slack, wholes):
             message = (
                 f"Each {name} adds up to {1 if sums.max() < 2 else 100}. If these are {name} "
                 "percentages they do not give the joint table, and no result here describes it: "
@@ -46,21 +58,14 @@ def percentage_notes(values: Array) -> list[Note]:
     return []
 
 
-def are_shares(values: Array, cells: str | None, sized: bool) -> tuple[bool, list[Note]]:
-    """Whether these are shares. `cells` is the user's word; `sized`, whether a total is given."""
-    if cells == "counts":
-        return False, []
-    notes = percentage_notes(values)
-    if cells == "shares":
-        return True, notes
-    half_unit = numbers.rounding(values)
-    adds_up = _add_to_whole(values.sum(), values.size, half_unit)
-    if half_unit:
-        return adds_up or bool(notes), notes
-    if values.sum() == 100 and not sized:
-        message = (
-            f"The counts add up to 100. If they are percentages, use {option('cells', 'shares')} "
-            f"and {option('total')}."
-        )
-        notes.append(Note("sums_to_100", message, warning=True))
-    return adds_up and sized, notes
+def whole_percentage_notes(values: Array, allow_rounding: bool) -> list[Note]:
+    """A warning if whole numbers add up to 100, or as nearly as rounded percentages would."""
+    # Each cell's rounding error has variance 1/12. Allow two standard deviations of their sum.
+    slack = round(2 * math.sqrt(np.count_nonzero(values) / 12)) if allow_rounding else 0
+    if not _are_wholes(values.sum(), slack, (100,)):
+        return []
+    message = (
+        f"The counts add up to {values.sum():g}. If they are percentages, use "
+        f"{option('cells', 'shares')} and {option('total')}; if not, {option('cells', 'counts')}."
+    )
+    return [Note("sums_to_100", message, warning=True)]

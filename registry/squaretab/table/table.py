@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,12 +13,12 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
 from squaretab.extras import pandas
 from squaretab.plugins.figures import Displayed
-from squaretab.table import labels
+from squaretab.table import labels, ordering
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
-from squaretab.table.pandas_frames import checked_frame
+from squaretab.table.pandas_frames import Labelled, checked_frame
 from squaretab.table.sampling import Cells, Sampling
-from squaretab.table.shares import fractional_note, percentage_notes, shares_note
+from squaretab.table.shares import fractional_note, row_percentage_notes, shares_note
 from squaretab.text.html import html_grid
 from squaretab.text.words import listing
 
@@ -53,8 +53,14 @@ class Table(Displayed):
         The table's name in results and reports.
     rows, columns : str, optional
         The names of the two variables.
-    scale : {"ordinal", "nominal"}, default "ordinal"
-        On a nominal scale, measures that depend on the order do not apply.
+    scale : {"ordinal", "nominal"}, optional
+        "ordinal" declares that the categories are in their order. On a nominal scale, measures that
+        depend on the order do not apply. Left out, they are computed in the order given.
+    cells : {"counts", "shares", "amounts"}, optional
+        What the numbers are. Amounts, such as areas, money or a census, are no sample: they get
+        values, and no errors, intervals or tests. Left out, fractions that add up to 1 are shares.
+    unit : str, optional
+        What the cells count or measure, such as "ha".
 
     Attributes
     ----------
@@ -62,8 +68,11 @@ class Table(Displayed):
         The cells, r by r.
     categories : tuple of str
         The labels of both axes.
-    name, rows, columns, scale
+    name, rows, columns, scale, unit
         As given. `scale` is "unknown" where nothing in the data orders the categories.
+    order_declared : bool
+        Whether the user, the file's codes or the labels themselves (numerals, or a well-known
+        scale) give the order. If not it is a guess, and no direction can be read from it.
     n, cells, squared_weights, probabilities, part
         See each property.
     sampling
@@ -100,6 +109,8 @@ class Table(Displayed):
     account: tuple[Use, ...] = ()
     codes: tuple[str, ...] = ()  # of the categories, where the file has codes with value labels
     stratum: tuple[Level, ...] = ()
+    order_declared: bool = False
+    unit: str = ""
 
     def __init__(
         self,
@@ -109,50 +120,38 @@ class Table(Displayed):
         *,
         rows: str | None = None,
         columns: str | None = None,
-        scale: Scale = "ordinal",
+        scale: Scale | None = None,
+        cells: Literal["counts", "shares", "amounts"] | None = None,
+        unit: str | None = None,
     ) -> None:
         where = "The table" if name is None else f"Table {name!r}"
-        if scale not in ("ordinal", "nominal", "unknown"):
+        if scale not in (None, "ordinal", "nominal", "unknown"):
             raise unknown("scale", scale, ["ordinal", "nominal"])
+        if cells not in (None, "counts", "shares", "amounts"):
+            raise unknown("kind of cells", cells, ["counts", "shares", "amounts"])
         if isinstance(categories, str):
             raise InputError(f"{where}: give the categories as a list, not as one text.")
         given = None if categories is None else [labels.label_text(c) for c in categories]
         refuse_groups(counts)
-        values = checked_counts(counts, where)
-        notes: list[Note] = []
-        if hasattr(counts, "index") and hasattr(counts, "columns"):
+        is_frame = hasattr(counts, "index") and hasattr(counts, "columns")
+        labelled = Labelled(checked_counts(counts, where), given)
+        if is_frame:
             rows, columns = rows or counts.index.name, columns or counts.columns.name
-            ordinal = scale == "ordinal"
-            values, given, ordered, notes = checked_frame(counts, values, given, ordinal, where)
-            scale = "unknown" if ordinal and not ordered else scale
-        if values.ndim != 2:
-            raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
-        require_square(values, where)
-        given = [str(k + 1) for k in range(len(values))] if given is None else given
-        if len(given) != len(values):
-            raise InputError(f"{where} has {len(values)} rows but {len(given)} categories.")
-        labels.require_distinct(given, where)
-        if values.max() > MAX_TOTAL or (total := float(values.sum(dtype=float))) > MAX_TOTAL:
-            raise InputError(f"{where}: the counts add up to more than the limit of 2^53.")
-        if total == 0:
-            raise InputError(f"{where} is all zeros. It needs at least one count.")
-        whole = bool((values == np.rint(values)).all())
-        shares = not whole and math.isclose(total, 1, abs_tol=1e-6)  # no sample has that size
-        if hasattr(counts, "columns") and (percentages := percentage_notes(values)):
-            notes += percentages
-            shares = not whole
-        if not whole:
-            notes.append(shares_note() if shares else fractional_note(total))
-        values = values.astype(np.int64) if whole else values.copy()
+            labelled = checked_frame(counts, labelled, scale in (None, "ordinal"), where)
+        values, names = labelled.values, _checked_categories(labelled, where)
+        sampling, notes = _sampling_of(values, cells, hasattr(counts, "columns"), where)
+        is_ordinal = scale in (None, "ordinal") and labelled.order != "none"
         self._set(
-            counts=values,
-            categories=tuple(given),
+            counts=sampling.sums,
+            categories=tuple(names),
             name=None if name is None else str(name),
             rows=str(rows or ""),
             columns=str(columns or ""),
-            scale=scale,
-            sampling=Sampling(values, None if shares else int(total) if whole else total),
-            notes=tuple(notes),
+            scale="ordinal" if is_ordinal else "nominal" if scale == "nominal" else "unknown",
+            sampling=sampling,
+            notes=(*labelled.notes, *notes),
+            order_declared=is_ordinal and (scale == "ordinal" or labelled.declares_order),
+            unit=str(unit or ""),
         )
 
     def _set(self, **fields: Any) -> None:
@@ -172,14 +171,31 @@ class Table(Displayed):
         """The same cells, from a sample of this kind."""
         return self._replace(sampling=Sampling(self.counts, n, squared_weights, design))
 
+    def _as_amounts(self) -> "Table":
+        """The same cells, as no sample at all."""
+        return self._replace(sampling=Sampling(self.counts, None, is_amounts=True))
+
+    def _with_order_declared(self) -> "Table":
+        """For a caller who knows that the categories stand in their order."""
+        notes = tuple(note for note in self.notes if note.code != "order_unknown")
+        return self._replace(scale="ordinal", order_declared=True, notes=notes)
+
+    def _without_order_warnings(self) -> "Table":
+        """For results that do not depend on the order: doubts about it become plain notes."""
+        notes = (
+            replace(note, warning=False) if note.code in ordering.ORDER_NOTE_CODES else note
+            for note in self.notes
+        )
+        return self._replace(notes=tuple(notes))
+
     @property
     def n(self) -> float | None:
-        """The sample size; None for shares of an unknown total."""
+        """The sample size; None for amounts, and for shares of an unknown total."""
         return self.sampling.n
 
     @property
     def cells(self) -> Cells:
-        """What the cells hold: "counts", "shares" of an unknown total, or sums of "weights"."""
+        """What the cells hold: "counts", "shares", sums of sampling "weights", or "amounts"."""
         return self.sampling.cells
 
     @property
@@ -211,12 +227,15 @@ class Table(Displayed):
             "source": source and {"file": source.file, "sha256": source.sha256},
             "design": design and design.record(),
             **{key: list(getattr(self, key)) for key in _ABOUT_THE_FILE},
+            "order_declared": self.order_declared,
+            "unit": self.unit,
         }
 
     def _substance(self) -> dict[str, Any]:
         """Without what differs by release or by dialect: the account and the notes' wording."""
         record = self._record() | {"notes": [note.code for note in self.notes]}
-        return {key: value for key, value in record.items() if key not in _ABOUT_THE_FILE}
+        ignored = (*_ABOUT_THE_FILE, "order_declared")
+        return {key: value for key, value in record.items() if key not in ignored}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Table) and self._substance() == other._substance()
@@ -226,7 +245,8 @@ class Table(Displayed):
 
     def __repr__(self) -> str:
         r = len(self.counts)
-        return f"<Table {self.name or ''} {r}×{r}, n = {self.n}: {listing(self.categories)}>"
+        size = "amounts" if self.cells == "amounts" else f"n = {self.n}"
+        return f"<Table {self.name or ''} {r}×{r}, {size}: {listing(self.categories)}>"
 
     def _repr_html_(self) -> str:
         shown = self.categories[:30]
@@ -248,6 +268,40 @@ class Table(Displayed):
             for name in (self.rows, self.columns)
         )
         return pd.DataFrame(self.counts.copy(), index, columns)
+
+
+def _checked_categories(labelled: Labelled, where: str) -> list[str]:
+    values, categories = labelled.values, labelled.categories
+    if values.ndim != 2:
+        raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
+    require_square(values, where)
+    if categories is None:
+        return labels.numbered(len(values))
+    if len(categories) != len(values):
+        raise InputError(f"{where} has {len(values)} rows but {len(categories)} categories.")
+    labels.require_distinct(categories, where)
+    return categories
+
+
+def _sampling_of(
+    values: Array, cells: str | None, is_frame: bool, where: str
+) -> tuple[Sampling, list[Note]]:
+    """A copy of the cells with their sample size, and warnings if they may be no counts."""
+    if values.max() > MAX_TOTAL or (total := float(values.sum(dtype=float))) > MAX_TOTAL:
+        raise InputError(f"{where}: the counts add up to more than the limit of 2^53.")
+    if total == 0:
+        raise InputError(f"{where} is all zeros. It needs at least one count.")
+    whole = bool((values == np.rint(values)).all())
+    values = values.astype(np.int64) if whole else values.copy()
+    if cells == "amounts":
+        return Sampling(values, None, is_amounts=True), []
+    notes = row_percentage_notes(values) if is_frame and cells != "counts" else []
+    like_shares = not whole and (bool(notes) or math.isclose(total, 1, abs_tol=1e-6))
+    if cells == "shares" or (like_shares and cells is None):
+        return Sampling(values, None), [*notes, shares_note()]
+    if whole:
+        return Sampling(values, int(total)), notes
+    return Sampling(values, total), [*notes, fractional_note(total)]
 
 
 def as_table(table: Any) -> Table:

@@ -9,7 +9,7 @@ import numpy as np
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.reading.drafts import merging
-from squaretab.reading.drafts.draft import Draft
+from squaretab.reading.drafts.draft import Draft, Order
 from squaretab.reading.matrices.grid import Axis, Grid
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import is_text
@@ -97,13 +97,19 @@ def paired(grid: Grid, options: ReadOptions) -> Draft:
         grid.where,
         square.values,
         square.categories,
-        "found" if ordered else "none",
+        _order(grid, ordered),
         grid.stratum,
         notes=[*grid.notes, *square.notes],
         axes=square.axes,
         spellings=list(columns),
         matrix=True,
     )
+
+
+def _order(grid: Grid, ordered: bool) -> Order:
+    if grid.down.label_place < 0 and not grid.across.label_place:
+        return "unlabelled"
+    return "found" if ordered else "none"
 
 
 def _require_labels(grid: Grid) -> None:

@@ -49,7 +49,10 @@ class ReadOptions:
     decimal: Literal[".", ","] | None = _option("The decimal mark.")
     labels: Literal["none", "columns", "both"] | None = _option("Which labels a matrix has.")
     totals: Literal["yes", "no"] | None = _option("Whether a matrix ends in totals.")
-    cells: Literal["counts", "shares"] | None = _option("What the numbers are.")
+    cells: Literal["counts", "shares", "amounts"] | None = _option(
+        "What the numbers are. Amounts, such as areas, money or a census, have no sampling error."
+    )
+    unit: str | None = _option("What the cells count or measure, such as ha.", None, "TEXT")
     drop: Labels = _option("A label whose row and column are left out.", (), "LABEL")
     range: str | None = _option("The only cells to read.", None, "B4:F9")
     where: Groups = field(
@@ -86,6 +89,12 @@ class ReadOptions:
         if total is not None and not (isinstance(total, float) and 1 <= total < math.inf):
             raise InputError(
                 f"{option('total')} must be a sample size of 1 or more, not {total!r}."
+            )
+        sampled = [*self.design, *(["total"] if total else [])]
+        if self.cells == "amounts" and sampled:
+            raise InputError(
+                f"Amounts are no sample. Leave out either {option('cells', 'amounts')} or "
+                f"{listing(map(option, sampled))}."
             )
         if len({self.id is None, self.occasion is None, self.value is None}) > 1:
             needed = listing(map(option, ("id", "occasion", "value")))

@@ -41,6 +41,8 @@ def order_of(
         return numeric, "found", [_taken("of the labels as numbers", numeric)]
     if strata is not None and (nested := _nested_order(list(strata))):
         return nested, "found", [_taken("in which the lines run", nested)]
+    if numbered := ordering.numbered_order(found):
+        return numbered, "found", [_taken("of the numbers in the labels", numbered)]
     return sorted(found), "none", []
 
 

@@ -203,7 +203,7 @@ class Strata:
         if self.survey and draft.values.any():
             draft.design, notes = self.survey.domain(cell_of_key, float(draft.values.sum()))
             draft.notes += notes
-        elif weighted:
+        elif weighted and self.options.cells != "amounts":
             draft.notes.append(weights_note())
         return draft
 
