@@ -13,6 +13,7 @@ from squaretab.analysis.python_tables import tables_of
 from squaretab.analysis.run import run
 from squaretab.analysis.workers.workers import Workers
 from squaretab.errors import unknown
+from squaretab.inference.common.standalone import warn_of_alphabetical_order
 from squaretab.plugins.registry import load_registry
 from squaretab.reading.options import ReadOptions
 from squaretab.results.analysis import Analysis
@@ -132,6 +133,7 @@ def analyse(
     plan = plan_of(settings, registry)
     analysis = run(tables_of(tables, reading), plan, registry, Workers(jobs, scheduler), files)
     warn_of_plugins(analysis.notes)
+    warn_of_alphabetical_order(analysis.tables)
     return analysis
 
 

@@ -15,7 +15,7 @@ from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_o
 from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
 from squaretab.inference.categories import category_estimates_of
-from squaretab.inference.common.applicability import require_list_lengths
+from squaretab.inference.common.applicability import for_results_of, require_list_lengths
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.joint import region_of
@@ -44,6 +44,7 @@ def run(
     inputs: Sequence[Path] = (),
 ) -> Analysis:
     """`inputs` are files, beside those of the tables, that saving must never overwrite."""
+    tables = for_results_of([*plan.measures, *plan.category_measures, *plan.methods], tables)
     tables, comparisons = arranged(distinctly_named(tables), plan.settings)
     for measure in (*plan.measures, *plan.category_measures):
         require_list_lengths(measure, [len(table.counts) for table in tables])

@@ -77,7 +77,7 @@ def estimate_categories(
     require_list_lengths(chosen, [len(table.counts)])
     methods, level, seed = checked_methods(interval), checked_level(level), seed_of(rng)
     estimates = category_estimates_of(table, chosen, registry.origin(chosen), methods, level, seed)
-    return [for_caller(estimate, table) for estimate in estimates]
+    return [for_caller(estimate, table, asked=[chosen]) for estimate in estimates]
 
 
 def category_estimates_of(

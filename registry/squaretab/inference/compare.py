@@ -91,7 +91,7 @@ def compare(
         result = difference(a, b, 1, correlation(*tables, measures[0]))
     if any(each.needs_order for each in measures):
         result = replace(result, notes=(*result.notes, *order_notes(*tables)))
-    return for_caller(result, *tables)
+    return for_caller(result, *tables, asked=measures)
 
 
 def shared_covariance(first: Table, second: Table, measures: Sequence[Measure]) -> Array | None:

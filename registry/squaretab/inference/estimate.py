@@ -11,7 +11,6 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.inference.common import delta
 from squaretab.inference.common.applicability import (
-    diagonal_notes,
     failure,
     obstacle,
     require_list_lengths,
@@ -82,7 +81,7 @@ def estimate(
     result = estimate_of(
         table, chosen, registry.origin(chosen), methods, checked_level(level), seed
     )
-    return for_caller(result, table)
+    return for_caller(result, table, asked=[chosen])
 
 
 def estimate_many(
@@ -186,7 +185,6 @@ def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:
         if all(note.code != "undefined" for note in notes):
             notes.append(Note("undefined", "The measure has no value on this table."))
         return replace(blank, status="undefined", notes=tuple(notes))
-    notes += diagonal_notes(measure, table)
     low, high = bounds_of(measure, len(p))
     if not low <= value <= high:
         message = (

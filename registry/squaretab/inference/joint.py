@@ -69,7 +69,7 @@ def joint(
     table, chosen = as_table(table), members_of(measures, merged_parameters(params, parameters))
     method = checked_region_method(interval)
     region = standalone_region(table, chosen, method, checked_level(level), seed_of(rng))
-    return for_caller(region.calibrated or region, table)
+    return for_caller(region.calibrated or region, table, asked=chosen)
 
 
 def checked_region_method(interval: str | Sequence[str]) -> str:

@@ -27,6 +27,13 @@ MAX_TOTAL = 2.0**53  # beyond it, floats no longer hold every whole number
 _ABOUT_THE_FILE = ("account", "codes", "stratum")
 
 
+class _Default(str):
+    """An argument's default, which `is` tells from the same text given by the caller."""
+
+
+_ORDINAL_BY_DEFAULT: Any = _Default("ordinal")
+
+
 @dataclass(frozen=True)
 class Source:
     """The file that a table was read from. Results keep its name, never its folder."""
@@ -120,12 +127,12 @@ class Table(Displayed):
         *,
         rows: str | None = None,
         columns: str | None = None,
-        scale: Scale | None = None,
+        scale: Scale = _ORDINAL_BY_DEFAULT,
         cells: Literal["counts", "shares", "amounts"] | None = None,
         unit: str | None = None,
     ) -> None:
         where = "The table" if name is None else f"Table {name!r}"
-        if scale not in (None, "ordinal", "nominal", "unknown"):
+        if scale not in ("ordinal", "nominal", "unknown"):
             raise unknown("scale", scale, ["ordinal", "nominal"])
         if cells not in (None, "counts", "shares", "amounts"):
             raise unknown("kind of cells", cells, ["counts", "shares", "amounts"])
@@ -137,10 +144,10 @@ class Table(Displayed):
         labelled = Labelled(checked_counts(counts, where), given)
         if is_frame:
             rows, columns = rows or counts.index.name, columns or counts.columns.name
-            labelled = checked_frame(counts, labelled, scale in (None, "ordinal"), where)
+            labelled = checked_frame(counts, labelled, scale == "ordinal", where)
         values, names = labelled.values, _checked_categories(labelled, where)
         sampling, notes = _sampling_of(values, cells, hasattr(counts, "columns"), where)
-        is_ordinal = scale in (None, "ordinal") and labelled.order != "none"
+        is_ordinal = scale == "ordinal" and labelled.order != "none"
         self._set(
             counts=sampling.sums,
             categories=tuple(names),
@@ -150,7 +157,8 @@ class Table(Displayed):
             scale="ordinal" if is_ordinal else "nominal" if scale == "nominal" else "unknown",
             sampling=sampling,
             notes=(*labelled.notes, *notes),
-            order_declared=is_ordinal and (scale == "ordinal" or labelled.declares_order),
+            order_declared=is_ordinal
+            and (scale is not _ORDINAL_BY_DEFAULT or labelled.declares_order),
             unit=str(unit or ""),
         )
 

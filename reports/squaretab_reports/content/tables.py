@@ -169,7 +169,7 @@ def _counts(view: View, table: Table, scale: Scale) -> Grid:
         )
     totals = map(cell, table.counts.sum(axis=0))
     lines.append(Line([text("Total"), *totals, text(count_text(table.counts.sum()))]))
-    what = {"counts": "", "shares": ", shares", "weights": ", sums of weights"}[table.cells]
+    what = {"counts": "", "shares": ", shares", "weights": ", sums of weights"}.get(table.cells, "")
     across = f"; {table.columns} across" if table.columns and not compact else ""
     caption = text(f"Cells of {view.name(table)}{what}{across}.")
     grid = Grid(caption, list(map(text, [table.rows, *heads, "Total"])), lines)

@@ -6,7 +6,7 @@ from typing import Any
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import lists_per_category
+from squaretab.plugins.measure import Measure, lists_per_category
 from squaretab.plugins.registry import Origin
 from squaretab.table.table import Table
 
@@ -22,6 +22,8 @@ def obstacle(item: Any, table: Table) -> Note | None:
         reason = "It depends on the order of the categories, and the scale is nominal."
     elif item.needs_order and table.scale == "unknown":
         reason = "It depends on the order of the categories, which is unknown. Add --order."
+    elif isinstance(item, Measure) and item.uses_diagonal and diagonal_absent(table):
+        reason = "It uses the diagonal, which is absent: the table describes movers only."
     else:
         return None
     return Note("not_applicable", reason)
@@ -42,6 +44,13 @@ def require_list_lengths(item: Any, sizes: Iterable[int]) -> None:
     faults = [_wrong_list_length(item, r) for r in sizes]
     if faults and all(faults):
         raise InputError(f"{item.name}: {faults[0]}")
+
+
+def for_results_of(asked: Iterable[Any], tables: Iterable[Table]) -> list[Table]:
+    """The tables, with no warning about the order unless something that was asked for needs it."""
+    if any(item.needs_order for item in asked):
+        return list(tables)
+    return [table._without_order_warnings() for table in tables]
 
 
 def diagonal_absent(table: Table) -> bool:

@@ -53,7 +53,8 @@ def fit(table: Any, model: str | Fitter | type[Fitter]) -> Fit:
     """
     table, registry = as_table(table), default_registry()
     fitter = registry.get("model", model)
-    return for_caller(fit_of(table, fitter, registry.origin(fitter), named=True), table)
+    result = fit_of(table, fitter, registry.origin(fitter), named=True)
+    return for_caller(result, table, asked=[fitter])
 
 
 def fit_of(table: Table, fitter: Fitter, origin: Origin, named: bool) -> Fit:

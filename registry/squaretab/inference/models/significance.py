@@ -64,7 +64,7 @@ def run_test(
     chosen = registry.get("test", test)
     origin, fitter = registry.origin(chosen), fitter_for(chosen, registry)
     result = significance_of(table, chosen, origin, True, seed_of(rng), fitter)
-    return for_caller(result, table)
+    return for_caller(result, table, asked=[chosen])
 
 
 def fitter_for(test: HypothesisTest, registry: Registry) -> Fitter | None:

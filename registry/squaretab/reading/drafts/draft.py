@@ -47,5 +47,6 @@ class Draft:
 
 DIAGONAL_NOTE = Note(
     "diagonal_absent",
-    "The diagonal is absent, so it is taken as zeros: the table holds movers only.",
+    "The diagonal is absent, so it is taken as zeros: the table holds movers only. If nobody "
+    "stayed, write 0 there.",
 )

@@ -1,6 +1,5 @@
 """The last stage: from a draft to a Table, with its categories merged and put in order."""
 
-
 import numpy as np
 
 from squaretab.basics import Array, Note
