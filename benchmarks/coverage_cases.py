@@ -14,7 +14,8 @@ from value_only import Cramer, Kappa, Likeness, Odds
 sys.path.insert(0, str(Path(__file__).parents[1] / "plugins" / "example"))
 from squaretab_example import PhiMH
 
-PLUGINS = {plugin.name: plugin for plugin in (PhiMH(), Kappa(), Likeness(), Cramer(), Odds())}
+PLUGINS = {plugin.name: plugin for plugin in (Kappa(), Likeness(), Cramer(), Odds())}
+PLUGINS["example"] = PhiMH()
 PSI = ["phi_s", "phi_ps"]
 ROUNDING = 1e-12
 
@@ -59,6 +60,8 @@ def draw(rng, p, n):
 
 def single(design, name, samples, rng):
     measure, params = PLUGINS.get(name, name), {"lam": design.lam} if design.lam else {}
+    if design.weights:
+        params["weights"] = design.weights
     truth = st.estimate(design.population, measure, params=params).value
     if truth is None:
         return None

@@ -1,6 +1,6 @@
 """Measure how often intervals and regions cover the truth, for docs/intervals.md.
 
-    python benchmarks/coverage_study.py [--samples 150] [--jobs 2]
+    python benchmarks/coverage_study.py [--samples 150] [--jobs 2] [--measure NAME ...]
     python benchmarks/coverage_study.py --screen 300    # random populations, in place of the usual
 
 A case that looks low is drawn again, four times as often, and the fresh samples alone count.
@@ -59,7 +59,7 @@ def measures():
     """Whether each has a λ. One that only rescales another has that one's coverage."""
     listed = st.analyse(DRUG, intervals=[], models=[], tests=[]).measures
     built_in = {m.name: "lam" in m.params for m in listed if m.rescales is None}
-    return built_in | {"phi_mh": True, "plain_kappa": False, "likeness": False}
+    return built_in | {"example": True, "plain_kappa": False, "likeness": False}
 
 
 def usual_cases():
@@ -87,6 +87,10 @@ def random_cases(seeds):
     for seed in seeds:
         for name in np.random.default_rng(seed).choice(names, 3, replace=False):
             yield partial(cases.single, random_design(seed), str(name))
+
+
+def is_of(case, names):
+    return any(isinstance(argument, str) and argument in names for argument in case.args)
 
 
 def measured(case, seed, samples, rounds):
@@ -169,6 +173,7 @@ def main():
     parser.add_argument("--samples", type=int, help="default: 150, or 15 to screen")
     parser.add_argument("--screen", type=int, metavar="N", help="try N random populations")
     parser.add_argument("--seed", type=int, default=1000, help="of the first random population")
+    parser.add_argument("--measure", nargs="+", help="run only these measures' cases")
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=ROOT / "out", help="for the rows and a figure")
     options = parser.parse_args()
@@ -178,12 +183,15 @@ def main():
     else:
         name, samples, rounds, chosen = "coverage", options.samples or 150, 2, usual_cases()
     run = Parallel(options.jobs, verbose=5)
-    found = run(delayed(measured)(case, k, samples, rounds) for k, case in enumerate(chosen))
+    seeded = list(enumerate(chosen))
+    if options.measure:
+        seeded = [(seed, case) for seed, case in seeded if is_of(case, options.measure)]
+    found = run(delayed(measured)(case, seed, samples, rounds) for seed, case in seeded)
     rows = [row for row in found if row]
     options.out.mkdir(exist_ok=True)
     with (options.out / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([[f.name for f in fields(cases.Row)], *map(astuple, rows)])
-    if options.screen:
+    if options.screen or options.measure:
         print(f"{len(rows)} cases")
         return int(not coverage_met(rows))
     draw(rows, options.out / "coverage.png")

@@ -1,6 +1,7 @@
 """The populations and sample sizes on which coverage is measured."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ class Design:
     n: int
     lam: float = 0
     only: tuple[str, ...] = ()  # the measures to try, where a design is aimed at a few
+    weights: str = ""  # of the coefficients of agreement
 
 
 def tilted(r, t):
@@ -104,7 +106,25 @@ def designs():
         Design("r=4 t=1", tilted(4, 1), 100, only=("cramer", "odds")),
         Design("disagreement", DISAGREEMENT / 87, 87, only=("kappa", "plain_kappa")),
         Design("trial", DRUG / 29, 29),
+        *agreement_designs(),
     ]
+
+
+def agreement_designs():
+    """Rare findings, and weighted disagreements."""
+    only = ("kappa", "gwet_ac", "scott_pi", "brennan_prediger")
+    for prevalence, n, kappa in product((0.02, 0.05, 0.1), (50, 100, 200), (0.2, 0.7)):
+        population = two_raters(np.array([1 - prevalence, prevalence]), kappa)
+        yield Design(f"prevalence {prevalence}, kappa {kappa}", population, n, only=only)
+    for weights in ("linear", "quadratic"):
+        rare_grades = two_raters(np.array([0.85, 0.1, 0.03, 0.02]), 0.6)
+        yield Design(f"rare grades, {weights}", rare_grades, 80, only=only, weights=weights)
+        yield Design(f"r=5 t=1, {weights}", tilted(5, 1), 60, only=only, weights=weights)
+
+
+def two_raters(sizes, kappa):
+    """Two ratings with these margins, and this kappa."""
+    return kappa * np.diag(sizes) + (1 - kappa) * np.outer(sizes, sizes)
 
 
 def random_design(seed):
@@ -145,5 +165,4 @@ def lopsided(r, ratio):
 
 def rare_categories():
     """Six categories, of which a sample of 100 often misses the last two."""
-    sizes = np.array([0.4, 0.3, 0.2, 0.07, 0.02, 0.01])
-    return 0.5 * np.diag(sizes) + 0.5 * np.outer(sizes, sizes)
+    return two_raters(np.array([0.4, 0.3, 0.2, 0.07, 0.02, 0.01]), 0.5)
