@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from squaretab_reports.formats.pdf import engine
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # as the command does: the libraries' many objects make each pass slow
 
 
 @pytest.fixture

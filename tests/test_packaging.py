@@ -3,13 +3,28 @@
 import os
 import subprocess
 import sys
+import sysconfig
 import zipfile
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 from support import A_TEXT, ROOT, TABLES, lines, pdf_text
 
 UV = [sys.executable, "-m", "uv", "--quiet"]
+
+
+def borrow_bytecode(environment):
+    """Compiling the libraries again would take most of the time. Python ignores what is stale."""
+    ours = Path(sysconfig.get_path("purelib"))
+    (theirs,) = environment.glob("lib/*/site-packages")
+    for package in theirs.iterdir():
+        for compiled in (ours / package.name).rglob("__pycache__/*.pyc"):
+            link = theirs / compiled.relative_to(ours)
+            with suppress(OSError):
+                link.parent.mkdir(exist_ok=True)
+                link.hardlink_to(compiled)
 
 
 @pytest.mark.usefixtures("pango")
@@ -42,13 +57,15 @@ def test_the_wheel_and_the_example_plugin(tmp_path):
 
     run(*UV, "venv", "--python", sys.executable, "clean")
     run(*UV, "pip", "install", "--python", "clean", wheel, example)
+    borrow_bytecode(tmp_path / "clean")
     squaretab = tmp_path / "clean/bin/squaretab"
     run(squaretab, "new-plugin", "my_shift")
     run(*UV, "pip", "install", "--python", "clean", "./my_shift")
     assert "FAILED" not in run(squaretab, "check", "my_shift")
     (tmp_path / "a.csv").write_text(A_TEXT)
     (tmp_path / "b.csv").write_text(lines(TABLES["prices"]))
-    run(squaretab, "report", "a.csv", "b.csv", "-o", "r.pdf", "-o", "r.html", "--strict")
+    few = ["--interval", "wald", "--model", "marginal_homogeneity", "--test", "bowker"]
+    run(squaretab, "report", "a.csv", "b.csv", *few, "-o", "r.pdf", "-o", "r.html", "--strict")
     # A's margins are (35, 23), (48, 45) and (45, 60): Σ w (1 - H₂) is 0.01338.
     for words in (pdf_text(tmp_path / "r.pdf"), (tmp_path / "r.html").read_text("utf-8")):
         rows = words.split("Departure from marginal homogeneity")

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass, fields
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -87,11 +88,19 @@ def _read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
     return document
 
 
+@cache
+def _validator(wanted_type: Any) -> Any:
+    """Making one takes far longer than using it."""
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(wanted_type)
+
+
 def _validated(stored: Any, wanted_type: Any, key: str, path: object) -> Any:
-    from pydantic import TypeAdapter, ValidationError  # slow to import
+    from pydantic import ValidationError  # slow to import
 
     try:
-        return TypeAdapter(wanted_type).validate_python(stored)
+        return _validator(wanted_type).validate_python(stored)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, (key, *first["loc"])))

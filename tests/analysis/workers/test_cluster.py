@@ -4,25 +4,25 @@ import asyncio
 import importlib
 import io
 import logging
+import multiprocessing
 import os
 import pickle
 import shutil
 import socket
-import subprocess
-import sys
 import threading
 import time
 from functools import partial
 from pathlib import Path
 
 import pytest
+from workload import results_of_every_kind
 
 import squaretab as st
 import squaretab_measures
 from squaretab.analysis.workers import dask_cluster as dask_runs
 from squaretab.analysis.workers import worker_side
 from squaretab.analysis.workers.workers import Workers
-from support import A_TEXT, NET_SHIFT, TABLES, A
+from support import A_TEXT, NET_SHIFT, A
 
 QUICK = {"intervals": "wald", "models": [], "tests": []}
 
@@ -51,11 +51,10 @@ def cluster():
 
 
 WORKER = """
-import asyncio, sys, distributed
+import asyncio, distributed
 async def serve():
-    async with distributed.Worker(sys.argv[1], nthreads=1, host="127.0.0.1", dashboard=False,
-                                  dashboard_address="127.0.0.1:0") as worker:
-        print(flush=True)
+    async with distributed.Worker(address, nthreads=1, host="127.0.0.1", dashboard=False,
+                                  dashboard_address="127.0.0.1:0", silence_logs=50) as worker:
         await worker.finished()
 asyncio.run(serve())
 """
@@ -63,23 +62,23 @@ asyncio.run(serve())
 
 @pytest.fixture
 def start_workers(cluster):
-    """Processes of one thread, which nothing restarts."""
+    """Processes of one thread, which nothing restarts. Forking saves each of them the imports."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["distributed", "squaretab"])
     started = []
 
     def start(number, prelude=""):
-        command = [sys.executable, "-c", prelude + WORKER, cluster.scheduler_address]
         for _ in range(number):
-            started.append(
-                subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-            )
-        for worker in started:
-            worker.stdout.readline()
+            arguments = prelude + WORKER, {"address": cluster.scheduler_address}
+            started.append(context.Process(target=exec, args=arguments))
+            started[-1].start()
+        cluster.wait_for_workers(number, timeout=60)
         return started
 
     yield start
     for worker in started:
         worker.kill()
-        worker.communicate()
+        worker.join()
 
 
 def measure_that(statement):
@@ -101,12 +100,7 @@ def test_one_thread_gives_the_numbers_and_warnings_of_one_process(
     (worker,) = start_workers(1)
     address, plugin = cluster.scheduler_address, write(NET_SHIFT, "p.py")
 
-    def results(**where):
-        found = st.analyse([A, TABLES["estrogen"]], ["tau", "net_shift"], plugins=plugin, **where)
-        study = st.simulate(A, "tau", replicates=45, intervals=["wald", "calibrated"], **where)
-        return found.to_json(), study.to_json()
-
-    assert results(scheduler=address) == results()
+    assert results_of_every_kind(plugin, scheduler=address) == results_of_every_kind(plugin)
     with Client(cluster) as client:
         assert st.analyse(A, "phi", scheduler=client, **QUICK) == st.analyse(A, "phi", **QUICK)
     lock = threading.Lock()  # cannot travel, so that task runs here
@@ -135,7 +129,7 @@ def test_workers_that_die(cli, write, cluster, start_workers, monkeypatch):
 
     monkeypatch.setattr(dask_runs, "SILENCE_SECONDS", 0.7)
     one_message(cli(command), 1, "no running worker")
-    assert [worker.wait(10) for worker in workers] == [1] * 4
+    assert [worker.join(10) or worker.exitcode for worker in workers] == [1] * 4
 
     monkeypatch.setattr(dask_runs, "FIRST_WORKER_SECONDS", 0.1)
     one_message(cli(command), 2, "none came")

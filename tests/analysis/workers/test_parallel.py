@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from workload import results_of_every_kind
 
 import squaretab as st
 from support import A_TEXT, NET_SHIFT, TABLES, A
@@ -15,16 +16,9 @@ from support import A_TEXT, NET_SHIFT, TABLES, A
 BOTH = [A, TABLES["estrogen"]]
 
 
-def results(plugin, **where):
-    measures = ["tau", "net_shift"]
-    analysis = st.analyse(BOTH, measures, plugins=plugin, **where)
-    study = st.simulate(A, measures[:1], replicates=45, intervals=["wald", "calibrated"], **where)
-    return analysis.to_json(), study.to_json()
-
-
 def test_cores_give_the_numbers_of_one_process(write):
     plugin = write(NET_SHIFT, "p.py")
-    assert results(plugin, jobs=2) == results(plugin)
+    assert results_of_every_kind(plugin, jobs=2) == results_of_every_kind(plugin)
 
 
 def test_a_workers_warnings_reach_the_caller(write):

@@ -154,7 +154,9 @@ def test_mistakes(cli, write, text, words):
 def test_the_schema_is_current_and_accepts_the_shipped_analyses():
     stored = json.loads((ROOT / "config/analysis.schema.json").read_text())
     assert stored == json.loads(json_schema()), "run: make schema"
+    validator = jsonschema.Draft202012Validator(stored)
+    validator.check_schema(stored)
     for path in [*ROOT.glob("config/*.yaml"), *ROOT.glob("tests/fixtures/**/*.yaml")]:
-        jsonschema.validate(yaml.safe_load(path.read_bytes()), stored)
+        validator.validate(yaml.safe_load(path.read_bytes()))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate({"tables": [{"fiel": "x"}]}, stored)
+        validator.validate({"tables": [{"fiel": "x"}]})
