@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from squaretab import (
     Analysis,
+    CategoryEstimate,
     Difference,
     Estimate,
     Finding,
@@ -55,6 +56,8 @@ class View:
         Those settings, by the measure's name. There are several for a parameter grid.
     primary_measures
         Each measure once, at the setting that has most parameters at their defaults.
+    category_variants
+        As `variants`, for the measures that have a value for each category.
     methods
         The description of each model and test, by ("model" or "test", its name).
     fits, evidence, model_findings
@@ -81,6 +84,12 @@ class View:
             for estimate in analysis.estimates
         }
 
+        self.category_variants = group_by(analysis.category_measures, lambda info: info.name)
+        self._category_estimates = group_by(
+            analysis.category_estimates,
+            lambda estimate: (estimate.table, measure_key(estimate.measure, estimate.params)),
+        )
+
         self.methods = {(method.kind, method.name): method for method in analysis.methods}
         self.fits = {(fit.table, fit.model): fit for fit in analysis.fits}
         self.evidence = {(each.table, each.model): each for each in analysis.evidence}
@@ -98,6 +107,14 @@ class View:
     def estimates(self, info: MeasureInfo) -> list[Estimate]:
         """One for each table, in the tables' order."""
         return [self.estimate(table, info) for table in self.tables]
+
+    def category_estimates(self, table: Table, info: MeasureInfo) -> list[CategoryEstimate]:
+        """One for each category, in the table's order."""
+        return self._category_estimates[table.name, measure_key(info.name, info.params)]
+
+    def variants_of(self, info: MeasureInfo) -> list[MeasureInfo]:
+        """Every setting of this measure's parameters, for a category measure too."""
+        return self.variants.get(info.name) or self.category_variants[info.name]
 
     def info(self, name: str | None, params: Mapping[str, Any]) -> MeasureInfo:
         return self._infos[measure_key(name, params)]
@@ -145,7 +162,7 @@ class View:
         The parameter named by `without` is left out.
         """
         off_default = _parameters_off_default(info)
-        variants = self.variants[info.name]
+        variants = self.variants_of(info)
         settings = []
         for parameter in info.parameters:
             value = info.params[parameter.name]

@@ -10,6 +10,7 @@ from squaretab.plugins.registry import default_registry
 from squaretab_measures import DivergenceMeasure, GeometricDivergenceMeasure
 from support import A_TEXT, NET_SHIFT, TABLES, A, codes, net_shift
 
+NEWER_COEFFICIENTS = ("gwet_ac", "scott_pi", "brennan_prediger")
 BARE = {"intervals": [], "models": [], "tests": []}
 
 
@@ -24,9 +25,14 @@ def with_lines(*lines):
 
 def test_families_choose_and_order(cli, write):
     assert list(infos(families=["mobility", "agreement"])) == [
-        *("shorrocks", "association", "agreement", "kappa")
+        *("shorrocks", "association", "agreement", "kappa", *NEWER_COEFFICIENTS)
     ]
-    assert list(infos(["kappa", "phi"], families="agreement")) == ["kappa", "phi", "agreement"]
+    assert list(infos(["kappa", "phi"], families="agreement")) == [
+        "kappa",
+        "phi",
+        "agreement",
+        *NEWER_COEFFICIENTS,
+    ]
     write(A_TEXT), write(NET_SHIFT, "p.py")
     run = cli("compute t.csv --plugin p.py --family other --family point_symmetry --format json")
     assert [e["measure"] for e in run.json["estimates"]] == ["net_shift", "phi_ps", "phi_ds"]
@@ -40,9 +46,9 @@ def test_the_list_is_grouped_by_family(cli, write):
     blocks = cli("measures --plugin", write(NET_SHIFT, "p.py")).out.split("\n\n")[1:]
     listed = [[line.split()[0] for line in block.splitlines()] for block in blocks]
     assert [names[0].strip("[]") for names in listed] == [
-        *("symmetry", "point_symmetry", "margins", "agreement", "mobility", "other")
+        *("symmetry", "point_symmetry", "margins", "agreement", "mobility", "other", "for")
     ]
-    assert listed[0][-2:] == ["cohen_g", "skew_association"] and listed[-1][1:] == ["net_shift"]
+    assert listed[0][-2:] == ["cohen_g", "skew_association"] and listed[-2][1:] == ["net_shift"]
 
 
 @pytest.mark.parametrize("name", ["family", "wording", "rescales", "gives_way"])
@@ -181,9 +187,7 @@ def test_descriptions_are_stored(tmp_path):
     assert (gamma.rescales.measure, gamma.rescales.factor) == ("phi_dps", gamma.bounds[1])
     assert [name for name, info in found.items() if info.describes_only] == [
         "agreement",
-        "gwet_ac",
-        "scott_pi",
-        "brennan_prediger",
+        *NEWER_COEFFICIENTS,
     ]
     assert (found["shorrocks"].bounds, found["shorrocks"].bounds_vary) == ((0, 2), True)
     assert "unconfirmed" not in json.dumps([info.references for info in found.values()])

@@ -4,10 +4,12 @@ import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 from squaretab import Analysis
 from squaretab.writing import listing, printable
 from squaretab_reports.content import (
+    categories,
     comparison,
     differences,
     estimates,
@@ -25,7 +27,10 @@ from squaretab_reports.words import plural
 
 SECTIONS: dict[str, tuple[str, Callable[[View], Iterable[Block]]]] = {
     "summary": ("Summary", page.blocks),
-    "comparison": ("Comparison", comparison.blocks),
+    "comparison": (
+        "Comparison",
+        lambda view: chain(comparison.blocks(view), categories.blocks(view)),
+    ),
     "figures": ("Figures", pictures.overview),
     "estimates": ("Estimates", estimates.blocks),
     "tables": ("Tables", tables.blocks),
@@ -81,9 +86,8 @@ def _scope(view: View) -> str:
         tables += f" ({view.name(view.tables[0])})"
     elif columns:
         tables += f" by {listing(columns)}"
-    return printable(
-        f"{tables}, {plural(len(view.primary_measures), 'measure')}, {view.level_text} intervals"
-    )
+    measures = len(view.variants) + len(view.category_variants)
+    return printable(f"{tables}, {plural(measures, 'measure')}, {view.level_text} intervals")
 
 
 def _numbered(blocks: Iterable[Block], numbers: Counter[str]) -> Iterator[Block]:

@@ -106,7 +106,8 @@ def _on_verdicts(view: View) -> Iterator[str]:
 
 def _measures(view: View) -> Iterator[Block]:
     seen = {""}  # formulas, and what was said of parameters
-    for info in filter(view.applies, view.primary_measures):
+    per_category = [variants[0] for variants in view.category_variants.values()]
+    for info in (*filter(view.applies, view.primary_measures), *per_category):
         name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
         sources = list(info.references)
         if info.plugin.name != "squaretab":
@@ -138,7 +139,7 @@ def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]
     for parameter in info.parameters:
         values = dict.fromkeys(
             parameter_text(each.params.get(parameter.name, "not set"))
-            for each in view.variants[info.name]
+            for each in view.variants_of(info)
         )
         yield f"Here {parameter.symbol} = {', '.join(values)}."
         if parameter.help not in seen:

@@ -34,6 +34,10 @@ def remarks(view: View) -> Iterator[Remark]:
         yield from _on_measure(
             view, view.name(table), infos, [view.estimate(table, i) for i in infos]
         )
+    for table, info in product(view.tables, analysis.category_measures):
+        for estimate in view.category_estimates(table, info):
+            about = text(f"{info.title} of {estimate.category}")
+            yield from (Remark(view.name(table), about, n, info.name) for n in estimate.notes)
     for region in analysis.regions:
         yield from (Remark(view.name(region.table), text(region.name), n) for n in region.notes)
     for fit in analysis.fits:

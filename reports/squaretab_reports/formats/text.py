@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from squaretab import Analysis, Table
+from squaretab import Analysis, CategoryEstimate, Table
 from squaretab.writing import (
     aligned,
     csv_text,
@@ -24,17 +24,21 @@ MOST_SHOWN = 8  # categories, up to which the counts are printed
 # These kinds of result have a layout of their own here, or are too long for a terminal.
 HANDLED_KINDS = (
     "estimates", "differences", "fits", "tests", "trends", "heterogeneity", "findings", "evidence",
+    "category_estimates",
 )  # fmt: skip
 HIDDEN_COLUMNS = ("plugin", "level", "notes")
 
 
 def render_csv(analysis: Analysis) -> bytes:
-    """Tidy: a row for each estimate."""
+    """Tidy: a row for each estimate. Those for each category come last, with a further column."""
     notes = {table.name: notes_text(table.notes) for table in analysis.tables}
     sizes = {table.name: table.n for table in analysis.tables}
-    rows = [
-        row(e) | {"n": sizes[e.table], "table_notes": notes[e.table]} for e in analysis.estimates
-    ]
+    rows = []
+    for estimate in (*analysis.estimates, *analysis.category_estimates):
+        columns = row(estimate) | {"n": sizes[estimate.table], "table_notes": notes[estimate.table]}
+        if analysis.category_estimates:
+            columns["category"] = columns.pop("category", "")
+        rows.append(columns)
     return csv_text(rows).encode()
 
 
@@ -122,7 +126,11 @@ def _table(view: View, table: Table) -> Iterator[str]:
         yield textwrap.fill(design, 100) + "\n"
     if len(table.counts) <= MOST_SHOWN:
         yield _counts(table)
-    yield _quantities(view, estimates)
+    if estimates:
+        yield _quantities(view, estimates)
+    per_category = [each for each in view.analysis.category_estimates if each.table == table.name]
+    if per_category:
+        yield _quantities(view, per_category)
     if fits:
         yield aligned([["model", "G2", "df", "p"], *(_judged(f.model, f.g2, f) for f in fits)])
     if tests:
@@ -131,6 +139,7 @@ def _table(view: View, table: Table) -> Iterator[str]:
         )
     about = (
         [(e.measure, e) for e in estimates]
+        + [(f"{e.measure} of {e.category}", e) for e in per_category]
         + [(f.model, f) for f in fits]
         + [(t.test, t) for t in tests]
     )
@@ -155,7 +164,12 @@ def _quantities(view: View, results: Sequence[Quantity]) -> str:
             cells.append(", ".join(fixed(x, decimals) for x in limits) if limits else "–")
         if corrected:
             cells.append(fixed(result.bias_corrected, decimals))
-        rows.append([*cells, view.info(result.measure, result.params).title])
+        if isinstance(result, CategoryEstimate):
+            rows.append([*cells[:2], result.category, *cells[2:]])
+        else:
+            rows.append([*cells, view.info(result.measure, result.params).title])
+    if isinstance(results[0], CategoryEstimate):
+        return aligned([[*head[:2], "category", *head[2:-1]], *rows[1:]], left=(0, 1, 2))
     return aligned(rows, left=(0, 1, len(head) - 1))
 
 

@@ -55,7 +55,7 @@ def test_files(cli, write):
     command = "simulate -m phi --family agreement --replicates 50"
     run = cli(f"{command} -o s.csv -o s.json -o s.md -o s.tex", write(A_TEXT))
     stored = json.loads(Path("s.json").read_text())["simulations"]
-    assert [row["measure"] for row in stored] == ["phi", "agreement", "kappa"]
+    assert [row["measure"] for row in stored][:3] == ["phi", "agreement", "kappa"]
     rows = list(csv.DictReader(Path("s.csv").read_text().splitlines()))
     assert [float(row["rmse"]) for row in rows] == [row["rmse"] for row in stored]
     assert list(rows[0])[-3:] == ["notes", "rmse", "power"]

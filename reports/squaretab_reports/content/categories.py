@@ -1,0 +1,70 @@
+"""The results for each category: categories down, measures across."""
+
+from collections.abc import Iterator
+
+from squaretab import CategoryEstimate, MeasureInfo, Table
+from squaretab_reports.content.layout import ROOMY, one_line
+from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, strong, text
+from squaretab_reports.view import View
+from squaretab_reports.words import METHOD_NAMES, count_text
+
+MAX_LINES_ON_PAPER = 170  # three pages
+UNDEFINED = "A value is undefined where the category has no count to divide by."
+
+
+def blocks(view: View) -> Iterator[Block]:
+    infos = view.analysis.category_measures
+    if not infos:
+        return
+    lines = []
+    for table in view.tables:
+        if len(view.tables) > 1:
+            lines.append(Line([text(strong(view.name(table)))]))
+        lines += _lines(view, table)
+    head = [text("Category"), text("Row total"), text("Column total")]
+    head += [_heading(view, info) for info in infos]
+    has_intervals = bool(_interval_methods(view))
+    interval = f", and its {view.level_text} interval" if has_intervals else ""
+    caption = text(f"Each category: the estimate{interval}.")
+    too_long = len(lines) > MAX_LINES_ON_PAPER
+    if too_long:
+        message = "The HTML report and the exports have the results for each category."
+        yield Paragraph(text(message), small=True)
+    yield Grid(caption, head, lines, note=_note(view), folded=too_long)
+
+
+def _heading(view: View, info: MeasureInfo) -> Text:
+    setting = view.parameter_setting(info)
+    return text(info.title, f" ({setting})" if setting else "")
+
+
+def _lines(view: View, table: Table) -> Iterator[Line]:
+    columns = [view.category_estimates(table, info) for info in view.analysis.category_measures]
+    row_totals, column_totals = table.counts.sum(axis=1), table.counts.sum(axis=0)
+    for index, category in enumerate(table.categories):
+        totals = [text(count_text(row_totals[index])), text(count_text(column_totals[index]))]
+        cells = [_cell(view, estimates[index]) for estimates in columns]
+        if len(cells) <= ROOMY:
+            cells = [one_line(cell) for cell in cells]
+        yield Line([text(category), *totals, *cells])
+
+
+def _cell(view: View, estimate: CategoryEstimate) -> Text:
+    return view.value_over_interval(estimate, view.best_interval(estimate)[1])
+
+
+def _interval_methods(view: View) -> list[str]:
+    methods = {view.best_interval(estimate)[0] for estimate in view.analysis.category_estimates}
+    return sorted(METHOD_NAMES[method] for method in methods if method)
+
+
+def _note(view: View) -> Text:
+    sentences = []
+    if methods := _interval_methods(view):
+        sentences.append(
+            f"Intervals are {' or '.join(methods)}; each holds by itself, with no adjustment for "
+            "their number."
+        )
+    if any(estimate.status == "undefined" for estimate in view.analysis.category_estimates):
+        sentences.append(UNDEFINED)
+    return text(" ".join(sentences))
