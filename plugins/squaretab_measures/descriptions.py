@@ -92,11 +92,11 @@ BALANCED_HAZARDS = Model(
 AVERAGE_CUMULATIVE_SYMMETRY = Model(
     "average_cumulative_symmetry",
     "On average over all pairs of cut points, "
-    "moves across them are as likely one way as the other.",
+    "they are as likely to be crossed one way as the other.",
 )
 CUMULATIVE_LINEAR_DIAGONALS_SYMMETRY = Model(
     "cumulative_linear_diagonals_symmetry",
-    "The odds of moving across a span of categories one way rather than the other are multiplied "
+    "The odds of crossing a span of categories one way rather than the other are multiplied "
     "by Θ with each step of the span.",
     "cumulative linear diagonals-parameter symmetry",
 )

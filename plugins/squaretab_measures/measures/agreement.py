@@ -20,7 +20,9 @@ MEAN_MARGIN_FORMULA = r"m_i=\sum_j(p_{ij}+p_{ji})/2"
 
 
 class Agreement(StackMeasure):
-    """The share of subjects on the diagonal: those on whom two ratings agree, or who stayed."""
+    """The share on the diagonal, where the row's category is the column's. Of a classifier, it is
+    the accuracy.
+    """
 
     name = "agreement"
     symbol = "p_o"
@@ -30,8 +32,8 @@ class Agreement(StackMeasure):
     model = None
     bounds = (0.0, 1.0)
     needs_order = False
-    bound_meanings = ("nobody is on the diagonal", "everyone is on the diagonal")
-    wording = st.Wording(noun="share that stayed", headline=True, percent=True, ratings=True)
+    bound_meanings = ("the diagonal is empty", "the whole table is on the diagonal")
+    wording = st.Wording(noun="share on the diagonal", headline=True, percent=True, ratings=True)
     formula = r"p_o=\sum_i p_{ii}"
     references = "Cohen (1960)."
 

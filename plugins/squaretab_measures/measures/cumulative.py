@@ -16,7 +16,7 @@ CORNER_SUMS_FORMULA = (
 
 
 class PhiCum(ArithmeticMeasure):
-    """The mean imbalance between moves up and moves down across each span of categories."""
+    """The mean imbalance between the two directions in which each span of categories is crossed."""
 
     name = "phi_cum"
     symbol = "Φ_G"
@@ -31,7 +31,7 @@ class PhiCum(ArithmeticMeasure):
     def wording(self) -> Wording:
         return marks.of_splits(
             "cumulative imbalance",
-            "as if the moves across every span of categories split {mark}",
+            "as if the two directions across every span of categories split {mark}",
             self.at_split,
         )
 
@@ -64,4 +64,4 @@ class Phi(AngleMeasure):
         "symmetry for square contingency tables with ordered categories. "
         "doi:10.3844/amjbsp.2010.62.66.",
     )
-    wording = Wording(noun="lean of the moves towards the first categories")
+    wording = Wording(noun="lean towards the first categories")

@@ -25,8 +25,8 @@ EVERY_CUT = "as if the two directions across every cut split {mark}"
 
 
 class Matusita(GroupMeasure):
-    """The mean Matusita distance from an even split between the moves up and the moves down
-    across each cut of the scale.
+    """The mean Matusita distance from an even split between the two directions in which each cut of
+    the scale is crossed.
     """
 
     name = "matusita"

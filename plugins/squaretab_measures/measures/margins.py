@@ -1,4 +1,4 @@
-"""How many moved each way, and how far the margins are apart."""
+"""The balance of the two triangles, and how far the margins are apart."""
 
 from collections.abc import Iterator, Sequence
 
@@ -25,8 +25,8 @@ class MarginMeasure(StackMeasure):
 
 
 class NetChange(MarginMeasure):
-    """The share of all subjects who moved to a later category, less the share who moved to an
-    earlier one. It is what the sign test is about.
+    """The share of the table above the diagonal, where the column's category is later than the
+    row's, less the share below it. It is what the sign test is about.
     """
 
     name = "net_change"
@@ -34,11 +34,11 @@ class NetChange(MarginMeasure):
     title = "Net change"
     model = descriptions.GLOBAL_SYMMETRY
     bounds = (-1.0, 1.0)
-    bound_meanings = ("everyone moved to an earlier category", "everyone moved to a later one")
+    bound_meanings = ("the whole table is below the diagonal", "the whole table is above it")
     finding = "shows a net shift"
     directions = (
-        "more moved towards {first} than towards {last}",
-        "more moved towards {last} than towards {first}",
+        "{columns} lies nearer {first} than {rows} does more often than the reverse",
+        "{columns} lies nearer {last} than {rows} does more often than the reverse",
     )
     wording = st.Wording(
         noun="net shift",
@@ -67,8 +67,8 @@ class NetChange(MarginMeasure):
 
 
 class Dissimilarity(MarginMeasure):
-    """The least share of subjects who would have to change category to make the two margins
-    equal. It is also called structural mobility, and quantity disagreement.
+    """The least share of one margin that would have to be in another category to make the two
+    margins equal. It is also called structural mobility, and quantity disagreement.
     """
 
     name = "dissimilarity"
@@ -80,9 +80,9 @@ class Dissimilarity(MarginMeasure):
     bound_meanings = ("the margins are equal", "no category is in both the rows and the columns")
     finding = "has categories whose sizes differ between {rows} and {columns}"
     wording = st.Wording(
-        noun="change in the sizes of the categories",
+        noun="difference in the sizes of the categories",
         percent=True,
-        amounts=("", "{size} would have to change category to make the margins equal"),
+        amounts=("", "{size} would have to be in another category to make the margins equal"),
         slight=SLIGHT_SHARE,
     )
     formula = rf"D=\dfrac{{1}}{{2}}\sum_i|x_i-y_i|,\quad {MARGINS_FORMULA}"

@@ -8,7 +8,7 @@ from squaretab import Array, Wording
 from squaretab_measures.measures.imbalance import TIE_TOLERANCE
 
 SLIGHT_SPLIT = 0.6  # pairs that split no more unevenly than 60 to 40 are called slightly unequal
-EVERY_PAIR = "as if every pair of opposite moves split {mark}"
+EVERY_PAIR = "as if every cell and its mirror image split {mark}"
 
 
 def of_splits(

@@ -38,7 +38,7 @@ class PhiS(ArithmeticMeasure):
 
 
 class CohenG(GroupMeasure):
-    """The share of the movers who are in the larger cell of their mirror pair, less one half."""
+    """The larger cells' share of all mirror pairs, less one half."""
 
     name = "cohen_g"
     symbol = "g"

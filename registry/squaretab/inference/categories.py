@@ -101,7 +101,7 @@ def category_estimates_of(
         else:
             estimate = _with_notes(estimate, notes)
         if estimate.status == "ok":
-            estimate = _with_intervals(estimate, part, one, seed)
+            estimate = _without_point_bootstrap(_with_intervals(estimate, part, one, seed))
         estimates.append(CategoryEstimate(**vars(estimate), category=category))
     return estimates
 
@@ -165,6 +165,16 @@ def _with_intervals(estimate: Estimate, table: Table, one: OneCategory, seed: in
     calibrated = with_intervals(request, equivalent, one, seed, None)
     intervals = estimate.intervals | result.intervals | calibrated.intervals
     return replace(calibrated, intervals=intervals, level=estimate.level)
+
+
+def _without_point_bootstrap(estimate: Estimate) -> Estimate:
+    """Every resample of a category with no mistakes has none, which says nothing of its error."""
+    limits = estimate.intervals.get("bootstrap")
+    if limits is None or limits[0] < limits[1]:
+        return estimate
+    message = "There is no bootstrap interval: the resamples do not vary. Use the calibrated one."
+    notes = (*estimate.notes, Note("no_interval", message))
+    return replace(estimate, intervals=estimate.intervals | {"bootstrap": None}, notes=notes)
 
 
 def _effective_size(one: OneCategory, table: Table) -> float:

@@ -112,6 +112,8 @@ class Analysis:
 
         Returns None for a result that has no verdict.
         """
+        if isinstance(result, CategoryEstimate):
+            return None
         if isinstance(result, Significance):
             tested = {m.name: m.model.name for m in self.methods if m.kind == "test"}
             claim = model_claim(result.table, tested.get(result.test, ""))
