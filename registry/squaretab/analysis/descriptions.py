@@ -2,6 +2,7 @@
 
 import functools
 import platform
+import re
 from importlib import metadata
 
 from squaretab.basics import as_texts
@@ -30,7 +31,7 @@ from squaretab.results.descriptions import (
 
 # Writers may rely on every measure's having a model, so one that only describes is given this.
 NO_MODEL = Model("", "It describes the table, and has no model to depart from.", "no model")
-DEPARTS = "departs from {model}"
+DEFAULT_FINDING = "departs from {model}"
 
 
 def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
@@ -43,7 +44,7 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     if isinstance(measure.finding, str):
         finding, below, above = measure.finding, "", ""
     else:
-        finding, below, above = DEPARTS, *measure.finding
+        finding, below, above = DEFAULT_FINDING, *measure.finding
     return MeasureInfo(
         name=measure.name,
         params=params,
@@ -106,9 +107,14 @@ def plugin_info(plugin: Plugin) -> PluginInfo:
     )
 
 
-_version_of = functools.cache(metadata.version)  # each call parses a package's whole description
-
-
 def versions() -> dict[str, str]:
-    found = {name: _version_of(name) for name in ("squaretab", "numpy", "scipy")}
-    return found | {"python": platform.python_version()}
+    packages = {name: _installed_version(name) for name in ("squaretab", "numpy", "scipy")}
+    return packages | {"python": platform.python_version()}
+
+
+@functools.cache
+def _installed_version(package: str) -> str:
+    """As metadata.version, which is slow because it parses the package's whole description."""
+    headers = metadata.distribution(package).read_text("METADATA") or ""
+    line = re.search(r"^Version: *(\S+)", headers, re.MULTILINE)
+    return line[1] if line else metadata.version(package)

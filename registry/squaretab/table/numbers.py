@@ -184,6 +184,9 @@ def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) 
 
 def rounding(values: Array) -> float:
     """How far rounding can have moved a cell: half the finest decimal place, or 0 if none."""
-    fractions = np.unique(values[values != np.rint(values)])[:10_000]
-    places = [-int(Decimal(repr(float(x))).as_tuple().exponent) for x in fractions]
-    return 0.5 * 10.0 ** -min(max(places), 7) if places else 0  # single precision keeps seven
+    fractions = values[values != np.rint(values)]
+    if not fractions.size:
+        return 0
+    distinct = np.unique(fractions)[:10_000]
+    places = [-int(Decimal(repr(float(x))).as_tuple().exponent) for x in distinct]
+    return 0.5 * 10.0 ** -min(max(places), 7)  # single precision keeps seven

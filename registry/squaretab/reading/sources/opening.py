@@ -13,7 +13,7 @@ from typing import Any
 
 from squaretab.errors import InputError, SquaretabError
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.sources import frames, statistics, text, workbook
+from squaretab.reading.sources import frames, statistics, text
 from squaretab.reading.sources.sheet import PIPED, Sheet
 from squaretab.table.table import Source
 from squaretab.text.option_names import option
@@ -79,6 +79,8 @@ def _sheets(stream: Any, path: Path | None, where: str, options: ReadOptions) ->
         stream, path = gzip.GzipFile(fileobj=stream), None
         start = stream.peek(8)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from squaretab.reading.sources import workbook
+
         data = stream.read(workbook.MAX_UNPACKED + 1)
         return workbook.workbook_sheets(data, where, options.sheet)
     if start.startswith(b"PAR1\x15"):
