@@ -13,6 +13,9 @@ from squaretab.inference.intervals.samples import normal_score
 from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 
 MAX_TRIALS = 14
+# The share of the samples tied with the observation that counts as more extreme. With one half,
+# a 95% interval covered 0.92 for a rare finding; this keeps it near 1 - 0.05 / 0.7 at worst.
+TIES_IN_TAIL = 0.7
 # The rest are in standard errors.
 PRECISION = 0.12  # once a trial is this near to the limit, the limit is interpolated
 # How far beyond the last sample a score is extrapolated, to guide the next trial.
@@ -37,14 +40,17 @@ class Trial:
         finite = self.ranked[np.isfinite(self.ranked)]
         return float(finite.std()) if finite.size else 0.0
 
-    def score(self, observed: float) -> float:
-        """The observation's rank among the samples, as a normal deviate. Ties count by half."""
+    def score(self, observed: float, ties_below: float = 0.5) -> float:
+        """The observation's rank among the samples, as a normal deviate.
+
+        Of the samples that equal it, the share `ties_below` counts as lying below it.
+        """
         ranked, size = self.ranked, len(self.ranked)
         rounding = 1e-12 * abs(observed) if np.isfinite(observed) else 0
         below = int(np.searchsorted(ranked, observed - rounding))
         up_to = int(np.searchsorted(ranked, observed + rounding, "right"))
         if up_to > below:
-            return normal_score((below + up_to) / 2 / size)
+            return normal_score((below + ties_below * (up_to - below)) / size)
         if 0 < below < size:
             lower, upper = ranked[below - 1 : below + 1]
             between = (observed - lower) / (upper - lower) if np.isfinite(upper - lower) else 0.5
@@ -98,7 +104,8 @@ class Search:
         above_bound = trial.value - self.bounds[0]
         if self.z_reduction and above_bound < NEAR_MODEL * trial.spread:
             z -= self.z_reduction * (1 - above_bound / (NEAR_MODEL * trial.spread))
-        return -self.side * trial.score(test.observed) - z
+        ties_below = TIES_IN_TAIL if self.side == UP else 1 - TIES_IN_TAIL
+        return -self.side * trial.score(test.observed, ties_below if z else 0.5) - z
 
     def furthest(self, tests: Sequence[Test], guess: float) -> Limit | None:
         """The furthest value that any test keeps. A later one starts at the limit so far."""
