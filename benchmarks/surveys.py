@@ -14,7 +14,7 @@ def table_of(r, cell, weight, cluster=None, survey="simulated", clusters=None):
     plan = None
     if cluster is not None:
         one_stratum = np.zeros(clusters or cluster.max() + 1, int)
-        plan = design.clustered(r, cluster, cell, weight, one_stratum, survey)
+        plan = design.clustered((r, r), cluster, cell, weight, one_stratum, survey)
     return st.Table(sums)._sampled(len(cell), squares, plan)
 
 

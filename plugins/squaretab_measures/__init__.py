@@ -10,6 +10,7 @@ from squaretab_measures.divergence import (
     imbalance,
 )
 from squaretab_measures.measures import MEASURES
+from squaretab_measures.measures.multirater import MULTIRATER_MEASURES
 from squaretab_measures.models import MODELS
 from squaretab_measures.significance import TESTS
 
@@ -24,6 +25,11 @@ __all__ = [
 @st.hookimpl
 def squaretab_measures() -> Sequence[type[st.Measure]]:
     return MEASURES
+
+
+@st.hookimpl
+def squaretab_multirater_measures() -> Sequence[type[st.MultiraterMeasure]]:
+    return MULTIRATER_MEASURES
 
 
 @st.hookimpl

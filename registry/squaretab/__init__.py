@@ -31,6 +31,7 @@ from squaretab.plugins.kinds import (
 )
 from squaretab.plugins.measure import Measure, Rescaling
 from squaretab.plugins.model import Decomposition, Model
+from squaretab.plugins.multirater import MultiraterMeasure
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
 from squaretab.reading.crosstab import crosstab
@@ -65,6 +66,7 @@ __all__ = [
     "MeasureInfo",
     "MethodInfo",
     "Model",
+    "MultiraterMeasure",
     "Note",
     "Outcome",
     "OutputError",

@@ -158,7 +158,7 @@ def test_what_shared_clusters_add_to_every_wave_cancels():
     def waves(surveys):
         for step, survey in enumerate(surveys):
             weight = 25 + lean + np.array([0, 1, -1, 0])[cell] * (6 + 1.5 * step)
-            plan = design.clustered(2, cluster, cell, weight, np.zeros(40, int), survey)
+            plan = design.clustered((2, 2), cluster, cell, weight, np.zeros(40, int), survey)
             sums = np.bincount(cell, weight).reshape(2, 2)
             yield st.Table(sums)._sampled(4000, sums, plan)
 

@@ -35,7 +35,7 @@ def by_definition(cluster, stratum_of, inside):
 
 def clustered(inside):
     plain = table_of(R, CELL[inside], WEIGHT[inside])
-    plan = design.clustered(R, CLUSTER[inside], CELL[inside], WEIGHT[inside], STRATUM_OF, "s")
+    plan = design.clustered((R, R), CLUSTER[inside], CELL[inside], WEIGHT[inside], STRATUM_OF, "s")
     return plain._sampled(plain.n, plain.squared_weights, plan)
 
 
@@ -51,12 +51,9 @@ def test_a_domains_error_design_effect_and_t_interval():
 
 def test_strata_without_clusters():
     stratum = STRATUM_OF[CLUSTER]
-    sums, squares = (
-        np.array([np.bincount(CELL, w * (stratum == h)).reshape(R, R) for h in range(3)])
-        for w in (WEIGHT, WEIGHT**2)
-    )
-    plan = design.stratified(sums, squares, np.bincount(stratum), "s")
-    table = st.Table(sums.sum(axis=0))._sampled(240, squares.sum(axis=0), plan)
+    sums, squares = (np.bincount(CELL, w).reshape(R, R) for w in (WEIGHT, WEIGHT**2))
+    plan = design.stratified((R, R), stratum, CELL, WEIGHT, WEIGHT**2, np.bincount(stratum), "s")
+    table = st.Table(sums)._sampled(240, squares, plan)
     z = by_definition(np.arange(240), stratum, True)
     found = st.estimate(table, "net_change", interval=["wald", "calibrated"])
     assert (found.se, found.df) == pytest.approx((np.linalg.norm(z @ SHIFT), 237))

@@ -10,6 +10,7 @@ from squaretab.errors import InputError, unknown
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
+from squaretab.plugins.multirater import MultiraterMeasure
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.registry import Registry
 from squaretab.results.settings import Grid, Request, Settings
@@ -26,6 +27,8 @@ class Plan:
     tests: list[HypothesisTest]
     settings: Settings  # as they are recorded: with names in place of instances
     category_measures: Sequence[CategoryMeasure] = ()
+    multirater_measures: Sequence[MultiraterMeasure] = ()  # if there are three raters or more
+    asked_of_raters: Sequence[str] = ()  # the user's measures and parameters that need them
 
     @property
     def methods(self) -> list[Fitter | HypothesisTest]:
@@ -34,8 +37,9 @@ class Plan:
 
 def plan_of(settings: Settings, registry: Registry) -> Plan:
     chosen = _distinct(_measures(_requests(settings, registry), settings.params, registry))
-    _refuse_unused_parameters(settings.params, chosen)
-    measures = [each for each in chosen if not isinstance(each, CategoryMeasure)]
+    multirater = _multirater_measures(chosen, settings.params, registry)
+    _refuse_unused_parameters(settings.params, chosen, multirater)
+    measures = [m for m in chosen if not isinstance(m, CategoryMeasure | MultiraterMeasure)]
     category_measures = [each for each in chosen if isinstance(each, CategoryMeasure)]
     fitters = _chosen("model", settings.models, registry)
     tests = _chosen("test", settings.tests, registry)
@@ -49,17 +53,54 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         tests=None if settings.tests is None else tuple(test.name for test in tests),
     )
     regions = _regions(settings, measures, registry)
-    return Plan(measures, regions, fitters, tests, recorded, category_measures)
+    return Plan(
+        measures,
+        regions,
+        fitters,
+        tests,
+        recorded,
+        category_measures,
+        multirater,
+        _asked_of_raters(chosen, settings.params),
+    )
 
 
 def _as_request(measure: Measure) -> Request:
     return Request(measure.name, {key: (value,) for key, value in params_of(measure).items()})
 
 
-def _refuse_unused_parameters(given: Grid, measures: Iterable[Measure]) -> None:
-    declared = sorted({key for measure in measures for key in parameters_of(type(measure))})
+def _multirater_measures(chosen: list[Measure], shared: Grid, registry: Registry) -> list[Any]:
+    """All that are registered, and any others that are chosen."""
+    named = [measure for measure in chosen if isinstance(measure, MultiraterMeasure)]
+    claimed = _declared_parameters(measure for measure in chosen if measure not in named)
+    measures: list[Measure] = []
+    for name, base in registry.all("multirater measure").items():
+        if all(measure.name != name for measure in named):
+            grid = _without_foreign_values(shared, base, claimed)
+            measures += variants(Request(base), grid, registry)
+    return [*named, *_distinct(measures)]
+
+
+def _asked_of_raters(chosen: list[Measure], given: Grid) -> list[str]:
+    named = [measure.name for measure in chosen if isinstance(measure, MultiraterMeasure)]
+    declared = _declared_parameters(chosen)
+    return [
+        *dict.fromkeys(named),
+        *(f"the parameter {key!r}" for key in given if key not in declared),
+    ]
+
+
+def _declared_parameters(measures: Iterable[Measure]) -> dict[str, Parameter]:
+    declared: dict[str, Parameter] = {}
+    for measure in measures:
+        declared |= parameters_of(type(measure))
+    return declared
+
+
+def _refuse_unused_parameters(given: Grid, chosen: list[Measure], implied: list[Measure]) -> None:
+    declared = sorted(_declared_parameters(chosen))
     for key in given:
-        if key not in declared:
+        if key not in declared and key not in _declared_parameters(implied):
             have = f"They have {listing(declared)}." if declared else "They have none."
             raise InputError(
                 f"No chosen measure has the parameter {key!r}.{did_you_mean(key, declared)} {have}"
@@ -102,10 +143,7 @@ def _requests(settings: Settings, registry: Registry) -> list[Request]:
 
 def _measures(requests: list[Request], shared: Grid, registry: Registry) -> Iterator[Measure]:
     bases = [registry.any_measure(request.measure) for request in requests]
-    claimed: dict[str, Parameter] = {}
-    for base in bases:
-        if not registry.gives_way(base):
-            claimed |= parameters_of(type(base))
+    claimed = _declared_parameters(base for base in bases if not registry.gives_way(base))
     for request, base in zip(requests, bases, strict=True):
         grid = (
             _without_foreign_values(shared, base, claimed) if registry.gives_way(base) else shared

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from squaretab.analysis import descriptions
+from squaretab.analysis import descriptions, panels
 from squaretab.analysis.plan import Plan
 from squaretab.analysis.plugin_faults import plugin_warnings
 from squaretab.analysis.workers.workers import Workers
@@ -44,22 +44,26 @@ def run(
     inputs: Sequence[Path] = (),
 ) -> Analysis:
     """`inputs` are files, beside those of the tables, that saving must never overwrite."""
-    tables = for_results_of([*plan.measures, *plan.category_measures, *plan.methods], tables)
+    plan = panels.plan_for_panels(plan, tables)
+    asked = [*plan.measures, *plan.category_measures, *plan.multirater_measures, *plan.methods]
+    tables = for_results_of(asked, tables)
     tables, comparisons = arranged(distinctly_named(tables), plan.settings)
     for measure in (*plan.measures, *plan.category_measures):
         require_list_lengths(measure, [len(table.counts) for table in tables])
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
     results = list(_flattened(workers.run(tasks, len(tasks))))
+    overall = panels.overall_agreement(tables, plan, registry)
     estimates = tuple(result for result in results if type(result) is Estimate)
     by_table = _in_batches(estimates, len(tables))
     regions = [_regions(table, own, plan) for table, own in zip(tables, by_table, strict=True)]
     pairs = pairs_of(tables, comparisons)
     notes = multiplicity_notes(tables, comparisons)
     notes += series_notes(tables, plan.settings.series_order)
+    notes += panels.panel_notes(tables, plan)
     analysis = Analysis(
         versions=descriptions.versions(),
         settings=plan.settings,
-        notes=(*plugin_warnings(registry, results), *registry.notes(), *notes),
+        notes=(*plugin_warnings(registry, results + overall), *registry.notes(), *notes),
         tables=tuple(tables),
         estimates=estimates,
         regions=tuple(chain.from_iterable(regions)),
@@ -74,6 +78,10 @@ def run(
         category_estimates=tuple(each for each in results if isinstance(each, CategoryEstimate)),
         category_measures=tuple(
             descriptions.measure_info(m, registry) for m in plan.category_measures
+        ),
+        overall_agreement=tuple(overall),
+        multirater_measures=tuple(
+            descriptions.measure_info(m, registry) for m in plan.multirater_measures
         ),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),

@@ -176,7 +176,8 @@ def workers_from(arguments: dict[str, Any]) -> Workers:
 
 def tables_from(arguments: dict[str, Any]) -> list[Table]:
     values = {field.name: arguments[field.name] for field in fields(ReadOptions)}
-    values["order"] = _labels(values["order"])
+    for key in ("order", "waves", "raters"):
+        values[key] = _labels(values[key])
     if values["catalog"]:
         values["catalog"] = with_home_and_variables(values["catalog"])
     options = ReadOptions(**values)

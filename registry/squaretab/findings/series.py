@@ -21,6 +21,7 @@ from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo
 from squaretab.results.estimates import Estimate
 from squaretab.results.findings import Heterogeneity, Trend
+from squaretab.table.covariances import covariance_across
 from squaretab.table.table import Table
 from squaretab.text.words import listing
 
@@ -96,23 +97,20 @@ def _centre_and_arms(estimate: Estimate) -> tuple[float, float, float]:
 
 
 def _correlation(tables: Sequence[Table], measure: Measure) -> Array | None:
-    """Of the estimates, through the clusters that their tables share."""
-    designed = [k for k, table in enumerate(tables) if table.sampling.design is not None]
-    if len(designed) < 2:
+    """Of the estimates, through the clusters or the subjects that their tables share."""
+    if sum(table.sampling.design is not None or table.panel is not None for table in tables) < 2:
         return None
     try:
-        slopes = {k: delta.linear(measure, tables[k].probabilities[None]) for k in designed}
+        linearised = [delta.linear(measure, table.probabilities[None]) for table in tables]
     except PluginError:
         return None
-    slope = {k: first.influence for k, first in slopes.items() if np.isfinite(first.sd[0])}
-    variance = {k: tables[k].sampling.covariance(g)[0, 0] for k, g in slope.items()}
-    varying = [k for k in slope if variance[k] > 0]
-    found = np.eye(len(tables))
-    for place, a in enumerate(varying):
-        for b in varying[:place]:
-            shared = tables[a].sampling.shared_covariance(slope[a], tables[b].sampling, slope[b])
-            found[a, b] = found[b, a] = shared[0, 0] / np.sqrt(variance[a] * variance[b])
-    return found
+    gradients = [np.where(np.isfinite(each.sd), each.influence[0], 0) for each in linearised]
+    covariance = covariance_across([table.sampling for table in tables], gradients)
+    variances = np.diag(covariance)
+    errors = np.sqrt(np.where(variances > 0, variances, np.inf))
+    correlation = covariance / np.outer(errors, errors)
+    np.fill_diagonal(correlation, 1)
+    return correlation
 
 
 def _too_few(points: Points, needed: str) -> tuple[Note, ...]:

@@ -8,6 +8,7 @@ import pluggy
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Vector, Writer
 from squaretab.plugins.measure import Measure
+from squaretab.plugins.multirater import MultiraterMeasure
 
 ENTRY_POINT_GROUP = "squaretab.plugins.v1"
 hookimpl = pluggy.HookimplMarker("squaretab")
@@ -18,6 +19,12 @@ class Hooks(Protocol):
     @hookspec
     def squaretab_measures(self) -> Iterable[type[Measure] | Measure]:
         """Measures, of the table or of each category."""
+
+    @hookspec
+    def squaretab_multirater_measures(
+        self,
+    ) -> Iterable[type[MultiraterMeasure] | MultiraterMeasure]:
+        """Measures of agreement over three raters or more."""
 
     @hookspec
     def squaretab_regions(self) -> Iterable[Vector]:
@@ -47,6 +54,7 @@ KINDS: dict[str, tuple[str, type]] = {
     "squaretab_models": ("model", Fitter),
     "squaretab_tests": ("test", HypothesisTest),
     "squaretab_writers": ("format", Writer),
+    "squaretab_multirater_measures": ("multirater measure", MultiraterMeasure),
 }
 
 # A subclass that is a kind of its own. It comes from its parent's hook, and shares its names.

@@ -18,6 +18,7 @@ from squaretab.plugins.hooks import KINDS, kind_of, namespace_of
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
 from squaretab.plugins.measure import Measure, Rescaling, params_of, trait_of
 from squaretab.plugins.model import Model, with_nesting
+from squaretab.plugins.multirater import MultiraterMeasure
 from squaretab.text.words import listing
 
 MeasureLike = str | Measure | type[Measure]
@@ -104,16 +105,30 @@ class Registry:
                 f"{measure.name} has a value for each category, and this needs a measure with one "
                 "value. Use it with `squaretab compute`, or with st.estimate_categories."
             )
+        if isinstance(measure, MultiraterMeasure):
+            raise InputError(
+                f"{measure.name} is of three raters or more, and this needs a table's measure. "
+                "Read the file with `raters`, and see the analysis's overall_agreement."
+            )
         return measure
 
     def any_measure(self, wanted: MeasureLike, params: Mapping[str, Any] | None = None) -> Measure:
         """A measure with these parameters. An instance keeps its other state and is not changed."""
-        measure: Measure = self.get("measure", wanted)
+        kind = "multirater measure" if self._is_multirater(wanted) else "measure"
+        measure: Measure = self.get(kind, wanted)
         if params:
             measure = copy.copy(measure)
             Measure.__init__(measure, **{**params_of(measure), **params})
-            self.get("measure", measure)  # its bounds may depend on the parameters
+            self.get(kind, measure)  # its bounds may depend on the parameters
         return measure
+
+    def _is_multirater(self, wanted: MeasureLike) -> bool:
+        """A name that both kinds have stands for the measure of one table."""
+        if isinstance(wanted, str):
+            return wanted in self.all("multirater measure") and wanted not in self.namespace(
+                "measure"
+            )
+        return issubclass(wanted if isinstance(wanted, type) else type(wanted), MultiraterMeasure)
 
     def nested(self, model: Model) -> Model:
         """The model with the nesting and the decompositions that are registered for its name."""

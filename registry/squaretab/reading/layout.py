@@ -56,7 +56,11 @@ def _unsure_matrices(sheet: Sheet, found: Columns, options: ReadOptions) -> list
 def _require_records(found: Columns | None, sheet: Sheet, options: ReadOptions) -> None:
     given = listing(map(option, options.for_records))
     named = found and options.rows and options.columns and found.position(options.rows) is not None
-    if options.design and not named and (found is None or not _looks_like_records(found, sheet)):
+    if (
+        options.design
+        and not (named or options.panel_kind)
+        and (found is None or not _looks_like_records(found, sheet))
+    ):
         raise NoTable(
             f"{sheet.where} holds a matrix, which does not say how its subjects were sampled. "
             f"Leave out {given}, or read a file with a header and one line for each subject."

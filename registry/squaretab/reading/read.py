@@ -60,12 +60,16 @@ def read(
     id, occasion, value : str, optional
         With a line for each subject and occasion: the columns that hold the subject, the occasion
         and the category.
+    waves, raters : list of str, optional
+        In place of `rows` and `columns`: several columns or, with `id`, occasions. Each pair of
+        consecutive waves gets a table, and so does every pair of raters.
     weight, cluster, strata : str, optional
         The columns of a survey's sampling weights, clusters and strata.
     replicate_weights : str or list of str, optional
         The columns of replicate weights, where * stands for any text.
-    replicate_method : str or float, optional
-        "jk1", "jk2", "brr", "fay", "sdr" or "bootstrap"; or the factor of the variance.
+    replicate_method : str, float or list, optional
+        "jk1", "jk2", "brr", "fay", "sdr" or "bootstrap"; or the factor of the variance, or a
+        list with one for each replicate.
     scale : {"ordinal", "nominal"}, optional
         Whether the categories have an order.
     missing, drop : label or list of labels, optional
@@ -192,7 +196,7 @@ def read_inline(
     """Counts typed into an analysis. They have no labels among them, and no totals unless said."""
     if others := [
         *options.design,
-        *(k for k in ("where", "range", "catalog") if getattr(options, k)),
+        *(k for k in ("where", "range", "catalog", "waves", "raters") if getattr(options, k)),
     ]:
         raise InputError(
             f"Typed counts are a matrix, which has no use for {listing(map(option, others))}. "

@@ -24,6 +24,7 @@ from squaretab.results.findings import (
 )
 from squaretab.results.fits import Fit, Significance
 from squaretab.results.kinds import declared_kinds, result_kind
+from squaretab.results.overall_agreement import OverallAgreement
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.results.settings import Settings
 from squaretab.saving.outputs import Outputs, rendered
@@ -55,6 +56,9 @@ class Analysis:
         For measures that are read together.
     fits, tests : tuple of Fit, tuple of Significance
         One for each table and each model or test.
+    overall_agreement : tuple of Estimate
+        For three `raters` or more, one for each stratum and each of `multirater_measures`. It also
+        has the `raters`, the `stratum`, and `n`.
     findings : tuple of Finding
         The verdicts. `evidence` holds the p-values that they rest on, and `verdict_rules` says in
         words how they were decided.
@@ -96,6 +100,8 @@ class Analysis:
     heterogeneity: tuple[Heterogeneity, ...] = result_kind("Heterogeneity")
     category_estimates: tuple[CategoryEstimate, ...] = result_kind("Categories")
     category_measures: tuple[MeasureInfo, ...] = ()
+    overall_agreement: tuple[OverallAgreement, ...] = result_kind("Overall agreement")
+    multirater_measures: tuple[MeasureInfo, ...] = ()
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
 
@@ -136,6 +142,8 @@ class Analysis:
         """The whole analysis as the JSON text that `load` reads."""
         stored = {name: getattr(self, name) for name in stored_fields(self)}
         stored["tables"] = [table._record() for table in self.tables]
+        panels = {table.panel.id: table.panel for table in self.tables if table.panel}
+        stored["panels"] = [panel.stored() for panel in panels.values()]
         return json_text({"format": FORMAT, **stored})
 
     def to_frame(self, part: str = "estimates") -> Any:

@@ -14,9 +14,16 @@ from squaretab.errors import InputError
 from squaretab.results.analysis import FORMAT, Analysis, stored_fields
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
+from squaretab.table.panel import Panel, StoredPanel
 from squaretab.table.table import Scale, Source, Table
 
 REQUIRED_KEYS = {"format", "tables", "estimates"}
+
+
+@dataclass(frozen=True)
+class _PlaceInPanel:
+    id: str
+    pair: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,9 @@ class _StoredTable:
     cells: str = "counts"
     order_declared: bool | None = None
     unit: str = ""
+    panel: _PlaceInPanel | None = None
 
-    def table(self) -> Table:
+    def table(self, panels: dict[str, Panel]) -> Table:
         attributes = dict(vars(self))
         table = Table(attributes.pop("counts"), attributes.pop("categories"))
         squared_weights = attributes.pop("squared_weights")
@@ -50,6 +58,8 @@ class _StoredTable:
         table = table._sampled(attributes.pop("n"), squared_weights, attributes.pop("design"))
         if attributes.pop("cells") == "amounts":
             table = table._as_amounts()
+        if place := attributes.pop("panel"):
+            table = table._in_panel(panels[place.id], *place.pair)
         if self.order_declared is None:  # then only the labels can declare it
             attributes["order_declared"] = self.scale == "ordinal" and table.order_declared
         return table._replace(**attributes)
@@ -71,7 +81,14 @@ def as_stored(path: str | os.PathLike[str]) -> tuple[Analysis, set[str]]:
     for key in stored_fields(Analysis):
         if key in document:
             parts[key] = _validated(document[key], types[key], key, path)
-    parts["tables"] = tuple(stored.table() for stored in parts["tables"])
+    stored_panels = _validated(document.get("panels", []), list[StoredPanel], "panels", path)
+    try:
+        panels = {stored.id: stored.panel() for stored in stored_panels}
+        parts["tables"] = tuple(stored.table(panels) for stored in parts["tables"])
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path} is damaged at panels: {error}.") from None
     return Analysis(**parts), set(parts)
 
 

@@ -1,13 +1,14 @@
 """How a table was sampled. Inference asks this, and never what kind of cells a table has."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.table.design import Design
+from squaretab.table.design import Design, Terms
+from squaretab.table.overlap import LinesRead, PanelPair
 
 Cells = Literal["counts", "shares", "weights", "amounts"]
 NO_VARIATION = 1e-12  # a design effect this small is rounding error
@@ -22,6 +23,8 @@ class Sampling:
     squared_weights: Array | None = None  # Σ w² in each cell, where the cells hold Σ w
     design: Design | None = None
     is_amounts: bool = False  # areas, money or a census, which have no n
+    panel_pair: PanelPair | None = field(default=None, kw_only=True)
+    lines_read: LinesRead | None = field(default=None, kw_only=True)
 
     @property
     def cells(self) -> Cells:
@@ -64,52 +67,85 @@ class Sampling:
         return self.sums / self.sums.sum()
 
     @cached_property
-    def _own(self) -> Array:
-        """Without a design, the covariance is Σ own · g · h."""
+    def own(self) -> Array:
+        """What subjects who were drawn one by one add to a covariance: Σ own · g · h."""
+        if self.design is not None:
+            return self.design.own
         n = self.n or 0
         if self.squared_weights is None:
             return self._p / n
         return self.squared_weights / float(self.sums.sum()) ** 2 * n / (n - 1)
 
-    def _centred(self, gradients: Array) -> Array:
+    def influences(self, gradients: Array) -> Array:
+        """The gradients less their means under the table's shares."""
         return gradients - np.einsum("ij,aij->a", self._p, gradients)[:, None, None]
 
     def covariance(self, gradients: Array) -> Array:
         """Of estimates with these gradients, shape (estimates, r, r). There must be no obstacle."""
-        influences = self._centred(gradients)
+        influences = self.influences(gradients)
         if self.design is not None:
             return self.design.covariance(influences)
-        return np.einsum("ij,aij,bij->ab", self._own, influences, influences)
+        return np.einsum("ij,aij,bij->ab", self.own, influences, influences)
 
     def cautious_variance(self, gradient: Array) -> tuple[float, float]:
         """An estimate's variance and its df, allowing for units that dominate it."""
-        influence = self._centred(gradient[None])[0]
+        influence = self.influences(gradient[None])[0]
         variance = float(self.covariance(gradient[None])[0, 0])
         if self.design is None or self.design.method == "strata":
             ratio, df = 1.0, self._subjects_df(influence)
         else:
-            ratio, df = self.design.caution(influence)
+            ratio, df = self.design.small_sample_correction(influence)
         return variance * ratio, max(min(df, self.effective_df or df), 1)
 
     def _subjects_df(self, influence: Array) -> float:
         """Satterthwaite's 2 (Σ s²)² / Σ s⁴, a cell being Kish's number of equal subjects."""
         filled = self.sums > 0
         squares = self.sums if self.squared_weights is None else self.squared_weights
-        parts, subjects = (squares * influence**2)[filled], self.sums[filled] ** 2 / squares[filled]
+        parts = (squares * influence**2)[filled]
+        subjects = self.sums[filled] ** 2 / squares[filled]
         return float(2 * parts.sum() ** 2 / (parts**2 / subjects).sum()) if parts.any() else np.inf
 
+    def _shared_samples(self) -> set[str]:
+        """The ids of its survey and its panel."""
+        samples = set() if self.design is None else {self.design.survey}
+        return samples if self.panel_pair is None else samples | {self.panel_pair.panel_id}
+
     def shares_sample_with(self, other: "Sampling") -> bool:
-        if self.design is None or other.design is None:
-            return False
-        return self.design.survey == other.design.survey
+        """Whether the two are domains of one survey, or tables of one panel."""
+        return not self._shared_samples().isdisjoint(other._shared_samples())
+
+    def shared_terms(self) -> dict[str, Terms]:
+        """The parts of its covariance that other tables may have too, by their sample's id."""
+        terms = {} if self.design is None else {self.design.survey: self.design.terms}
+        if self.panel_pair is not None and not self.obstacle and self.own.any():
+            # Each pattern is a term, scaled so that together they give this table's `own`.
+            patterns, cells = self.panel_pair.cells(len(self.sums))
+            factors = self.panel_pair.pattern_variances[patterns]
+            scale = np.full(len(cells), np.sqrt(self.own.sum() / factors.sum()))
+            terms[self.panel_pair.panel_id] = Terms(patterns, cells, scale, factors)
+        return terms
 
     def shared_covariance(self, gradients: Array, other: "Sampling", others: Array) -> Array:
         """Of estimates on this table with estimates on another: 0 for independent samples."""
-        if self.design is None or other.design is None or not self.shares_sample_with(other):
-            return np.zeros((len(gradients), len(others)))
-        return self.design.shared_covariance(
-            self._centred(gradients), other.design, other._centred(others)
-        )
+        covariance = np.zeros((len(gradients), len(others)))
+        own_terms, other_terms = self.shared_terms(), other.shared_terms()
+        for sample in sorted(own_terms.keys() & other_terms.keys()):
+            first = own_terms[sample].scores(self.influences(gradients))
+            second = other_terms[sample].scores(other.influences(others))
+            _, here, there = np.intersect1d(first.terms, second.terms, True, return_indices=True)
+            covariance += (first.values[:, here] * first.factors[here]) @ second.values[:, there].T
+        return covariance
+
+    def overlaps_unnoticed(self, other: "Sampling") -> bool:
+        """Whether the two may count the same subjects, and their covariance does not know it."""
+        if not (self.lines_read and other.lines_read):
+            return False
+        if not self.lines_read.may_overlap(other.lines_read):
+            return False
+        shared = self._shared_samples() & other._shared_samples()
+        if self.design is not None and self.design.method == "strata":  # it has no subjects' terms
+            shared.discard(self.design.survey)
+        return not shared
 
     @cached_property
     def design_effect(self) -> float | None:
@@ -120,7 +156,7 @@ class Sampling:
         if self.simple or filled.sum() < 2:
             return 1.0
         if self.design is None:
-            variances = self._own * (1 - 2 * p) + p * p * self._own.sum()
+            variances = self.own * (1 - 2 * p) + p * p * self.own.sum()
         else:
             variances = self.design.cell_variances(p)
         ratios = float((variances[filled] / p[filled]).sum())

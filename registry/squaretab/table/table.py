@@ -17,6 +17,7 @@ from squaretab.table import labels, ordering
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
 from squaretab.table.pandas_frames import Labelled, checked_frame
+from squaretab.table.panel import Panel
 from squaretab.table.sampling import Cells, Sampling
 from squaretab.table.shares import fractional_note, row_percentage_notes, shares_note
 from squaretab.text.html import html_grid
@@ -94,6 +95,9 @@ class Table(Displayed):
         The categories' codes, where the file has codes with value labels.
     stratum : tuple
         Its `column` and `label` in each column of strata.
+    panel
+        For a table that was read with `waves` or `raters`, which of these (`kind`), and all their
+        `names`. Its `rows` and `columns` are two of them. Otherwise None.
 
     Examples
     --------
@@ -118,6 +122,7 @@ class Table(Displayed):
     stratum: tuple[Level, ...] = ()
     order_declared: bool = False
     unit: str = ""
+    panel: Panel | None = None
 
     def __init__(
         self,
@@ -179,6 +184,11 @@ class Table(Displayed):
         """The same cells, from a sample of this kind."""
         return self._replace(sampling=Sampling(self.counts, n, squared_weights, design))
 
+    def _in_panel(self, panel: Panel, rows: int, columns: int) -> "Table":
+        """The same table, as that of two of the panel's waves or raters."""
+        sampling = replace(self.sampling, panel_pair=panel.pair(rows, columns))
+        return self._replace(panel=panel, sampling=sampling)
+
     def _as_amounts(self) -> "Table":
         """The same cells, as no sample at all."""
         return self._replace(sampling=Sampling(self.counts, None, is_amounts=True))
@@ -224,6 +234,7 @@ class Table(Displayed):
     def _record(self) -> dict[str, Any]:
         """Plain data, as results files hold it."""
         weights, source, design = self.squared_weights, self.source, self.sampling.design
+        pair = self.sampling.panel_pair
         return {
             "name": self.name,
             "categories": list(self.categories),
@@ -237,6 +248,7 @@ class Table(Displayed):
             **{key: list(getattr(self, key)) for key in _ABOUT_THE_FILE},
             "order_declared": self.order_declared,
             "unit": self.unit,
+            "panel": pair and {"id": pair.panel_id, "pair": pair.pair},
         }
 
     def _substance(self) -> dict[str, Any]:

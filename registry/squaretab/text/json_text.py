@@ -11,6 +11,8 @@ import numpy as np
 
 def _plain(item: Any) -> Any:
     """What JSON can hold. It has no infinite number, so that is written as text."""
+    if isinstance(item, np.ndarray) and item.dtype.kind in "iuf" and np.isfinite(item).all():
+        return item.tolist()  # a design's arrays are too long to look at each number
     if isinstance(item, np.ndarray | np.generic):
         item = item.tolist()
     if isinstance(item, float) and math.isinf(item):

@@ -128,6 +128,8 @@ def run_simulation(
     registry: Registry,
     workers: Workers,
 ) -> Simulation:
+    if plan.asked_of_raters:
+        raise InputError(f"A simulation is of single tables: leave out {plan.asked_of_raters[0]}.")
     for measure in (*plan.measures, *plan.category_measures):
         registry.measure(measure)  # refuses one that has a value for each category
         require_list_lengths(measure, [len(table.counts) for table in tables])

@@ -8,6 +8,8 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
+from squaretab.table.overlap import LinesRead
+from squaretab.table.panel import Panel
 
 # What ordered the categories: an ordered categorical; codes with value labels; an analysis that
 # lists them beside its counts; the lines or the numbers; their places, for want of
@@ -15,6 +17,8 @@ from squaretab.table.design import Design
 Order = Literal["declared", "coded", "typed", "found", "unlabelled", "none"]
 # Given r, the place in the final table of each of the draft's cells, and the source's checksum.
 DesignMaker = Callable[[int, Array, str], Design]
+# Given the final place of each category, the subjects for a count of 1, and the checksum.
+PanelMaker = Callable[[Array, float | None, str], Panel]
 
 
 @dataclass
@@ -38,6 +42,8 @@ class Draft:
     subjects: float | None = None  # None if the cells were typed, and so may be shares
     squared_weights: Array | None = None
     design: DesignMaker | None = None
+    panel: tuple[PanelMaker, tuple[int, int]] | None = None  # with the two that make this table
+    lines_read: LinesRead | None = None
     fault: InputError | None = None  # why there is no table, where strata fail alone
 
     @property

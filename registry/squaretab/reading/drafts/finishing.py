@@ -1,5 +1,7 @@
 """The last stage: from a draft to a Table, with its categories merged and put in order."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from squaretab.basics import Array, Note
@@ -43,6 +45,7 @@ def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
     position = {label: k for k, label in enumerate(categories)}
     places = np.array([position[new[label]] for label in draft.categories])
     table, more = _sampled_table(draft, categories, places, options, checksum)
+    table = _with_what_it_shares(table, draft, places, options, checksum)
     return table._replace(
         scale=order.scale,
         order_declared=order.declared,
@@ -127,6 +130,21 @@ def _sampled_table(
     size = int(n) if n is not None and float(n).is_integer() else n
     table = table._sampled(size, squares, design)
     return table, notes + _few_clusters_notes(table.sampling)
+
+
+def _with_what_it_shares(
+    table: Table, draft: Draft, places: Array, options: ReadOptions, checksum: str
+) -> Table:
+    """With its panel and its lines, through which it may have subjects in common with others."""
+    if draft.lines_read and checksum:
+        lines_read = replace(draft.lines_read, checksum=checksum)
+        table = table._replace(sampling=replace(table.sampling, lines_read=lines_read))
+    if draft.panel is None:
+        return table
+    make_panel, (first, second) = draft.panel
+    scale = table.n and table.n / (draft.subjects or float(draft.values.sum()))
+    rows, columns = (second, first) if options.transpose else (first, second)
+    return table._in_panel(make_panel(places, scale, checksum), rows, columns)
 
 
 def _few_clusters_notes(sampling: Sampling) -> list[Note]:

@@ -36,9 +36,9 @@ class ReadOptions:
     count: str | None = _option("The column that holds counts; 'none' if each line is one subject.")
     weight: str | None = _option("The column that holds sampling weights.")
     by: Labels = _option("A column of strata: one table is made for each.", ())
-    id: str | None = _option("With two lines a subject: the column that identifies the subject.")
-    occasion: str | None = _option("With two lines a subject: the column that tells them apart.")
-    value: str | None = _option("With two lines a subject: the column that holds the category.")
+    id: str | None = _option("With a line an occasion: the column that identifies the subject.")
+    occasion: str | None = _option("With a line an occasion: the column that holds the occasion.")
+    value: str | None = _option("With a line an occasion: the column that holds the category.")
     order: Labels = _option("All the categories, in their order.", (), "A,B,C")
     scale: Literal["ordinal", "nominal"] | None = _option("Whether the categories have an order.")
     missing: Labels = _option("A label that means missing, beside empty, NA and a full stop.", ())
@@ -76,6 +76,10 @@ class ReadOptions:
         None,
         "METHOD",
     )
+    waves: Labels = _option("Columns, or occasions, in time: a table for each step.", (), "A,B,C")
+    raters: Labels = _option(
+        "Columns, or occasions, of raters: a table for each pair.", (), "A,B,C"
+    )
 
     def __post_init__(self) -> None:
         if isinstance(self.totals, bool):
@@ -106,12 +110,29 @@ class ReadOptions:
                 f"Unknown encoding {self.encoding!r}. Try utf-8, utf-16, cp1252 or shift_jis."
             ) from None
         self._check_replicates()
+        self._check_panel()
+
+    def _check_panel(self) -> None:
+        ways = [name for name in ("waves", "raters", "rows", "columns") if getattr(self, name)]
+        if not self.panel_kind:
+            return
+        if len(ways) > 1:
+            raise InputError(f"Give either {option(ways[0])} or {option(ways[1])}, not both.")
+        names, key = self.panel_names, option(self.panel_kind)
+        if len(names) < 2 or not all(names):
+            example = option(self.panel_kind, ["a", "b", "c"])
+            raise InputError(f"{key} needs two names or more, and no blank one, as in {example}.")
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f"{key} has {twice[0]!r} twice. Give each name once.")
 
     def _check_replicates(self) -> None:
         weights, method = option("replicate_weights"), option("replicate_method")
         given = (self.replicate_method or "").lower()
-        known = given in REPLICATE_METHODS or (label_number(given) or 0) > 0
-        choices = f"{', '.join(REPLICATE_METHODS)}, or the variance's factor as a positive number"
+        known = given in REPLICATE_METHODS or replicate_factors(given)
+        choices = (
+            f"{', '.join(REPLICATE_METHODS)}, or the variance's factor as a positive number (for "
+            "a stratified jackknife, one for each replicate, with commas between)"
+        )
         if given and not known:
             raise InputError(f"Unknown {method} {self.replicate_method!r}. Give one of {choices}.")
         if given and not self.replicate_weights:
@@ -128,6 +149,14 @@ class ReadOptions:
             )
 
     @property
+    def panel_kind(self) -> str | None:
+        return "waves" if self.waves else "raters" if self.raters else None
+
+    @property
+    def panel_names(self) -> Labels:
+        return self.waves or self.raters
+
+    @property
     def design(self) -> list[str]:
         """The options given that describe a survey design."""
         return [name for name in _DESIGN if getattr(self, name)]
@@ -135,8 +164,15 @@ class ReadOptions:
     @property
     def for_records(self) -> list[str]:
         """The options given that only lines of cells or subjects can take."""
-        names = ("rows", "columns", "count", "weight", "id", *_DESIGN)
+        names = ("rows", "columns", "count", "weight", "id", "waves", "raters", *_DESIGN)
         return [name for name in names if getattr(self, name)]
+
+
+def replicate_factors(method: str) -> list[float]:
+    """The numbers that are given in place of a method's name; none unless all are positive."""
+    texts = [method] if label_number(method) else method.split(",")  # 0,5 is one number
+    factors = [label_number(text.strip()) or 0.0 for text in texts]
+    return factors if min(factors) > 0 else []
 
 
 def choices_of(annotation: Any) -> tuple[str, ...]:
@@ -147,12 +183,17 @@ def choices_of(annotation: Any) -> tuple[str, ...]:
 def _tidied(key: Any, given: Any) -> Any:
     if key.type == Groups:
         return _grouped(key, given or {})
+    if key.name == "replicate_method" and given is not None:  # it may be a list of factors
+        return ",".join(_labels(given))
     if key.type == str | None and getattr(given, "shape", ()):
         raise InputError(
             f"{option(key.name)} takes a name, not the values. Give the column's name."
         )
     if given is None:
         return key.default
+    if key.name in ("waves", "raters"):
+        names = _labels(given)
+        return tuple(split_order(names[0])) if len(names) == 1 else names
     if key.type == Labels:
         typed = isinstance(given, str) and key.name == "order"
         return _labels(split_order(given) if typed else given)

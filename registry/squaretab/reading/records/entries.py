@@ -1,4 +1,4 @@
-"""Stream a sheet of records as entries: labels, with a number of subjects and their weights."""
+"""Stream a sheet of records in batches: labels, with counts of subjects and their weights."""
 
 import math
 import re
@@ -13,7 +13,8 @@ from squaretab.errors import InputError
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import COMMENTED, HEADER, TEXT, TOTALS, Ledger
-from squaretab.reading.sources.sheet import DASHES, Entry, Row, Selection, Sheet
+from squaretab.reading.sources.batch import Batch, Key, Labels, Selection
+from squaretab.reading.sources.sheet import DASHES, Row, Sheet
 from squaretab.table import numbers
 from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_text, normalised
@@ -21,6 +22,7 @@ from squaretab.table.missing import IN_RECORDS
 from squaretab.table.numbers import Cell, is_number
 
 MAX_FOOTNOTES = 1000
+BATCH_ROWS = 5000  # that were split one at a time, and are gathered into a batch
 REPLICATE_SAMPLE_ROWS = 100  # enough to show how the replicate weights are written
 _SUMMARY_WORD = re.compile(r"mean|average|median|count|n|sd|min|max", re.IGNORECASE)
 # The US Census's successive differences (sdr) may be negative.
@@ -48,7 +50,7 @@ def _selection(columns: Columns, options: ReadOptions) -> Selection:
         count=columns.count,
         weight=columns.weight,
         replicates=columns.replicates,
-        style=style_of(cells_of(columns.count), weights=False),
+        count_style=style_of(cells_of(columns.count), weights=False),
         weight_style=style_of(cells_of(columns.weight), weights=True),
         replicate_style=replace(style_of(replicate_cells, weights=True), signed=signed),
     )
@@ -57,7 +59,7 @@ def _selection(columns: Columns, options: ReadOptions) -> Selection:
 class Entries:
     """The records of a sheet, without its remarks, totals, footnotes and repeated headers.
 
-    An entry's labels are the cells of `columns.labels`, then of `by`, `design` and `where`.
+    A record's labels are the cells of `columns.labels`, then of `by`, `design` and `where`.
     """
 
     def __init__(
@@ -81,19 +83,27 @@ class Entries:
                 place = self.sheet.place(line, k)
                 raise InputError(f"{place}: the count is merged with the one above. Unmerge them.")
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[Batch]:
+        for batch in filter(len, self._batches()):
+            self.ledger.records += int(batch.repeats.sum())
+            yield batch
+
+    def _batches(self) -> Iterator[Batch]:
+        rows: list[Row] = []
         footnotes: list[Row] = []
         for item in chain(self.columns.sample, self.sheet.rest(self.selection)):
-            if isinstance(item, Row):
-                if not self._is_record(item, footnotes):
-                    continue
-                item = self._entry(item)
-            if item.labels[1] in self.column_names and self._is_repeated_header(item):
+            if isinstance(item, Row) and not self._is_record(item, footnotes):
                 continue
+            if footnotes or isinstance(item, Batch) or len(rows) == BATCH_ROWS:
+                yield self._batch_of(rows)
+                rows = []
             if footnotes:  # data follow, so it was no footnote
                 raise self._ragged_error(footnotes[0])
-            self.ledger.records += item.lines
-            yield item
+            if isinstance(item, Batch):
+                yield self._without_headers(item)
+            else:
+                rows.append(item)
+        yield self._batch_of(rows)
         self._pass_over_footnotes(footnotes)
 
     def _pass_over_footnotes(self, footnotes: list[Row]) -> None:
@@ -134,7 +144,10 @@ class Entries:
         if self.strips_totals and self._is_summary(row):
             self.ledger.skip(row.line, TOTALS)
             return False
-        return True
+        if label_text(cells[self.selection.labels[1]]) not in self.column_names:
+            return True
+        labels = tuple(label_text(cells[k]) for k in self.selection.labels)
+        return not self._is_repeated_header(labels, row.line)
 
     @cached_property
     def _known_cells(self) -> dict[int, set[Cell]]:
@@ -165,16 +178,26 @@ class Entries:
         identifiers = 2 * len(first_column) > len(self.columns.full_rows)
         return identifiers or all(map(is_number, first_column - IN_RECORDS))
 
-    def _is_repeated_header(self, entry: Entry) -> bool:
+    def _without_headers(self, batch: Batch) -> Batch:
+        if self.column_names.isdisjoint(batch.labels[1].texts):
+            return batch
+        is_record = np.ones(len(batch), bool)
+        keys, firsts, groups = batch.grouped(range(len(batch.labels)))
+        for group, key in enumerate(keys):
+            if self._is_repeated_header(key, int(batch.lines[firsts[group]])):
+                is_record[groups == group] = False
+        return batch.take(is_record)
+
+    def _is_repeated_header(self, labels: Key, line: int) -> bool:
         """Whether it is the header again, as in files that were joined end to end."""
-        if not self.column_names.issuperset(entry.labels[:2]) or self._names_are_labels:
+        if not self.column_names.issuperset(labels[:2]) or self._names_are_labels:
             return False
-        if entry.labels != self.header_labels:
+        if labels != self.header_labels:
             raise InputError(
-                f"{self.sheet.place(entry.line)}: the header comes again, with its columns in "
+                f"{self.sheet.place(line)}: the header comes again, with its columns in "
                 "another order. Give each part as a file of its own."
             )
-        self.ledger.skip(entry.line, HEADER)
+        self.ledger.skip(line, HEADER)
         return True
 
     @cached_property
@@ -197,27 +220,41 @@ class Entries:
             "separator."
         )
 
-    def _entry(self, row: Row) -> Entry:
-        """The row's entry. A number that cannot be read becomes its `fault`."""
+    def _batch_of(self, rows: list[Row]) -> Batch:
         selection = self.selection
-        labels = tuple([label_text(row.cells[k]) for k in selection.labels])
-        count = 1.0 if selection.count is None else 0.0
-        weight, replicates = 1.0, None
-        try:
-            if selection.count is not None:
-                is_blank = row.cells[selection.count] in _NO_COUNT
-                if is_blank and normalised(labels[0]) == normalised(labels[1]):
-                    return Entry(row.line, labels, math.nan, 0, 0)  # perhaps an absent diagonal
-                count = self._number(row, selection.count, selection.style, "count")
-            if selection.weight is not None:
-                weight = self._number(row, selection.weight, selection.weight_style, "weight")
-            if selection.replicates:
-                style = selection.replicate_style
-                weights = [self._number(row, k, style, "weight") for k in selection.replicates]
-                replicates = count * np.array(weights)
-        except InputError as fault:
-            return Entry(row.line, labels, count, 0, 0, fault=fault)
-        return Entry(row.line, labels, count, count * weight, count * weight**2, 1, replicates)
+        labels = [Labels.of(label_text(row.cells[k]) for row in rows) for k in selection.labels]
+        batch = Batch.of(np.array([row.line for row in rows], int), labels)
+        batch.replicates = np.zeros((len(rows), len(selection.replicates)))
+        if selection.number_columns:
+            for record, row in enumerate(rows):
+                try:
+                    self._read_numbers(row, batch, record)
+                except InputError as fault:
+                    batch.faults[row.line] = fault
+                    batch.weights[record] = 0
+        return batch
+
+    def _read_numbers(self, row: Row, batch: Batch, record: int) -> None:
+        """Enter the row's count and weights in the batch."""
+        selection = self.selection
+        if selection.count is not None:
+            if row.cells[selection.count] in _NO_COUNT and self._is_on_diagonal(row):
+                batch.counts[record], batch.weights[record] = math.nan, 0  # it may be absent
+                return
+            batch.counts[record] = 0  # if it cannot be read
+            batch.counts[record] = self._number(
+                row, selection.count, selection.count_style, "count"
+            )
+        if selection.weight is not None:
+            weight = self._number(row, selection.weight, selection.weight_style, "weight")
+            batch.weights[record] = weight
+        style = selection.replicate_style
+        replicates = [self._number(row, k, style, "weight") for k in selection.replicates]
+        batch.replicates[record] = replicates
+
+    def _is_on_diagonal(self, row: Row) -> bool:
+        labels = [normalised(label_text(row.cells[k])) for k in self.columns.labels]
+        return len(labels) == 2 and labels[0] == labels[1]
 
     def _number(self, row: Row, column: int, style: numbers.Style, what: str) -> float:
         return style.parse(row.cells[column], partial(self._place, row.line, column), what)

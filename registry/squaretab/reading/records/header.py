@@ -99,6 +99,7 @@ def _unmerged(row: Row, sheet: Sheet) -> Row:
 
 def _header_row(rows: list[Row], width: int, options: ReadOptions) -> Row | None:
     asked = [options.id, options.value] if options.id else [options.rows, options.columns]
+    asked += [] if options.id else options.panel_names
     wanted = {
         normalised(name) for name in (*asked, options.count, *options.by, *options.where) if name
     }

@@ -73,6 +73,8 @@ class Ledger:
     def _columns(self, options: ReadOptions) -> list[Use]:
         found = self.found
         parts = ["subject", "occasion", "category"] if options.id else ["rows", "columns"]
+        if options.panel_kind and not options.id:
+            parts = [options.panel_kind] * len(found.labels)
         design = [name for name in ("strata", "cluster") if getattr(options, name)]
         roles: dict[int | None, list[str]] = defaultdict(list)
         for k, role in (

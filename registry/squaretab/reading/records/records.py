@@ -13,27 +13,29 @@ from squaretab.reading.records import occasions
 from squaretab.reading.records.entries import Entries
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import Ledger, counted
+from squaretab.reading.records.panels import PanelStrata
+from squaretab.reading.records.replicates import ReplicatedSurvey
 from squaretab.reading.records.roles import choose
-from squaretab.reading.records.strata import Strata
-from squaretab.reading.records.survey import Survey
-from squaretab.reading.records.tally import Key, Sums, selected, tallied
+from squaretab.reading.records.strata import Strata, Stratum
+from squaretab.reading.records.survey import ClusteredSurvey, Survey
+from squaretab.reading.records.tally import Sums, selected, tallied
 from squaretab.reading.records.usable_cells import Cells
 from squaretab.reading.records.variables import Exclusions, variable_of
-from squaretab.reading.sources.sheet import Entry, Sheet
+from squaretab.reading.sources.batch import Batch, Key
+from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
 from squaretab.table.account import Level, Use
 from squaretab.table.categories import similar_label_notes
+from squaretab.table.overlap import LinesRead
 from squaretab.text.words import listing
-
-Stratum = tuple[Level, ...]
 
 
 def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions, each: bool) -> list[Draft]:
     """With `each`, the values of the first column of strata are read apart, and fail alone."""
     choose(found, sheet, options)
     ledger = Ledger(sheet, found)
-    survey = Survey(sheet, found, options) if options.design else None
-    reader = Strata(sheet, found, options, survey)
+    survey = _survey(sheet, found, options)
+    reader = (PanelStrata if options.panel_kind else Strata)(sheet, found, options, survey)
     gone = [Exclusions(_declared(sheet, found, k), options, strata=True) for k in found.by]
 
     def is_fatal(key: Key) -> bool:
@@ -44,23 +46,44 @@ def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions, each: bool
         Wanted(found.names[k], values, _declared(sheet, found, k))
         for k, values in zip(found.where, options.where.values(), strict=True)
     ]
-    entries: Iterable[Entry] = Entries(sheet, found, options, ledger)
+    batches: Iterable[Batch] = Entries(sheet, found, options, ledger)
     if survey:
-        entries = survey.enrolled(entries)
+        batches = survey.enrolled(batches)
     if wanted:
-        entries = selected(entries, wanted, ledger)
+        batches = selected(batches, wanted, ledger)
     if options.id:
-        entries = occasions.joined(entries, ledger, options)
-    tally = tallied(entries, reader.variables, ledger, survey, is_fatal)
+        batches = occasions.joined(batches, ledger, options)
+    tally = tallied(batches, reader.variables, ledger, survey, is_fatal)
     notes = [note for column in wanted for note in column.notes(sheet.where)]
-    strata, more, unplaced = _by_stratum(tally, gone, sheet, found)
-    reader.empty_rows = ledger.empty_rows
+    strata, more, unplaced = _by_stratum(tally, len(reader.variables), gone, sheet, found)
+    # A spreadsheet leaves empty rows behind, which are taken for subjects with no answers.
+    reader.harmless_losses = 0 if sheet.headed else ledger.empty_rows
     drafts = _each_drafts(reader, strata) if each and strata else reader.drafts(strata)
     account = ledger.account(options) + unplaced
     for draft in drafts:
+        draft.lines_read = _lines_read(sheet, found, wanted, draft.stratum)
         draft.notes[:0] = [*found.notes, *ledger.notes(), *notes, *more]
         draft.account[:0] = account
     return drafts
+
+
+def _survey(sheet: Sheet, columns: Columns, options: ReadOptions) -> Survey | None:
+    if options.replicate_weights:
+        return ReplicatedSurvey(sheet, columns, options)
+    return ClusteredSurvey(sheet, columns, options) if options.design else None
+
+
+def _lines_read(
+    sheet: Sheet, columns: Columns, wanted: list[Wanted], stratum: Stratum
+) -> LinesRead:
+    """Two columns of counts on the same lines are two samples."""
+    chosen = {}
+    for accepts in wanted:
+        codes = filter(accepts, accepts.seen)
+        chosen[accepts.column] = frozenset(accepts.shown.get(code, code) for code in codes)
+    for level in stratum[: len(columns.by)]:
+        chosen[level.column] = frozenset([level.label])
+    return LinesRead((sheet.name, sheet.offset, columns.header.line, columns.count), chosen)
 
 
 def _declared(sheet: Sheet, found: Columns, k: int) -> dict[str, str]:
@@ -68,12 +91,12 @@ def _declared(sheet: Sheet, found: Columns, k: int) -> dict[str, str]:
 
 
 def _by_stratum(
-    tally: dict[Key, Sums], gone: list[Exclusions], sheet: Sheet, found: Columns
+    tally: dict[Key, Sums], variables: int, gone: list[Exclusions], sheet: Sheet, found: Columns
 ) -> tuple[dict[Stratum, Cells], list[Note], list[Use]]:
     """The cells of each stratum, in the order of first appearance; and what is in none."""
     levels: list[dict[str, Level]] = []
     notes, account = [], []
-    for j, (k, why) in enumerate(zip(found.by, gone, strict=True), 2):
+    for j, (k, why) in enumerate(zip(found.by, gone, strict=True), variables):
         codes = list(dict.fromkeys(key[j] for key in tally))
         name, kept = found.names[k], [code for code in codes if not why(code)]
         column = variable_of(name, _declared(sheet, found, k), kept)
@@ -87,10 +110,11 @@ def _by_stratum(
             account.append(Use("codes", f"{listing(lost)} in {name!r}", False, "missing"))
     strata: dict[Stratum, Cells] = {}
     unplaced = 0.0
-    for (row, column_code, *key), sums in tally.items():
+    for whole_key, sums in tally.items():
+        cell, key = whole_key[:variables], whole_key[variables:]
         if all(code in known for code, known in zip(key, levels, strict=True)):
             stratum = tuple(known[code] for code, known in zip(key, levels, strict=True))
-            strata.setdefault(stratum, {})[row, column_code] = sums
+            strata.setdefault(stratum, {})[cell] = sums
         else:
             unplaced += sums.subjects
     if unplaced:

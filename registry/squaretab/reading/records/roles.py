@@ -41,7 +41,7 @@ def choose(found: Columns, sheet: Sheet, options: ReadOptions) -> None:
     if options.count and (options.count != "none" or "none" in found.names):
         found.count = position(options.count)
     found.labels = positions(options.id, options.occasion, options.value) or positions(
-        options.rows, options.columns
+        options.rows, options.columns, *options.panel_names
     )
     found.replicates = _replicates(found, sheet, options)
     if len(found.labels) < 2:
@@ -101,7 +101,8 @@ def _suggestion(sheet: Sheet, options: ReadOptions, **more: object) -> str:
 
 
 def _choose_count(found: Columns, sheet: Sheet, options: ReadOptions) -> None:
-    verdict = counts.count_column(found, bool(options.design))
+    # Nothing but its name tells a count from any other column of a file of several waves.
+    verdict = counts.count_column(found, bool(options.design or options.panel_kind))
     names = [found.names[k] for k in verdict.rivals]
     if names:
         rows, columns = (found.names[k] for k in found.labels)

@@ -1,29 +1,42 @@
 """From sums by code to the drafts of strata that share one list of categories."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
 
-from squaretab.basics import Note
+from squaretab.basics import Array, Note
 from squaretab.errors import InputError
 from squaretab.reading.drafts.draft import DIAGONAL_NOTE, Draft, Order
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import order
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.survey import Survey, weights_note
-from squaretab.reading.records.tally import Key, Sums
+from squaretab.reading.records.tally import Sums
 from squaretab.reading.records.usable_cells import Axis, Cells, UsableCells
-from squaretab.reading.records.variables import Exclusions, Pairing, Variable, paired, variable_of
+from squaretab.reading.records.variables import Exclusions, Variable, paired, variable_of
+from squaretab.reading.sources.batch import Key
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
 from squaretab.table.account import Level, Use
 from squaretab.table.categories import is_total_label
+from squaretab.table.design import Design
 from squaretab.table.missing import looks_missing
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
 Stratum = tuple[Level, ...]
+
+
+@dataclass
+class Recoding:
+    """From the variables' codes to the categories that they share."""
+
+    categories: list[dict[str, str]]  # for each variable, by code
+    codes: dict[str, str]  # by category
+    declared_orders: list[list[str]]
+    notes: list[Note]
 
 
 class Strata:
@@ -36,127 +49,131 @@ class Strata:
         self.variables = self.titles = [columns.names[k] for k in columns.labels]
         if options.id:
             _, occasion, value = self.variables
-            self.titles = [f"{occasion} {options.rows}", f"{occasion} {options.columns}"]
-            self.variables = [value, value]
+            self.titles = self._occasion_titles(occasion)
+            self.variables = [value] * len(self.titles)
         self.value_labels = [sheet.value_labels.get(name, {}) for name in self.variables]
-        # A variable with no labels may be paired by code, so a label leaves out its code in both.
+        # A variable with no labels may be paired by code, so a label leaves out its code in all.
         fallback = next(filter(None, self.value_labels), {})
         self.exclusions = [Exclusions(own or fallback, options) for own in self.value_labels]
         self.has_counts = columns.count is not None
-        self.empty_rows = 0  # that were taken for subjects with no answers
+        self.harmless_losses = 0  # so many missing subjects are no cause for a warning
+
+    def _occasion_titles(self, column: str) -> list[str]:
+        return [f"{column} {self.options.rows}", f"{column} {self.options.columns}"]
 
     def may_be_total(self, key: Key) -> bool:
-        return self.has_counts and any(map(is_total_label, key[:2]))
+        return self.has_counts and any(map(is_total_label, key[: len(self.variables)]))
 
     def drafts(self, strata: dict[Stratum, Cells], part: str = "") -> list[Draft]:
         """A draft for each stratum that has somebody in it. Messages add `part` to the file."""
         where = self.sheet.where + part
         axes, spellings = self._axes(list(strata.values()))
-        tables = [self._usable(cells, axes) for cells in strata.values()]
-        unused_missing = self._unused_missing_codes(tables)
-        first, second = (self._variable(side, tables, unused_missing) for side in (0, 1))
-        if not first.used:
-            raise InputError(f"{where} has no line with both {listing(map(repr, self.variables))}.")
-        pairing = paired(first, second, self.options, where)
-        shared = self._shared_draft(first, second, pairing, tables, where)
+        tables = self._tables(strata, axes)
+        usable = list(tables.values())
+        if not any(table.cells for table in usable):
+            which = "both" if len(axes) == 2 else "values in a pair of"
+            names = listing(map(repr, self.variables if len(axes) == 2 else self.titles))
+            raise InputError(f"{where} has no line with {which} {names}.")
+        used = [self._used_codes(axis, usable) for axis in axes]
+        unused_missing = self._unused_missing_codes(set(chain(*used)))
+        variables = [self._variable(axis, used[axis.position], unused_missing) for axis in axes]
+        recoding = self._recoding(variables, where)
+        shared = self._shared_draft(variables, recoding, usable, where)
         shared.spellings = list(spellings)
+        shared.account += map(_categories_use, axes, variables)
         if names := listing(map(repr, unused_missing.values())):
             shared.account.append(Use("codes", names, False, "for missing answers; nobody has it"))
             message = f"{names} marks a missing answer, which nobody has. It is no category."
             shared.notes.append(Note("unused_missing", message))
-        drafts = []
-        for stratum, table in zip(strata, tables, strict=True):
-            drafts.append(self._draft(shared, pairing, stratum, table))
-        return _without_empty(drafts)
+        return _without_empty(self._table_drafts(shared, recoding, tables))
 
-    def _axes(self, strata: list[Cells]) -> tuple[tuple[Axis, Axis], set[str]]:
-        """The two variables, and every code and label as the file spells it."""
+    def _axes(self, strata: list[Cells]) -> tuple[list[Axis], set[str]]:
+        """The variables, and every code and label as the file spells it."""
         codes = [set(value_labels) for value_labels in self.value_labels]
-        for row, column in chain(*strata):
-            codes[0].add(row)
-            codes[1].add(column)
+        for cells in strata:
+            for own, column in zip(codes, zip(*cells, strict=True), strict=True):
+                own.update(column)
         spellings = set(chain(*codes))
         for value_labels in self.value_labels:
             spellings.update(value_labels.values())
+        axes = []
+        for k, excluded in enumerate(self.exclusions):
+            reasons = {code: excluded(code, spellings) for code in codes[k]}
+            name, title = self.variables[k], self.titles[k]
+            axes.append(Axis(k, name, title, self.value_labels[k], excluded.shown, reasons))
+        return axes, spellings
 
-        def axis(side: int) -> Axis:
-            excluded = self.exclusions[side]
-            reasons = {code: excluded(code, spellings) for code in codes[side]}
-            name, title = self.variables[side], self.titles[side]
-            return Axis(name, title, self.value_labels[side], excluded.shown, reasons)
+    def _tables(self, strata: dict[Stratum, Cells], axes: list[Axis]) -> dict[Stratum, UsableCells]:
+        tables = {}
+        for stratum, cells in strata.items():
+            table = tables[stratum] = UsableCells((axes[0], axes[1]), cells)
+            if self.has_counts and self.options.totals != "no":
+                table.remove_totals(self.sheet.unit)
+            table.remove_excluded(self.harmless_losses)
+        return tables
 
-        return (axis(0), axis(1)), spellings
-
-    def _usable(self, cells: Cells, axes: tuple[Axis, Axis]) -> UsableCells:
-        table = UsableCells(axes, cells)
-        if self.has_counts and self.options.totals != "no":
-            table.remove_totals(self.sheet.unit)
-        # A spreadsheet leaves empty rows behind, which are no cause for a warning.
-        table.remove_excluded(harmless_losses=0 if self.sheet.headed else self.empty_rows)
-        return table
-
-    def _unused_missing_codes(self, tables: list[UsableCells]) -> dict[str, str]:
-        """The codes, with their labels, that are declared for missing answers and never used."""
-        used: set[str] = set()
+    def _used_codes(self, axis: Axis, tables: list[UsableCells]) -> dict[str, None]:
+        """In the order of their first appearance."""
+        used: dict[str, None] = {}
         for table in tables:
-            used.update(*table.cells)
+            for side in (0, 1):
+                if table.axes[side] is axis:
+                    used |= dict.fromkeys(codes[side] for codes in table.cells)
+        return used
+
+    def _unused_missing_codes(self, used: set[str]) -> dict[str, str]:
+        """The codes, with their labels, that are declared for missing answers and never used."""
+        declared: dict[str, str] = {}
+        for value_labels in reversed(self.value_labels):
+            declared |= value_labels
         unused = {}
-        for code, label in (self.value_labels[1] | self.value_labels[0]).items():
+        for code, label in declared.items():
             if code not in used and looks_missing(label) and label not in self.options.order:
                 unused[code] = label
         return unused
 
     def _variable(
-        self, side: int, tables: list[UsableCells], unused_missing: dict[str, str]
+        self, axis: Axis, used: dict[str, None], unused_missing: dict[str, str]
     ) -> Variable:
-        """The categories of the rows (side 0) or the columns: those used, and those declared."""
-        used = dict.fromkeys(codes[side] for table in tables for codes in table.cells)
+        """With its categories: those that are used, and those that are declared."""
         declared = {}
-        for code, label in self.value_labels[side].items():
+        for code, label in axis.value_labels.items():
             is_total = self.has_counts and is_total_label(label)
-            excluded = bool(tables) and tables[0].axes[side].exclusions[code]
-            if code in used or not (excluded or is_total or code in unused_missing):
+            if code in used or not (axis.exclusions[code] or is_total or code in unused_missing):
                 declared[code] = label
-        return variable_of(self.variables[side], declared, list(used))
+        return variable_of(axis.name, declared, list(used))
+
+    def _recoding(self, variables: list[Variable], where: str) -> Recoding:
+        pairing = paired(variables[0], variables[1], self.options, where)
+        categories = [pairing.rows, pairing.columns]
+        return Recoding(categories, pairing.codes, pairing.chains, pairing.notes)
 
     def _shared_draft(
-        self,
-        first: Variable,
-        second: Variable,
-        pairing: Pairing,
-        tables: list[UsableCells],
-        where: str,
+        self, variables: list[Variable], recoding: Recoding, tables: list[UsableCells], where: str
     ) -> Draft:
-        """What every stratum's draft has in common."""
-        coded = first.coded or second.coded
-        categories, source, order_notes = self._ordered_categories(pairing, tables, where)
+        """What every table's draft has in common."""
+        used = []
+        for variable, category_of in zip(variables, recoding.categories, strict=True):
+            used.append([category_of[code] for code in variable.used])
+        categories, source, order_notes = self._ordered_categories(recoding, tables, used, where)
         draft = Draft(where, np.zeros(0), categories, source)
-        draft.rows, draft.columns = self.titles
-        if coded:
-            draft.codes = {label: c for label, c in pairing.codes.items() if label in categories}
-        if coded and source == "declared":
-            draft.order = "coded"
-        draft.notes = list(pairing.notes)
+        draft.axes = list(chain(*used[:-1])), list(chain(*used[1:]))
+        if any(variable.coded for variable in variables):
+            draft.codes = {label: c for label, c in recoding.codes.items() if label in categories}
+            draft.order = "coded" if source == "declared" else source
+        draft.notes = list(recoding.notes)
         if not self.options.order and self.options.scale != "nominal":
             draft.notes += order_notes + self._order_doubts(draft, tables)
-        row_categories = [pairing.rows[code] for code in first.used]
-        column_categories = [pairing.columns[code] for code in second.used]
-        draft.axes = row_categories, column_categories
-        for axis, variable in zip(tables[0].axes, (first, second), strict=True):
-            used = set(variable.used)
-            codes = listing((axis.code_text(code) for code in variable.levels if code in used), 12)
-            draft.account.append(Use("codes", f"{codes} in {axis.title!r}", True, "categories"))
         return draft
 
     def _ordered_categories(
-        self, pairing: Pairing, tables: list[UsableCells], where: str
+        self, recoding: Recoding, tables: list[UsableCells], used: list[list[str]], where: str
     ) -> tuple[list[str], Order, list[Note]]:
-        cells_by_table = []
-        for table in tables:
-            cells_by_table.append([(pairing.rows[a], pairing.columns[b]) for a, b in table.cells])
-        present = list(dict.fromkeys(chain.from_iterable(chain(*cells_by_table))))
+        cells_by_table = [_category_pairs(table, recoding) for table in tables]
+        in_cells = chain.from_iterable(chain(*cells_by_table))
+        present = list(dict.fromkeys(chain(in_cells, *used)))
         labels.require_category_limit(len(present), where)
-        declared_orders = [] if self.options.order else pairing.chains
+        declared_orders = [] if self.options.order else recoding.declared_orders
         if self.options.scale == "nominal" and labels.common_order(declared_orders) is None:
             declared_orders = declared_orders[:1]
         lines = cells_by_table if self.has_counts else None
@@ -176,21 +193,28 @@ class Strata:
             notes += order.by_count_notes(draft.categories, counts)
         return notes
 
+    def _table_drafts(
+        self, shared: Draft, recoding: Recoding, tables: dict[Stratum, UsableCells]
+    ) -> list[Draft]:
+        return [self._draft(shared, recoding, stratum, table) for stratum, table in tables.items()]
+
     def _draft(
-        self, shared: Draft, pairing: Pairing, stratum: Stratum, table: UsableCells
+        self, shared: Draft, recoding: Recoding, stratum: Stratum, table: UsableCells
     ) -> Draft:
         r = len(shared.categories)
         position = {label: k for k, label in enumerate(shared.categories)}
         subjects, weights, squared_weights = amounts = np.zeros((3, r * r))
-        cell_of_key, diagonal = {}, []
-        for (row_code, column_code), sums in table.cells.items():
-            row, column = position[pairing.rows[row_code]], position[pairing.columns[column_code]]
-            cell_of_key[sums.number] = row * r + column
-            amounts[:, row * r + column] += sums.subjects, sums.mass, sums.squares
+        cells, diagonal = [], []
+        for (row, column), sums in zip(
+            _category_pairs(table, recoding), table.cells.values(), strict=True
+        ):
+            cells.append(position[row] * r + position[column])
+            amounts[:, cells[-1]] += sums.subjects, sums.mass, sums.squares
             if row == column:
                 diagonal.append(sums)
         draft = replace(shared, values=weights.reshape(r, r), stratum=stratum)
         draft.where = f"{self.sheet.where} ({draft.part})" if stratum else self.sheet.where
+        draft.rows, draft.columns = (axis.title for axis in table.axes)
         draft.notes = [*shared.notes, *table.notes]
         draft.account = [*shared.account, *table.account]
         if self.has_counts:
@@ -201,8 +225,11 @@ class Strata:
         if weighted:
             draft.squared_weights = squared_weights.reshape(r, r)
         if self.survey and draft.values.any():
-            draft.design, notes = self.survey.domain(cell_of_key, float(draft.values.sum()))
-            draft.notes += notes
+            keys_by_cell = [sums.keys for sums in table.cells.values()]
+            keys = np.concatenate(keys_by_cell)
+            cell_of_key = np.repeat(cells, list(map(len, keys_by_cell)))
+            draft.design = partial(_design, self.survey, keys, cell_of_key)
+            draft.notes += self.survey.notes(keys, float(draft.values.sum()))
         elif weighted and self.options.cells != "amounts":
             draft.notes.append(weights_note())
         return draft
@@ -232,6 +259,25 @@ class Strata:
         if with_totals:
             message += f" The column {listing(with_totals)} has totals, which count subjects twice."
         return Note("cells_added", message, warning=True)
+
+
+def _category_pairs(table: UsableCells, recoding: Recoding) -> list[tuple[str, str]]:
+    """The row and column category of each of its cells."""
+    rows, columns = (recoding.categories[axis.position] for axis in table.axes)
+    return [(rows[row], columns[column]) for row, column in table.cells]
+
+
+def _categories_use(axis: Axis, variable: Variable) -> Use:
+    used = set(variable.used)
+    codes = listing((axis.code_text(code) for code in variable.levels if code in used), 12)
+    return Use("codes", f"{codes or 'none'} in {axis.title!r}", True, "categories")
+
+
+def _design(
+    survey: Survey, keys: Array, cells: Array, r: int, moved: Array, checksum: str
+) -> Design:
+    """`moved` holds the place in the final table of each of the draft's cells."""
+    return survey.design((r, r), keys, moved[cells], checksum)
 
 
 def _without_empty(drafts: list[Draft]) -> list[Draft]:

@@ -10,14 +10,14 @@ from squaretab.reading.records.tally import Sums
 from squaretab.table.account import Use
 from squaretab.text.words import listing
 
-CodePair = tuple[str, str]
-Cells = dict[CodePair, Sums]  # in the order of first appearance
+Cells = dict[tuple[str, ...], Sums]  # by the variables' codes, in the order of first appearance
 
 
-@dataclass
+@dataclass(eq=False)
 class Axis:
     """A variable of the file, as the rows or the columns of a table."""
 
+    position: int  # among the variables
     name: str  # of its column
     title: str  # as the table shows it
     value_labels: dict[str, str]
@@ -42,6 +42,10 @@ class UsableCells:
 
     def __post_init__(self) -> None:
         self._all_subjects = sum(sums.subjects for sums in self.cells.values())
+        if weightless := sum(sums.weightless for sums in self.cells.values()):
+            subjects = counted(weightless, "subject")
+            self.notes.append(Note("zero_weights", f"n leaves out {subjects} whose weight is 0."))
+            self.account.append(Use("lines", f"those of {subjects} among them", False, "weight 0"))
 
     def remove_totals(self, unit: str) -> None:
         """Leave out the lines of a long file that hold its margins. `unit` is "line" or "row"."""

@@ -1,122 +1,198 @@
-"""Add up a block of regular lines at once.
+"""Read a block of regular lines at once.
 
-No text is interpreted here. Lines whose label cells have the same bytes form a group, and one line
-of each group goes through the usual splitter.
+Lines whose label cells have the same bytes form a group, and only one line of each is decoded.
+Whatever is out of the ordinary is left to the splitter, which takes a line at a time.
 """
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.reading.sources.sheet import Entry, Selection, are_amounts, group_sums
-from squaretab.reading.sources.splitter import Splitter
+from squaretab.reading.sources.batch import Batch, Labels, Selection, are_valid, distinct
+from squaretab.reading.sources.sheet import Row
 from squaretab.table.numbers import Style
 
-LONGEST = 256  # bytes of neighbouring label cells
+MAX_LABEL_BYTES = 256  # of neighbouring label cells together
 SLOT_BITS = 14
-MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, as in Fibonacci hashing
+EARLY_LINES = 4096  # by which, as a rule, every group has appeared
+HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Fibonacci hashing
+NEWLINE, RETURN, QUOTE = b'\n\r"'
+_QUOTED_CELL = re.compile(r' *"((?:[^"]|"")*)"\s*')
+# Unless the decimal mark is known to be a point, a point may mark thousands: it must not parse.
+_TO_DECIMAL_POINT = {None: bytes.maketrans(b".eE", b"???"), ",": bytes.maketrans(b",.eE", b".???")}
 
 
 class Irregular(Exception):
     """Some line needs a closer look."""
 
 
-def added_up(block: bytes, separator: str, selection: Selection) -> list[Entry]:
-    """The entries, in the order of their first lines, which are counted from 0."""
+def batch_of(block: bytes, separator: str, selection: Selection) -> Batch:
+    """The block's records, with their lines counted from 0."""
     cells = _Cells(block, separator, selection.width)
-    # Neighbouring columns are taken as one stretch of bytes.
-    wanted = set(selection.labels)
-    firsts = sorted(k for k in wanted if k - 1 not in wanted)
-    lasts = sorted(k for k in wanted if k + 1 not in wanted)
-    keys = [cells.words(first, last) for first, last in zip(firsts, lasts, strict=True)]
-    group, first_lines = _groups(keys[0] if len(keys) == 1 else np.hstack(keys))
-    if 2 * len(first_lines) > len(group):  # nothing to gain, and an identifier is refused sooner
-        raise Irregular
-    numbers = {k: cells.numbers(k, style) for k, style in selection.amounts}
-    rows = list(Splitter(separator).rows("".join(map(cells.line, first_lines.tolist()))))
-    if [len(row.cells) for row in rows] != [selection.width] * len(first_lines):
-        raise Irregular
-    labels = [tuple([str(row.cells[k]) for k in selection.labels]) for row in rows]
-    if not all(map(any, labels)) and _starts_a_line(block, separator * (selection.width - 1)):
+    first_lines, groups = _groups(cells.label_words(selection.labels))
+    labels = [cells.labels(column, first_lines) for column in selection.labels]
+    has_blank = any("" in column.texts for column in labels)
+    if has_blank and cells.starts_a_line(separator * (selection.width - 1)):
         raise Irregular  # an empty row, which is no subject
-    if _starts_a_line(block, "# ") or any(row.is_remark for row in rows):
+    if cells.has_remark(first_lines):
         raise Irregular
-    sums = group_sums(group, group[first_lines], selection, numbers)
-    return [
-        Entry(line, key, *amounts)
-        for line, key, amounts in zip(first_lines.tolist(), labels, sums, strict=True)
-    ]
-
-
-def _starts_a_line(block: bytes, text: str) -> bool:
-    start = text.encode()
-    return start[:1] in block and (block.startswith(start) or b"\n" + start in block)
+    if not selection.number_columns:
+        batch = Batch.of(first_lines, labels)
+        batch.repeats = np.bincount(groups)
+        batch.counts = batch.repeats.astype(float)
+        return batch
+    batch = Batch.of(np.arange(len(groups)), [column.take(groups) for column in labels])
+    if selection.count is not None:
+        batch.counts = cells.numbers([selection.count], selection.count_style).ravel()
+    if selection.weight is not None:
+        batch.weights = cells.numbers([selection.weight], selection.weight_style).ravel()
+    if selection.replicates:
+        batch.replicates = cells.numbers(selection.replicates, selection.replicate_style)
+    return batch
 
 
 class _Cells:
-    """Where each cell of a block ends."""
+    """Where each cell of a block ends: at a separator or a line feed."""
 
     def __init__(self, block: bytes, separator: str, width: int) -> None:
-        self.block = block + bytes(LONGEST)  # so that words can be read past the last cell
-        data = np.frombuffer(block, np.uint8)
-        marks = data == ord("\n")
-        lines = np.count_nonzero(marks)
-        marks |= data == ord(separator)
-        quoted = b'"' in block
-        if quoted and np.count_nonzero(marks) != lines * width:
-            marks &= ~np.logical_xor.accumulate(data == ord('"'))
-        ends = np.flatnonzero(marks)
-        if len(ends) != lines * width or (data.take(ends[width - 1 :: width]) != ord("\n")).any():
+        self.block = block + bytes(MAX_LABEL_BYTES)  # so that words can be read past the last cell
+        self.data = data = np.frombuffer(block, np.uint8)
+        is_end = data == NEWLINE
+        lines = np.count_nonzero(is_end)
+        is_end |= data == ord(separator)
+        has_quotes = QUOTE in block
+        if has_quotes and np.count_nonzero(is_end) != lines * width:
+            is_end &= ~np.logical_xor.accumulate(data == QUOTE)  # not inside quotes
+        ends = np.flatnonzero(is_end)
+        if len(ends) != lines * width or (data.take(ends[width - 1 :: width]) != NEWLINE).any():
             raise Irregular
         self.ends = ends.reshape(-1, width)
-        if quoted:  # a line with an odd number has a stray one, or a cell of several lines
-            starts = np.append(0, self.ends[:-1, -1])
-            if np.logical_xor.reduceat(data == ord('"'), starts).any():
-                raise Irregular
+        # A line with an odd number of quotes has a stray one, or a cell of several lines.
+        if has_quotes and np.logical_xor.reduceat(data == QUOTE, self._starts(0)).any():
+            raise Irregular
 
-    def line(self, k: int) -> str:
-        start = self.ends[k - 1, -1] + 1 if k else 0
-        return self.block[start : self.ends[k, -1]].decode().rstrip("\r") + "\n"
+    def _starts(self, column: int) -> Array:
+        if column:
+            return self.ends[:, column - 1] + 1
+        return np.append(0, self.ends[:-1, -1] + 1)
 
-    def words(self, first: int, last: int) -> Array:
-        """For each line, the bytes from one column to another, padded with zeros to whole words."""
-        starts = (self.ends[:, first - 1] if first else np.append(-1, self.ends[:-1, -1])) + 1
-        lengths = self.ends[:, last] - starts
+    def starts_a_line(self, text: str) -> bool:
+        start = text.encode()
+        if start[:1] not in self.block:  # the quickest search
+            return False
+        return self.block.startswith(start) or b"\n" + start in self.block
+
+    def has_remark(self, lines: Array) -> bool:
+        """Whether any line is commented out, or one of these starts as 'Source:' does."""
+        if self.starts_a_line("# "):
+            return True
+        if b":" not in self.block and "：".encode()[:1] not in self.block:
+            return False
+        first_cells = self._texts(self._starts(0)[lines], self.ends[lines, 0])
+        return any(Row(0, [cell]).is_remark for cell in first_cells)
+
+    def label_words(self, columns: Sequence[int]) -> Array:
+        """For each line, the bytes of these columns. Neighbours are taken as one stretch."""
+        wanted = set(columns)
+        firsts = sorted(column for column in wanted if column - 1 not in wanted)
+        lasts = sorted(column for column in wanted if column + 1 not in wanted)
+        stretches = []
+        for first, last in zip(firsts, lasts, strict=True):
+            stretches.append(self._words(self._starts(first), self.ends[:, last]))
+        return stretches[0] if len(stretches) == 1 else np.hstack(stretches)
+
+    def _words(self, starts: Array, ends: Array) -> Array:
+        """The bytes from each start to its end, padded with zeros to whole 64-bit words."""
+        lengths = ends - starts
         size = (max(int(lengths.max()), 1) + 7) // 8 * 8
-        if size > LONGEST:
+        if size > MAX_LABEL_BYTES:
             raise Irregular
         windows = np.ndarray((len(self.block) - size,), f"V{size}", self.block, strides=(1,))
-        masks = (255 * np.tri(size + 1, size, -1, np.uint8)).view(np.uint64)
+        mask_by_length = (255 * np.tri(size + 1, size, -1, np.uint8)).view(np.uint64)
         words = windows[starts].view(np.uint64).reshape(len(starts), -1)
-        words &= masks.take(lengths, axis=0)
+        words &= mask_by_length.take(lengths, axis=0)
         return words
 
-    def numbers(self, column: int, style: Style) -> Array:
-        words = self.words(column, column)
-        plain = b"0123456789\0\r +-" + (b".eE" if style.decimal == "." else b"")
-        if words.tobytes().translate(None, plain):
+    def labels(self, column: int, lines: Array) -> Labels:
+        """A column's labels on these lines."""
+        starts, ends = self._starts(column)[lines], self.ends[lines, column]
+        firsts, groups = _groups(self._words(starts, ends))
+        return Labels.of(self._texts(starts[firsts], ends[firsts])).take(groups)
+
+    def _texts(self, starts: Array, ends: Array) -> list[str]:
+        """These cells as the splitter would give them."""
+        spans = zip(starts.tolist(), ends.tolist(), strict=True)
+        text = b"\n".join([self.block[start:end] for start, end in spans]).decode()
+        text = text.replace("\ufeff", "").replace("\r\n", "\n").removesuffix("\r")
+        if "\r" in text:
             raise Irregular
-        try:
-            values = words.view(f"S{8 * words.shape[1]}").ravel().astype(float)
-        except ValueError:
-            raise Irregular from None
-        if not are_amounts(values, style):
+        cells = text.split("\n")
+        return list(map(_unquoted if '"' in text else str.strip, cells))
+
+    def numbers(self, columns: Sequence[int], style: Style) -> Array:
+        """The numbers in these columns, which are in rising order; shape (lines, columns)."""
+        import pyarrow as pa
+
+        # Arrow parses the block where it lies, as strings of which every second is a cell. The
+        # strings between the cells are marked as null.
+        offsets = np.empty((len(self.ends), len(columns), 2), np.int32)
+        offsets[..., 0] = self.ends.take(np.subtract(columns, 1), axis=1) + 1
+        offsets[..., 1] = self.ends.take(columns, axis=1)
+        if columns[0] == 0:
+            offsets[:, 0, 0] = self._starts(0)
+        offsets[:, -1, 1] -= self.data[offsets[:, -1, 1] - 1] == RETURN
+        size = offsets.size - 1
+        is_cell = np.full(size // 8 + 1, 0b01010101, np.uint8)
+        block = self.block
+        if style.decimal != ".":
+            block = block.translate(_TO_DECIMAL_POINT[style.decimal])
+        buffers = [pa.py_buffer(part) for part in (is_cell, offsets, block)]
+        strings = pa.Array.from_buffers(pa.string(), size, buffers)
+        values = np.frombuffer(_parsed(strings).buffers()[1], float, size)[::2].copy()
+        if not are_valid(values, style):
             raise Irregular
-        return values
+        return values.reshape(len(self.ends), -1)
 
 
-def _groups(keys: Array) -> tuple[Array, Array]:
-    """A small number for each distinct row of words, and the line where each first appears."""
-    mixed = keys[:, 0] * MIXER
-    for column in keys.T[1:]:
-        mixed ^= column
-        mixed *= MIXER
-    group = (mixed >> np.uint64(64 - SLOT_BITS)).view(np.int64)
-    # As a rule every group has appeared early on. Either way, a hash alone is never trusted.
-    slots, first = np.unique(group[:4096], return_index=True)
-    examples = np.full((2**SLOT_BITS, keys.shape[1]), np.iinfo(np.uint64).max)  # not UTF-8
-    examples[slots] = keys[first]
-    if not np.array_equal(examples.take(group, axis=0), keys):
-        _, first, group = np.unique(mixed, return_index=True, return_inverse=True)
-        if not np.array_equal(keys[first[group]], keys):
-            raise Irregular
-    return group, np.sort(first)
+def _parsed(strings: Any) -> Any:
+    """An Arrow array of strings as one of floats."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    with suppress(pa.ArrowInvalid):
+        return strings.cast(pa.float64())
+    with suppress(pa.ArrowInvalid):
+        return pc.ascii_trim(strings, ' "').cast(pa.float64())
+    raise Irregular
+
+
+def _unquoted(cell: str) -> str:
+    if '"' not in cell:
+        return cell.strip()
+    if quoted := _QUOTED_CELL.fullmatch(cell):
+        return quoted[1].replace('""', '"').strip()
+    raise Irregular
+
+
+def _groups(words: Array) -> tuple[Array, Array]:
+    """Where each different row of words first appears, and each row's group."""
+    hashes = words[:, 0] * HASH_FACTOR
+    for column in words.T[1:]:
+        hashes ^= column
+        hashes *= HASH_FACTOR
+    slots = (hashes >> np.uint64(64 - SLOT_BITS)).view(np.int64)
+    firsts, _ = distinct(slots[:EARLY_LINES])
+    group_of_slot = np.zeros(2**SLOT_BITS, np.int64)
+    group_of_slot[slots[firsts]] = np.arange(len(firsts))
+    groups = group_of_slot.take(slots)
+    # A hash alone is never trusted: each row is compared with the first of its group.
+    if np.array_equal(words[firsts].take(groups, axis=0), words):
+        return firsts, groups
+    firsts, groups = distinct((hashes >> np.uint64(1)).view(np.int64))
+    if np.array_equal(words[firsts].take(groups, axis=0), words):
+        return firsts, groups
+    raise Irregular

@@ -7,22 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from squaretab.reading.sources.sheet import (
-    FRAME,
-    Entry,
-    Row,
-    Selection,
-    Sheet,
-    are_amounts,
-    cell_of,
-    group_sums,
-)
+from squaretab.reading.sources.batch import Batch, Labels, Selection, are_valid, numbered
+from squaretab.reading.sources.sheet import FRAME, Row, Sheet, cell_of
 from squaretab.table.labels import label_text
 from squaretab.table.numbers import Cell
 from squaretab.table.pandas_frames import has_default_labels
 
 HEAD_ROWS, HEAD_CELLS = 2000, 200_000  # at most, from which the layout is found
-BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000  # at most, added up at once
+BATCH_ROWS, BATCH_CELLS = 100_000, 2_000_000  # at most, read at once
 # Given some columns' positions and a number of rows: from the top, batches of those columns.
 # A column is a list or a narwhals series.
 Batches = Callable[[Sequence[int], int], Iterator[list[Any]]]
@@ -36,16 +28,16 @@ class FrameSheet(Sheet):
     width: int = 0
     height: int = 0
 
-    def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
         wanted = list(range(self.width))
         if selection is not None:
-            wanted = sorted({*selection.labels, *(k for k, _ in selection.amounts)})
+            wanted = sorted({*selection.labels, *selection.number_columns})
         line = self.head[-1].line + 1
-        for batch in self._batches_after(line - 1, wanted):
-            columns = dict(zip(wanted, batch, strict=True))
-            entries = selection and _entries(columns, selection, line)
-            yield from entries or _rows(columns, self.width, line)
-            line += len(batch[0])
+        for values in self._batches_after(line - 1, wanted):
+            columns = dict(zip(wanted, values, strict=True))
+            batch = selection and _batch(columns, selection, line)
+            yield from [batch] if batch else _rows(columns, self.width, line)
+            line += len(values[0])
 
     def _batches_after(self, done: int, wanted: Sequence[int]) -> Iterator[list[Any]]:
         """Batches of the rows after the first `done`."""
@@ -89,20 +81,29 @@ def _rows(columns: dict[int, Any], width: int, first: int) -> Iterator[Row]:
         yield Row(line, cells)
 
 
-def _entries(columns: dict[int, Any], selection: Selection, first: int) -> list[Entry]:
-    """Empty if some number needs a closer look."""
-    numbers = {k: _as_floats(columns[k]) for k, _ in selection.amounts}
-    if not all(numbers[k] is not None and are_amounts(numbers[k], s) for k, s in selection.amounts):
-        return []
-    keys: dict[tuple[Any, ...], int] = {}
-    lines = zip(*(_as_list(columns[k]) for k in selection.labels), strict=True)
-    group = np.array([keys.setdefault(key, len(keys)) for key in lines])
-    kept, starts = np.unique(group, return_index=True)
-    sums = group_sums(group, kept, selection, numbers)
-    return [
-        Entry(first + start, tuple([label_text(cell_of(value)) for value in key]), *amounts)
-        for key, start, amounts in zip(keys, starts.tolist(), sums, strict=True)
-    ]
+def _batch(columns: dict[int, Any], selection: Selection, first_line: int) -> Batch | None:
+    """None if some number needs a closer look."""
+    styles = {selection.count: selection.count_style, selection.weight: selection.weight_style}
+    numbers: dict[int | None, Any] = {None: None}
+    for k in selection.number_columns:
+        numbers[k] = _as_floats(columns[k])
+        if numbers[k] is None or not are_valid(
+            numbers[k], styles.get(k, selection.replicate_style)
+        ):
+            return None
+    labels = [_labels(columns[k]) for k in selection.labels]
+    lines = first_line + np.arange(len(labels[0].positions))
+    batch = Batch.of(lines, labels, numbers[selection.count], numbers[selection.weight])
+    if selection.replicates:
+        batch.replicates = np.column_stack([numbers[k] for k in selection.replicates])
+    return batch
+
+
+def _labels(column: Any) -> Labels:
+    """Each different value is turned into text only once."""
+    values: dict[Any, int] = {}
+    positions = numbered(_as_list(column), values)
+    return Labels.of(label_text(cell_of(value)) for value in values).take(positions)
 
 
 def head_rows(width: int) -> int:

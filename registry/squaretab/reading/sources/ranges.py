@@ -8,7 +8,8 @@ from itertools import chain, dropwhile, islice, takewhile
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.sources.sheet import Entry, Row, Selection, Sheet
+from squaretab.reading.sources.batch import Batch, Selection
+from squaretab.reading.sources.sheet import Row, Sheet
 from squaretab.table.account import Use
 from squaretab.text.option_names import option
 
@@ -20,7 +21,7 @@ _CORNER = r"\$?([A-Z]{0,3})\$?(\d{0,9})"
 class _Range(Sheet):
     rows: Iterator[Row] = field(default_factory=lambda: iter(()))
 
-    def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
         return self.rows
 
 

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from squaretab.basics import Array, Note
+from squaretab.basics import Note
 from squaretab.errors import InputError
+from squaretab.reading.sources.batch import Batch, Selection
 from squaretab.table.account import Use
 from squaretab.table.labels import label_text
-from squaretab.table.numbers import LARGEST, UNCOMPUTED, Cell, Style, is_number
+from squaretab.table.numbers import UNCOMPUTED, Cell, is_number
 
 # What stands in a cell that has no count.
 DASHES = frozenset(
@@ -59,63 +60,6 @@ def column_of(rows: Sequence[Row], k: int) -> list[Cell]:
     return [row.at(k) for row in rows]
 
 
-class Entry(NamedTuple):
-    """Subjects with the same labels: their number, Σ w, Σ w², and Σ w of each replicate."""
-
-    line: int
-    labels: tuple[str, ...]
-    subjects: float
-    mass: float
-    squares: float
-    lines: int = 1
-    replicates: Array | None = None
-    fault: InputError | None = None  # in a number; it matters only if the line is used
-
-
-@dataclass(frozen=True)
-class Selection:
-    """The positions, among `width` cells, of the labels, the count and the weights."""
-
-    width: int
-    labels: Sequence[int]
-    count: int | None
-    weight: int | None
-    replicates: Sequence[int]
-    style: Style
-    weight_style: Style
-    replicate_style: Style
-
-    @property
-    def amounts(self) -> list[tuple[int, Style]]:
-        """Each column of numbers, with its style."""
-        single = [(self.count, self.style), (self.weight, self.weight_style)]
-        return [
-            *((k, style) for k, style in single if k is not None),
-            *((k, self.replicate_style) for k in self.replicates),
-        ]
-
-
-def group_sums(
-    group: Array, kept: Array, selection: Selection, numbers: dict[int, Array]
-) -> Iterator[tuple[Any, ...]]:
-    """An Entry's amounts for each of the `kept` groups. `numbers` holds the columns of amounts."""
-    times = np.bincount(group)[kept].tolist()
-    sums = [times] * 3
-    count: Any = 1.0 if selection.count is None else numbers[selection.count]
-    weight: Any = 1.0 if selection.weight is None else numbers[selection.weight]
-    if selection.count is not None or selection.weight is not None:
-        sums = [np.bincount(group, count * weight**power)[kept].tolist() for power in range(3)]
-    replicates: Any = [None] * len(kept)
-    if selection.replicates:
-        columns = [np.bincount(group, count * numbers[k])[kept] for k in selection.replicates]
-        replicates = np.transpose(columns)
-    return zip(*sums, times, replicates, strict=True)
-
-
-def are_amounts(values: Array, style: Style) -> bool:
-    return bool((abs(values) < LARGEST).all() and (style.signed or values.min() >= 0))
-
-
 @dataclass
 class Sheet:
     """`head` is enough rows to find the layout by. The rest stream, and can be read once."""
@@ -137,8 +81,8 @@ class Sheet:
     hidden_lines: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
 
-    def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
-        """The other rows. Given a selection, a source may add up runs of them itself."""
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
+        """The other rows. Given a selection, a source may give runs of them as batches."""
         return iter(())
 
     def rows_left(self, most: int) -> int:

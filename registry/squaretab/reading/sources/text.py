@@ -12,13 +12,14 @@ from typing import BinaryIO
 from squaretab.basics import Note, keep_freed_memory
 from squaretab.errors import InputError
 from squaretab.reading.sources import consoles, dialect, encoding, markup, printed
-from squaretab.reading.sources.bulk import Irregular, added_up
-from squaretab.reading.sources.sheet import Entry, Row, Selection, Sheet
+from squaretab.reading.sources.batch import Batch, Selection
+from squaretab.reading.sources.bulk import Irregular, batch_of
+from squaretab.reading.sources.sheet import Row, Sheet
 from squaretab.reading.sources.splitter import Splitter
 from squaretab.text.option_names import option
 
 TAIL = 2**12  # bytes at the end, where footnotes are, which are always split line by line
-THREADS = 2  # that add up blocks while the next is read
+THREADS = 2  # that split blocks while the next is read
 MIN_HEAD_ROWS = 50  # to find a layout by, if the file has as many
 
 
@@ -29,27 +30,28 @@ class TextSheet(Sheet):
     splitter: Splitter = field(default_factory=lambda: Splitter(","))
     blocks: Iterator[bytes] = field(default_factory=lambda: iter(()))
 
-    def rest(self, selection: Selection | None = None) -> Iterator[Row | Entry]:
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
         keep_freed_memory()
         with ThreadPoolExecutor(THREADS) as pool:
-            waiting: deque[tuple[bytes, bool, Future[list[Entry] | None]]] = deque()
+            waiting: deque[tuple[bytes, bool, Future[Batch | None]]] = deque()
             for block, last in self._blocks():
                 wanted = None if last else selection
-                job = pool.submit(_regular_entries, block, self.splitter.separator, wanted)
+                job = pool.submit(_regular_batch, block, self.splitter.separator, wanted)
                 waiting.append((block, last, job))
                 while len(waiting) > (0 if last else THREADS):
                     yield from self._contents(*waiting.popleft())
 
     def _contents(
-        self, block: bytes, last: bool, job: Future[list[Entry] | None]
-    ) -> Iterator[Row | Entry]:
-        """A block's entries; or its rows if it is not regular, so that a fault can be named."""
-        splitter, entries = self.splitter, job.result()
-        if entries is None or splitter.open_record:
+        self, block: bytes, last: bool, job: Future[Batch | None]
+    ) -> Iterator[Row | Batch]:
+        """A block's records; or its rows if it is not regular, so that a fault can be named."""
+        splitter, batch = self.splitter, job.result()
+        if batch is None or splitter.open_record:
             yield from splitter.rows(_text(block), last)
         else:
-            yield from (entry._replace(line=splitter.line + entry.line) for entry in entries)
-            splitter.line += sum(entry.lines for entry in entries)
+            batch.lines += splitter.line
+            splitter.line += int(batch.repeats.sum())
+            yield batch
 
     def rows_left(self, most: int) -> int:
         seen, lines = [], 0
@@ -75,13 +77,11 @@ def _text(block: bytes) -> str:
     return block.decode().replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _regular_entries(
-    block: bytes, separator: str, selection: Selection | None
-) -> list[Entry] | None:
-    """The block's entries, if every line is regular."""
+def _regular_batch(block: bytes, separator: str, selection: Selection | None) -> Batch | None:
+    """The block's records, if every line is regular."""
     if selection is not None and separator in dialect.SEPARATORS:
-        with suppress(Irregular, InputError):
-            return added_up(block, separator, selection)
+        with suppress(Irregular):
+            return batch_of(block, separator, selection)
     return None
 
 
