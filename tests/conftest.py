@@ -15,6 +15,10 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)  # as the command does: the libraries' many objects make each pass slow
 
 
+def pytest_collection_finish():
+    gc.freeze()
+
+
 @pytest.fixture
 def write(tmp_path, monkeypatch):
     """Write a file in an empty working folder."""
@@ -47,6 +51,12 @@ def cli(capsys, write):
         return Run(code, *capsys.readouterr())
 
     return cli
+
+
+@pytest.fixture
+def no_bias_notes(monkeypatch):
+    """For tests of values and errors alone: the resampling behind that note takes most time."""
+    monkeypatch.setattr("squaretab.inference.intervals.bias.bias", lambda *_: 0.0)
 
 
 @pytest.fixture(scope="session")

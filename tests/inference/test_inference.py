@@ -82,6 +82,7 @@ def test_stacks_longer_than_a_chunk_and_empty_ones():
 
 
 @pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.usefixtures("no_bias_notes")
 def test_the_numerical_gradient_gives_six_digits(name):
     built_in = default_registry().measure(name)
 

@@ -115,6 +115,7 @@ class Definitions:
 
 
 @pytest.mark.parametrize(("name", "params"), [*((name, {}) for name in FURTHER), *VARIANTS])
+@pytest.mark.usefixtures("no_bias_notes")
 def test_values_match_the_definition(name, params):
     tables = [*random_tables(7, 25, sizes=(3, 4, 5)), np.diag([0, 4, 0]), np.triu(A, 1)]
     for counts in tables:

@@ -80,6 +80,7 @@ def by_definition(name, counts, lam):
 
 @pytest.mark.parametrize("lam", [0, -0.9, 1e-9, 1, 7])
 @pytest.mark.parametrize("name", MEASURES)
+@pytest.mark.usefixtures("no_bias_notes")
 def test_values_match_the_definition(name, lam):
     for counts in random_tables(5, 20, sizes=(3, 4, 5)):
         found = st.estimate(counts, name, params={} if name == "phi" else {"lam": lam})

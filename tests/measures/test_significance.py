@@ -105,7 +105,9 @@ def test_monte_carlo_is_seeded_and_agrees_with_enumeration(monkeypatch):
 
 
 def test_pair_tests_against_scipy():
-    for counts in [np.array(TABLES["japan_1955"]), *random_tables(8, 25, sizes=[3, 4])]:
+    tables = [np.array(TABLES["japan_1955"]), *random_tables(8, 25, sizes=[3, 4])]
+    huge = next(counts for counts in tables if counts.sum() == 10**6)  # SciPy is slow on these
+    for counts in [huge, *(each // 100 if each.sum() == 10**6 else each for each in tables)]:
         pairs = list(zip(*pairs_of(counts), strict=True))
         up, down = np.sum(pairs, axis=0)
         binomial = [stats.binomtest(a, a + b).pvalue if a + b else 1 for a, b in pairs]

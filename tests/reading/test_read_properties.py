@@ -1,5 +1,6 @@
 import csv
 import io
+import random
 
 import numpy as np
 import xlsxwriter
@@ -91,27 +92,28 @@ DAMAGE = [
 ]
 
 
-@settings(max_examples=1000, suppress_health_check=SHARED_FOLDER)
-@given(
-    s.sampled_from(SOUND),
-    s.lists(s.tuples(s.integers(0, 200), s.integers(0, 6), s.sampled_from(DAMAGE)), max_size=6),
-    s.sampled_from(
-        [
-            {},
-            {},
-            {"labels": "both"},
-            {"labels": "columns"},
-            {"totals": "yes"},
-            {"rows": "x", "columns": "y"},
-            {"missing": "a"},
-        ]
-    ),
-)
-def test_damaged_text_gives_a_table_or_a_refusal(write, text, edits, options):
-    data = text.encode()
-    for place, length, insert in edits:
-        place %= len(data) + 1
-        data = data[:place] + insert + data[place + length :]
+GUESSES = [
+    {},
+    {},
+    {"labels": "both"},
+    {"labels": "columns"},
+    {"totals": "yes"},
+    {"rows": "x", "columns": "y"},
+    {"missing": "a"},
+]
+
+
+def test_damaged_text_gives_a_table_or_a_refusal(write):
+    rng = random.Random(0)  # Hypothesis would take twice as long to draw these as they take to read
+    for _ in range(1000):
+        data = rng.choice(SOUND).encode()
+        for _ in range(rng.randint(0, 6)):
+            place = rng.randint(0, len(data))
+            data = data[:place] + rng.choice(DAMAGE) + data[place + rng.randint(0, 6) :]
+        assert_a_table_or_a_refusal(write, data, rng.choice(GUESSES))
+
+
+def assert_a_table_or_a_refusal(write, data, options):
     try:
         tables = st.read(write(data), **options)
     except st.InputError as error:
