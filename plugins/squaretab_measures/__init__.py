@@ -11,7 +11,7 @@ from squaretab_measures.divergence import (
 )
 from squaretab_measures.measures import MEASURES
 from squaretab_measures.measures.multirater import MULTIRATER_MEASURES
-from squaretab_measures.models import MODELS
+from squaretab_measures.models import MODELS, MODELS_ACROSS
 from squaretab_measures.significance import TESTS
 
 __all__ = [
@@ -39,7 +39,7 @@ def squaretab_regions() -> Sequence[st.Vector]:
 
 @st.hookimpl
 def squaretab_models() -> Sequence[type[st.Fitter]]:
-    return MODELS
+    return (*MODELS, *MODELS_ACROSS)
 
 
 @st.hookimpl

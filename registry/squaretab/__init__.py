@@ -7,6 +7,7 @@ Other submodules are not.
 from importlib import metadata as _metadata
 
 from squaretab.analysis.analyse import analyse
+from squaretab.analysis.fit_across import fit_across
 from squaretab.analysis.load import load
 from squaretab.analysis.simulation.simulate import simulate
 from squaretab.basics import Array, Note
@@ -17,12 +18,14 @@ from squaretab.inference.estimate import estimate, estimate_many
 from squaretab.inference.joint import joint
 from squaretab.inference.models.fit import fit
 from squaretab.inference.models.significance import run_test
+from squaretab.plugins.across_fitter import AcrossFitter
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.hooks import hookimpl
 from squaretab.plugins.kinds import (
     Coefficient,
     Fitter,
     HypothesisTest,
+    Linearisation,
     Outcome,
     Pair,
     Solution,
@@ -40,12 +43,14 @@ from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo, MethodInfo
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
 from squaretab.results.findings import Comparisons, Evidence, Finding, Heterogeneity, Trend
-from squaretab.results.fits import Fit, Significance
+from squaretab.results.fits import AcrossFit, Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.table.table import Table
 
 __version__ = _metadata.version("squaretab")
 __all__ = [
+    "AcrossFit",
+    "AcrossFitter",
     "Analysis",
     "Array",
     "CategoryEstimate",
@@ -62,6 +67,7 @@ __all__ = [
     "Heterogeneity",
     "HypothesisTest",
     "InputError",
+    "Linearisation",
     "Measure",
     "MeasureInfo",
     "MethodInfo",
@@ -91,6 +97,7 @@ __all__ = [
     "estimate_categories",
     "estimate_many",
     "fit",
+    "fit_across",
     "hookimpl",
     "joint",
     "load",

@@ -7,7 +7,7 @@ import squaretab as st
 from squaretab_measures.models import MODELS
 from support import FROM_R, TABLES, A, codes, random_tables
 
-NAMES = [model.model.name for model in MODELS]
+NAMES = [model.model.name for model in MODELS[:13]]  # the others are in test_association.py
 CUMULATIVE = "cumulative_linear_diagonals_symmetry"
 MAMMOGRAMS = [
     [34, 10, 2, 0],

@@ -1,13 +1,15 @@
 import itertools
+import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.stats.contingency_tables import SquareTable, mcnemar
 from statsmodels.stats.multitest import multipletests
 
 import squaretab as st
-from support import TABLES, codes, message, random_tables
+from support import TABLES, codes, message, random_tables, standard_records
 
 
 def pairs_of(counts):
@@ -169,3 +171,40 @@ def test_the_exact_test_at_its_floor_is_what_drawing_gives(monkeypatch):
     monkeypatch.setattr("squaretab_measures.significance.exact_symmetry.NEGLIGIBLE_CHANCE", 1e-300)
     assert found == [st.run_test(table, "exact_symmetry").pvalue for table in tables]
     assert found[0] > found[2] == 1 / 100_000
+
+
+MCNEMAR = [case for case in standard_records("E") if case.values[1] == "mcnemar"]
+
+
+@pytest.mark.parametrize(("table", "name", "options", "expected"), MCNEMAR)
+def test_mcnemar_against_r(table, name, options, expected):
+    plain, mid = st.run_test(table, "mcnemar"), st.run_test(table, "mcnemar_midp")
+    if expected["p_asymptotic"] is None:  # there are no discordant pairs
+        assert [(test.status, test.pvalue) for test in (plain, mid)] == [("undefined", None)] * 2
+        assert "exact p = 1" in message(plain, "undefined")
+        return
+    wanted = expected["p_asymptotic"], expected["p_mid"]
+    assert (plain.pvalue, mid.pvalue) == pytest.approx(wanted, rel=1e-9)
+    in_note = re.findall(r"p = ([\d.]*\d)", message(plain, "other_pvalues"))
+    wanted = [expected["p_corrected"], expected["p_exact"]]
+    assert list(map(float, in_note)) == pytest.approx(wanted, rel=1e-3)
+
+
+def test_mcnemar_under_a_design_gives_no_pvalue_that_ignores_it():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.integers(0, [2, 2, 20], (200, 3)), columns=["a", "b", "school"])
+    (table,) = st.read(frame, rows="a", columns="b", cluster="school")
+    test = st.run_test(table, "mcnemar")
+    assert test.pvalue == st.run_test(table, "bowker").pvalue
+    assert (test.method, "other_pvalues" in codes(test)) == ("Rao-Scott F", False)
+    assert st.run_test(table, "mcnemar_midp").status == "not_applicable"
+
+
+def test_mcnemar_stays_out_of_larger_tables_unless_named():
+    def statuses(table, **settings):
+        analysis = st.analyse(table, "phi_s", intervals="wald", models=[], **settings)
+        return [test.status for test in analysis.tests if test.test.startswith("mcnemar")]
+
+    assert statuses([[5, 9], [2, 5]]) == ["ok", "ok"]
+    assert statuses(TABLES["estrogen"]) == []
+    assert statuses(TABLES["estrogen"], tests="mcnemar") == ["not_applicable"]

@@ -1,6 +1,13 @@
 """The built-in models, in the order in which reports show them."""
 
-from squaretab_measures.models import closed_form, constrained, cumulative, loglinear
+from squaretab_measures.models import (
+    across,
+    association,
+    closed_form,
+    constrained,
+    cumulative,
+    loglinear,
+)
 
 MODELS = (
     closed_form.Symmetry,
@@ -16,4 +23,9 @@ MODELS = (
     closed_form.Independence,
     loglinear.QuasiIndependence,
     closed_form.GlobalSymmetry,
+    association.UniformAssociation,
+    association.QuasiUniformAssociation,
+    association.AgreementUniformAssociation,
+    association.RowColumn,
 )
+MODELS_ACROSS = (across.ConditionalIndependence, across.ConstantAssociation, across.Unidiff)

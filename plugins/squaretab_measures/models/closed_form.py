@@ -5,6 +5,7 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact, nearby
+from squaretab_measures.models import linearisation
 from squaretab_measures.models.ratios import one_sided_notes, ratio_of_counts
 
 
@@ -21,7 +22,12 @@ class EqualCells(st.Fitter):
             filled_groups = int(counts.ravel()[block].any(axis=0).sum())
             df += (group_size - 1) * filled_groups
             df_nominal += (group_size - 1) * groups
-        return st.Solution(expected=cells.equalised(counts, layout), df=df, df_nominal=df_nominal)
+        return st.Solution(
+            expected=cells.equalised(counts, layout),
+            df=df,
+            df_nominal=df_nominal,
+            linearised=lambda: linearisation.equal_cells(len(counts), layout),
+        )
 
 
 class Symmetry(EqualCells):
@@ -42,22 +48,34 @@ class DoubleSymmetry(EqualCells):
 
 
 def _fit_ratio_in_each_band(
-    counts: Array, bands: Array, totals: dict[str, tuple[float, float]]
+    counts: Array, bands: Array, totals: dict[str, tuple[float, float]], band_of_cell: Array
 ) -> st.Solution:
     """Within a band of mirror pairs, each cell is the same multiple of its mirror image.
 
     `totals` maps the name of each band's ratio to its counts above and below the diagonal.
-    An empty band has no parameter to estimate.
+    An empty band has no parameter to estimate. `band_of_cell` counts the bands from 1, and is
+    negative below the diagonal.
     """
     pairs = exact.mirror_pairs(counts)
     filled = {name: sides for name, sides in totals.items() if any(sides)}
     one_sided = [name for name, sides in filled.items() if not all(sides)]
+
+    def linearised() -> st.Linearisation:
+        terms, gradients = [], {}
+        for band, (name, (above, below)) in enumerate(totals.items(), 1):
+            cells_above, cells_below = band_of_cell == band, band_of_cell == -band
+            terms.append(cells_above)
+            if above and below:
+                gradients[name] = (cells_above - cells_below * above / below) / below
+        return linearisation.equal_cells(len(counts), cells.mirror, terms, gradients)
+
     return st.Solution(
         expected=cells.proportional(counts, bands),
         df=int(pairs.any(axis=0).sum()) - len(filled),
         df_nominal=pairs.shape[1] - len(totals),
         parameters=[ratio_of_counts(name, *sides) for name, sides in filled.items()],
         notes=one_sided_notes(one_sided),
+        linearised=linearised,
     )
 
 
@@ -66,8 +84,10 @@ class ConditionalSymmetry(st.Fitter):
     uses_diagonal = False
 
     def fit(self, counts: Array) -> st.Solution:
+        r = len(counts)
         above, below = exact.mirror_pairs(counts).sum(axis=1)
-        return _fit_ratio_in_each_band(counts, cells.triangles(len(counts)), {"Δ": (above, below)})
+        side = np.sign(linearisation.steps_above_diagonal(r))
+        return _fit_ratio_in_each_band(counts, cells.triangles(r), {"Δ": (above, below)}, side)
 
 
 class DiagonalsSymmetry(st.Fitter):
@@ -77,7 +97,8 @@ class DiagonalsSymmetry(st.Fitter):
     def fit(self, counts: Array) -> st.Solution:
         r = len(counts)
         totals = {f"Δ_{k}": (np.trace(counts, k), np.trace(counts, -k)) for k in range(1, r)}
-        return _fit_ratio_in_each_band(counts, cells.bands(r), totals)
+        steps = linearisation.steps_above_diagonal(r)
+        return _fit_ratio_in_each_band(counts, cells.bands(r), totals, steps)
 
 
 class GlobalSymmetry(st.Fitter):
@@ -87,8 +108,12 @@ class GlobalSymmetry(st.Fitter):
 
     def fit(self, counts: Array) -> st.Solution:
         has_movers = exact.mirror_pairs(counts).any()
+        side = np.sign(linearisation.steps_above_diagonal(len(counts)))
         return st.Solution(
-            expected=nearby.equal_triangles(counts), df=int(has_movers), df_nominal=1
+            expected=nearby.equal_triangles(counts),
+            df=int(has_movers),
+            df_nominal=1,
+            linearised=lambda: st.Linearisation(constraints=[side]),
         )
 
 
@@ -102,4 +127,5 @@ class Independence(st.Fitter):
             expected=nearby.independent(counts),
             df=int(np.count_nonzero(rows) - 1) * int(np.count_nonzero(columns) - 1),
             df_nominal=(len(counts) - 1) ** 2,
+            linearised=lambda: linearisation.rows_and_columns(np.ones(counts.shape, bool)),
         )

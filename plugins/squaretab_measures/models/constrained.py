@@ -5,12 +5,14 @@ cells.mirror: those above the diagonal, then their mirror images.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact
+from squaretab_measures.models import linearisation
 from squaretab_measures.models.interior_point import Maximum, maximise
 
 
@@ -24,17 +26,28 @@ def solution_at(
     counts: Array,
     df: int,
     df_nominal: int,
-    parameters: Sequence[st.Coefficient] = (),
+    constraints: Array,
+    parameters: Sequence[tuple[st.Coefficient, Array]] = (),
 ) -> st.Solution:
-    """The whole table's fit: the maximum off the diagonal, and the counts on it."""
+    """The whole table's fit: the maximum off the diagonal, and the counts on it.
+
+    `constraints` is their Jacobian at the maximum. Each parameter comes with its gradient.
+    """
+
+    def linearised() -> st.Linearisation:
+        as_table = partial(linearisation.off_diagonal_table, len(counts))
+        gradients = {parameter.name: as_table(gradient) for parameter, gradient in parameters}
+        return st.Linearisation(constraints=list(map(as_table, constraints)), gradients=gradients)
+
     expected = counts.flatten()
     expected[cells.mirror(len(counts))[0].ravel()] = maximum.fitted
     return st.Solution(
         expected=expected.reshape(counts.shape),
         df=df,
         df_nominal=df_nominal,
-        parameters=parameters,
+        parameters=[parameter for parameter, _ in parameters],
         converged=maximum.converged,
+        linearised=linearised,
     )
 
 
@@ -65,4 +78,4 @@ class MarginalHomogeneity(st.Fitter):
         category = np.arange(1, r)[:, None]
         row_less_column_total = (row == category) * 1.0 - (column == category)
         maximum = maximise(pairs.ravel(), lambda _: row_less_column_total, symmetric_start(pairs))
-        return solution_at(maximum, counts, len(free_margins(counts)), r - 1)
+        return solution_at(maximum, counts, len(free_margins(counts)), r - 1, row_less_column_total)

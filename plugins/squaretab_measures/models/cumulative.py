@@ -4,6 +4,7 @@ Their likelihoods can have several local maxima, so each searches for the highes
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 
@@ -54,7 +55,7 @@ class AverageCumulativeSymmetry(st.Fitter):
         observed = pairs.ravel()
         best = maximise(observed, jacobian, symmetric_start(pairs), curvature)
         if not best.converged:
-            return solution_at(best, counts, 1, 1)
+            return st.Solution(expected=counts, df=1, converged=False)
 
         # The constraint is not convex: mass put into one thin cell or into another can each give
         # a local maximum. So start again from the thin cells where added mass costs least.
@@ -67,7 +68,26 @@ class AverageCumulativeSymmetry(st.Fitter):
             restarted = maximise(observed, jacobian, start, curvature, barrier=1e-3)
             if restarted.deviance < best.deviance - 1e-9:
                 best = restarted
-        return solution_at(best, counts, 1, 1)
+        return solution_at(best, counts, 1, 1, jacobian(best.fitted + 1e-12 * least_count))
+
+
+@dataclass(frozen=True)
+class _Profile:
+    """The maximum at one Θ, its linear constraints, and their derivatives by ln Θ."""
+
+    maximum: Maximum
+    constraints: Array
+    by_log_theta: Array
+
+    @property
+    def slope(self) -> float:
+        """Of half the profile's G², by the envelope theorem."""
+        return float(self.maximum.multipliers @ self.by_log_theta)
+
+    def for_any_theta(self) -> Array:
+        """The combinations of the constraints that a change in Θ cannot meet."""
+        direction = self.by_log_theta / np.linalg.norm(self.by_log_theta)
+        return self.constraints - np.outer(direction, direction @ self.constraints)
 
 
 class CumulativeLinearDiagonalsSymmetry(st.Fitter):
@@ -91,8 +111,7 @@ class CumulativeLinearDiagonalsSymmetry(st.Fitter):
             return fit_with_empty_triangle(counts, "Θ", df, df_nominal)
 
         @cache
-        def profile(log_theta: float) -> tuple[Maximum, float]:
-            """The fit at this Θ, and the slope of half its G² (by the envelope theorem)."""
+        def profile(log_theta: float) -> _Profile:
             share_below, share_above = expit(-span * log_theta), expit(span * log_theta)
             # G_ij - Θ^k G_ji over 1 + Θ^k, which cannot overflow.
             constraints = np.hstack(
@@ -103,14 +122,8 @@ class CumulativeLinearDiagonalsSymmetry(st.Fitter):
             if not maximum.converged:
                 raise ArithmeticError
             above, below = maximum.fitted.reshape(2, -1) @ cumulate.T
-            by_log_theta = span * share_below * share_above * (above + below)
-            return maximum, -float(maximum.multipliers @ by_log_theta)
-
-        def deviance(log_theta: float) -> float:
-            return profile(log_theta)[0].deviance
-
-        def slope(log_theta: float) -> float:
-            return profile(log_theta)[1]
+            by_log_theta = -span * share_below * share_above * (above + below)
+            return _Profile(maximum, constraints, by_log_theta)
 
         def lower_bound(low: float, high: float) -> float:
             """G² for ln Θ in [low, high] is no less than that of any one constraint alone."""
@@ -121,20 +134,28 @@ class CumulativeLinearDiagonalsSymmetry(st.Fitter):
             return 2 * float(rel_entr(cumulative, fitted).sum(axis=0).max())
 
         try:
-            log_theta = _least_deviance(deviance, slope, lower_bound)
-            rise = slope(log_theta + LOG_THETA_STEP) - slope(log_theta - LOG_THETA_STEP)
+            log_theta = _least_deviance(profile, lower_bound)
+            before, after = profile(log_theta - LOG_THETA_STEP), profile(log_theta + LOG_THETA_STEP)
         except ArithmeticError:
             return st.Solution(expected=counts, df=df, converged=False)
+        rise = after.slope - before.slope
         information = rise / (2 * LOG_THETA_STEP)
         theta = float(np.exp(log_theta))
         se = theta / information**0.5 if information > 0 else None
-        maximum, _ = profile(log_theta)
-        return solution_at(maximum, counts, df, df_nominal, [st.Coefficient("Θ", theta, se)])
+        # A count changes the slope by -∂ ln m / ∂ ln Θ, and ln Θ moves to make up for that.
+        log_ratios = np.log(after.maximum.fitted / before.maximum.fitted)
+        gradient = np.where(pairs.ravel() > 0, theta * log_ratios / rise, 0)
+        best = profile(log_theta)
+        parameters = [(st.Coefficient("Θ", theta, se), gradient)]
+        solution = solution_at(
+            best.maximum, counts, df, df_nominal, best.for_any_theta(), parameters
+        )
+        may_be_at_kink = abs(log_theta) < LOG_THETA_STEP  # where there is no linear form
+        return replace(solution, linearised=None) if may_be_at_kink else solution
 
 
 def _least_deviance(
-    deviance: Callable[[float], float],
-    slope: Callable[[float], float],
+    profile: Callable[[float], _Profile],
     lower_bound: Callable[[float, float], float],
 ) -> float:
     """The ln Θ at which a profile deviance is least, by branch and bound on a grid.
@@ -143,6 +164,12 @@ def _least_deviance(
     bound does not rule out is searched.
     """
     from scipy.optimize import brentq
+
+    def deviance(log_theta: float) -> float:
+        return profile(log_theta).maximum.deviance
+
+    def slope(log_theta: float) -> float:
+        return profile(log_theta).slope
 
     positive = [1e-4, *np.sinh(np.arange(0.1, 4.3, 0.2))]  # at Θ = 1 there is often a ridge
     negative = [-point for point in reversed(positive)]

@@ -12,6 +12,8 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact, nearby
+from squaretab_measures.models import linearisation
+from squaretab_measures.models.newton import ON_BOUNDARY
 from squaretab_measures.models.ratios import fit_with_empty_triangle
 
 MAX_STEPS = 200
@@ -111,13 +113,12 @@ def _fit_column_effects(counts: Array, index: Array, group: Array, df_nominal: i
         observed[positive], group[positive], column[positive], np.ones(positive.sum())
     )
     expected[index[positive]] = fit.fitted
-    message = "The maximum is on the boundary: some empty cells are fitted as exactly 0."
     return st.Solution(
         expected=expected.reshape(counts.shape),
         df=len(observed) - rank,
         df_nominal=df_nominal,
         converged=fit.converged,
-        notes=[] if positive.all() else [st.Note("boundary", message)],
+        notes=[] if positive.all() else [ON_BOUNDARY],
     )
 
 
@@ -135,15 +136,35 @@ class QuasiSymmetry(st.Fitter):
         solution = _fit_column_effects(counts, index.ravel(), pair, (r - 1) * (r - 2) // 2)
         if not (solution.converged and index.size):
             return solution
-        parameters, notes = _quasi_symmetry_parameters(solution.expected)
-        return replace(solution, parameters=parameters, notes=[*solution.notes, *notes])
+        parameters, notes, influences = _quasi_symmetry_parameters(solution.expected)
+
+        def linearised() -> st.Linearisation:
+            columns = [np.tile(column, (r, 1)) for column in np.eye(r)]
+            mirror_share = _mirror_share(solution.expected)
+            gradients = {
+                name: (influence[:, None] - influence) * mirror_share
+                for name, influence in influences.items()
+            }
+            return linearisation.equal_cells(r, cells.mirror, columns, gradients)
+
+        notes = [*solution.notes, *notes]
+        return replace(solution, parameters=parameters, notes=notes, linearised=linearised)
 
 
-def _quasi_symmetry_parameters(expected: Array) -> tuple[list[st.Coefficient], list[st.Note]]:
+def _mirror_share(expected: Array) -> Array:
+    """Each mirror image's share of its pair: the residual that one more count in a cell adds."""
+    totals = expected + expected.T
+    return expected.T / np.where(totals > 0, totals, 1)
+
+
+def _quasi_symmetry_parameters(
+    expected: Array,
+) -> tuple[list[st.Coefficient], list[st.Note], dict[str, Array]]:
     """The a_i of p_ij / p_ji = a_i / a_j, with the first of them set to 1.
 
     A ratio is finite only between categories that moves link both ways, directly or not. So these
-    are the parameters of the largest such set.
+    are the parameters of the largest such set. With them come notes, and how each a_i changes with
+    the residual moves out of each category.
     """
     from scipy.sparse.csgraph import connected_components
 
@@ -152,27 +173,31 @@ def _quasi_symmetry_parameters(expected: Array) -> tuple[list[st.Coefficient], l
     linked = component == np.bincount(component).argmax()
     if linked.sum() < 2:
         message = "No two categories are linked by moves both ways, so no a_i is given."
-        return [], [st.Note("parameters_omitted", message)]
+        return [], [st.Note("parameters_omitted", message)], {}
 
     among_linked = np.ix_(linked, linked)
     logs = nearby.log_strengths(expected[among_linked])
     values = np.exp(logs[1:] - logs[0])
     information = nearby.laplacian(precision[among_linked])[1:, 1:]
-    errors_of_logs = np.sqrt(np.diag(np.linalg.inv(information)))
+    covariance = np.linalg.inv(information)  # of the logarithms
 
     names = [f"a_{k + 1}" for k in range(len(expected))]
     reference, *others = np.flatnonzero(linked)
     parameters = [st.Coefficient(names[reference], 1.0)]
-    for category, value, error in zip(others, values, errors_of_logs, strict=True):
-        parameters.append(st.Coefficient(names[category], value, value * error))
+    influences = {}
+    for k, (category, value) in enumerate(zip(others, values, strict=True)):
+        name = names[category]
+        parameters.append(st.Coefficient(name, value, value * np.sqrt(covariance[k, k])))
+        influences[name] = np.zeros(len(expected))
+        influences[name][others] = value * covariance[k]
     if linked.all():
-        return parameters, []
+        return parameters, [], influences
     unlinked = cells.name_categories(names, ~linked)
     message = (
         f"There is no finite estimate of {unlinked}: no chain of moves leads "
         f"both ways between such a category and that of {names[reference]}."
     )
-    return parameters, [st.Note("parameters_omitted", message)]
+    return parameters, [st.Note("parameters_omitted", message)], influences
 
 
 class QuasiIndependence(st.Fitter):
@@ -187,7 +212,8 @@ class QuasiIndependence(st.Fitter):
         movers = counts * off_diagonal
         in_filled_margins = np.outer(movers.any(axis=1), movers.any(axis=0))
         index = np.flatnonzero(off_diagonal & in_filled_margins)
-        return _fit_column_effects(counts, index, index // r, max((r - 1) ** 2 - r, 0))
+        solution = _fit_column_effects(counts, index, index // r, max((r - 1) ** 2 - r, 0))
+        return replace(solution, linearised=lambda: linearisation.rows_and_columns(off_diagonal))
 
 
 class LinearDiagonalsSymmetry(st.Fitter):
@@ -212,10 +238,18 @@ class LinearDiagonalsSymmetry(st.Fitter):
         expected = counts.flatten()
         expected[index] = fit.fitted
         delta = float(np.exp(fit.beta[0]))
+
+        def linearised() -> st.Linearisation:
+            steps = linearisation.steps_above_diagonal(len(counts))
+            by_count = steps * _mirror_share(expected.reshape(counts.shape))
+            gradients = {"Δ": by_count * delta / fit.information[0, 0]}
+            return linearisation.equal_cells(len(counts), cells.mirror, [steps], gradients)
+
         return st.Solution(
             expected=expected.reshape(counts.shape),
             df=df,
             df_nominal=number_of_pairs - 1,
             parameters=[st.Coefficient("Δ", delta, delta / fit.information[0, 0] ** 0.5)],
             converged=fit.converged,
+            linearised=linearised,
         )

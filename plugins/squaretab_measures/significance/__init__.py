@@ -1,6 +1,12 @@
 """The built-in hypothesis tests, in the order in which reports show them."""
 
-from squaretab_measures.significance import chi_square, exact_symmetry, pairs, verdict_tests
+from squaretab_measures.significance import (
+    chi_square,
+    exact_symmetry,
+    mcnemar,
+    pairs,
+    verdict_tests,
+)
 
 TESTS = (
     chi_square.Bowker,
@@ -12,4 +18,6 @@ TESTS = (
     pairs.ConditionalPartialSymmetry,
     verdict_tests.ConditionalBowker,
     verdict_tests.SignTest,
+    mcnemar.McNemar,
+    mcnemar.McNemarMidP,
 )

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from typing import Any
 
 from squaretab.errors import InputError, unknown
+from squaretab.plugins.across_fitter import AcrossFitter, with_params
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure, family_of, parameters_of, params_of
@@ -29,6 +30,7 @@ class Plan:
     category_measures: Sequence[CategoryMeasure] = ()
     multirater_measures: Sequence[MultiraterMeasure] = ()  # if there are three raters or more
     asked_of_raters: Sequence[str] = ()  # the user's measures and parameters that need them
+    across_fitters: Sequence[AcrossFitter] = ()  # one for each point of a parameter grid
 
     @property
     def methods(self) -> list[Fitter | HypothesisTest]:
@@ -38,10 +40,12 @@ class Plan:
 def plan_of(settings: Settings, registry: Registry) -> Plan:
     chosen = _distinct(_measures(_requests(settings, registry), settings.params, registry))
     multirater = _multirater_measures(chosen, settings.params, registry)
-    _refuse_unused_parameters(settings.params, chosen, multirater)
+    models = _chosen("model", settings.models, registry)
+    fitters = [each for each in models if not isinstance(each, AcrossFitter)]
+    across = [each for each in models if isinstance(each, AcrossFitter)]
+    _refuse_unused_parameters(settings.params, [*chosen, *across], multirater)
     measures = [m for m in chosen if not isinstance(m, CategoryMeasure | MultiraterMeasure)]
     category_measures = [each for each in chosen if isinstance(each, CategoryMeasure)]
-    fitters = _chosen("model", settings.models, registry)
     tests = _chosen("test", settings.tests, registry)
     if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
         tests = [test for test in tests if not decides_verdicts(test)]
@@ -49,7 +53,7 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         settings,
         measures=tuple(map(_as_request, chosen)),
         params={},
-        models=None if settings.models is None else tuple(fitter.name for fitter in fitters),
+        models=None if settings.models is None else tuple(each.name for each in models),
         tests=None if settings.tests is None else tuple(test.name for test in tests),
     )
     regions = _regions(settings, measures, registry)
@@ -61,8 +65,19 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         recorded,
         category_measures,
         multirater,
-        _asked_of_raters(chosen, settings.params),
+        _asked_of_raters([*chosen, *across], settings.params),
+        _across_variants(across, settings.params),
     )
+
+
+def _across_variants(fitters: Iterable[AcrossFitter], shared: Grid) -> list[AcrossFitter]:
+    """Each model across tables at each point of its grid, once."""
+    distinct = {}
+    for fitter in fitters:
+        for point in grid_points(fitter, {}, shared):
+            variant = with_params(fitter, point)
+            distinct[variant.name, repr(params_of(variant))] = variant
+    return list(distinct.values())
 
 
 def _as_request(measure: Measure) -> Request:
@@ -81,7 +96,7 @@ def _multirater_measures(chosen: list[Measure], shared: Grid, registry: Registry
     return [*named, *_distinct(measures)]
 
 
-def _asked_of_raters(chosen: list[Measure], given: Grid) -> list[str]:
+def _asked_of_raters(chosen: list[Any], given: Grid) -> list[str]:
     named = [measure.name for measure in chosen if isinstance(measure, MultiraterMeasure)]
     declared = _declared_parameters(chosen)
     return [
@@ -97,7 +112,7 @@ def _declared_parameters(measures: Iterable[Measure]) -> dict[str, Parameter]:
     return declared
 
 
-def _refuse_unused_parameters(given: Grid, chosen: list[Measure], implied: list[Measure]) -> None:
+def _refuse_unused_parameters(given: Grid, chosen: list[Any], implied: list[Measure]) -> None:
     declared = sorted(_declared_parameters(chosen))
     for key in given:
         if key not in declared and key not in _declared_parameters(implied):

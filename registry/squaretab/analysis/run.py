@@ -19,12 +19,14 @@ from squaretab.inference.common.applicability import for_results_of, require_lis
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.intervals.methods import Simulated
 from squaretab.inference.joint import region_of
+from squaretab.inference.models.across import fit_across_of, require_comparable
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
+from squaretab.plugins.kinds import two_categories_only
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
-from squaretab.results.fits import Fit, Significance
+from squaretab.results.fits import AcrossFit, Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.table.naming import distinctly_named
 from squaretab.table.table import Table
@@ -45,12 +47,14 @@ def run(
 ) -> Analysis:
     """`inputs` are files, beside those of the tables, that saving must never overwrite."""
     plan = panels.plan_for_panels(plan, tables)
+    plan = _without_idle_tests(plan, tables)
     asked = [*plan.measures, *plan.category_measures, *plan.multirater_measures, *plan.methods]
-    tables = for_results_of(asked, tables)
+    tables = for_results_of([*asked, *plan.across_fitters], tables)
     tables, comparisons = arranged(distinctly_named(tables), plan.settings)
     for measure in (*plan.measures, *plan.category_measures):
         require_list_lengths(measure, [len(table.counts) for table in tables])
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
+    tasks += _across_tasks(tables, plan, registry)
     results = list(_flattened(workers.run(tasks, len(tasks))))
     overall = panels.overall_agreement(tables, plan, registry)
     estimates = tuple(result for result in results if type(result) is Estimate)
@@ -69,7 +73,7 @@ def run(
         regions=tuple(chain.from_iterable(regions)),
         differences=tuple(_differences(tables, by_table, pairs, plan)),
         region_differences=tuple(_region_differences(tables, regions, pairs, plan)),
-        fits=tuple(result for result in results if isinstance(result, Fit)),
+        fits=tuple(result for result in results if type(result) is Fit),
         tests=tuple(result for result in results if isinstance(result, Significance)),
         measures=tuple(descriptions.measure_info(m, registry) for m in plan.measures),
         methods=tuple(descriptions.method_info(m, registry) for m in plan.methods),
@@ -83,10 +87,30 @@ def run(
         multirater_measures=tuple(
             descriptions.measure_info(m, registry) for m in plan.multirater_measures
         ),
+        fits_across=tuple(result for result in results if isinstance(result, AcrossFit)),
+        methods_across=tuple(
+            dict.fromkeys(descriptions.method_info(m, registry) for m in plan.across_fitters)
+        ),
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )
     return with_findings(analysis, plan.measures, registry)
+
+
+def _without_idle_tests(plan: Plan, tables: Sequence[Table]) -> Plan:
+    """A test of 2×2 tables that nobody named is left out where there is no such table."""
+    if plan.settings.tests is not None or any(len(table.counts) == 2 for table in tables):
+        return plan
+    return replace(plan, tests=[test for test in plan.tests if not two_categories_only(test)])
+
+
+def _across_tasks(
+    tables: Sequence[Table], plan: Plan, registry: Registry
+) -> Iterator[partial[Any]]:
+    for fitter in plan.across_fitters:
+        require_comparable(tables, fitter)
+        origin = registry.origin(fitter)
+        yield partial(fit_across_of, tables, fitter, origin, plan.settings.level, named=True)
 
 
 def _flattened(outcomes: Iterable[Any]) -> Iterator[Any]:

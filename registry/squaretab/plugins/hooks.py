@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 import pluggy
 
+from squaretab.plugins.across_fitter import AcrossFitter
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Vector, Writer
 from squaretab.plugins.measure import Measure
@@ -32,7 +33,7 @@ class Hooks(Protocol):
 
     @hookspec
     def squaretab_models(self) -> Iterable[type[Fitter] | Fitter]:
-        """Models that can be fitted."""
+        """Models that can be fitted, to one table or across several."""
 
     @hookspec
     def squaretab_tests(self) -> Iterable[type[HypothesisTest] | HypothesisTest]:
@@ -60,6 +61,7 @@ KINDS: dict[str, tuple[str, type]] = {
 # A subclass that is a kind of its own. It comes from its parent's hook, and shares its names.
 SUBKINDS: dict[str, tuple[str, type]] = {
     "category measure": ("measure", CategoryMeasure),
+    "model across tables": ("model", AcrossFitter),
 }
 
 

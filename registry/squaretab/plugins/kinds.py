@@ -1,6 +1,6 @@
 """What a plugin can add beside measures: regions, model fitters, tests and writers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -58,6 +58,41 @@ class Coefficient:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Linearisation:
+    """A model near its fit, to first order. Under a survey design it saves a refit for each cell.
+
+    Give either `groups` and `terms`, or `constraints`. Every array has the shape of the counts.
+
+    Parameters
+    ----------
+    groups : ndarray of int, optional
+        Cells with the same number share a free parameter, which is added to the logarithms of
+        their fits. A cell that is fitted exactly is a group of its own.
+    terms : sequence of ndarray, optional
+        The derivative of the fit's logarithm by each further parameter. They may be redundant.
+    constraints : sequence of ndarray, optional
+        The gradient, by the fitted counts, of each function that the model sets to 0.
+    gradients : mapping, optional
+        For each Coefficient with an error, by name: its gradient by the observed counts.
+
+    Examples
+    --------
+    >>> def symmetry(counts):
+    ...     cell = np.arange(counts.size).reshape(counts.shape)
+    ...     pairs = st.Linearisation(groups=np.minimum(cell, cell.T))
+    ...     df = len(counts) * (len(counts) - 1) // 2
+    ...     return st.Solution(expected=(counts + counts.T) / 2, df=df, linearised=lambda: pairs)
+    >>> symmetry(np.ones((2, 2))).linearised().groups.tolist()
+    [[0, 1], [1, 3]]
+    """
+
+    groups: Array | None = None
+    terms: Sequence[Array] | Array = ()
+    constraints: Sequence[Array] | Array = ()
+    gradients: Mapping[str, Array] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Solution:
     """What a Fitter returns. squaretab derives G², X², the p-value, AIC, BIC and residuals.
 
@@ -75,6 +110,10 @@ class Solution:
         What a reader should know about this fit.
     converged : bool, default True
         False if the maximum was not reached.
+    has_maximum : bool, default True
+        False if there is no finite maximum to reach. The result is then undefined, with a note.
+    linearised : callable, optional
+        Gives a Linearisation at this fit. It is called only under weights or a survey design.
 
     Examples
     --------
@@ -89,6 +128,8 @@ class Solution:
     parameters: Sequence[Coefficient] = ()
     notes: Sequence[Note] = ()
     converged: bool = True
+    has_maximum: bool = True
+    linearised: Callable[[], Linearisation] | None = None
 
 
 class Fitter:
@@ -229,6 +270,8 @@ class HypothesisTest:
         Whether permuting the categories can change the result.
     needs_whole_counts : bool, default False
         True for an exact test, which is withheld under weights or a survey design.
+    two_categories_only : bool, default False
+        True for a test of 2×2 tables. An analysis with none leaves it out, unless it is named.
     decides_verdicts : bool, default False
         Whether verdicts take their evidence on `model` from this test.
     min_size : int, default 2
@@ -254,6 +297,7 @@ class HypothesisTest:
     title: str = ""
     needs_order: bool = True
     needs_whole_counts: bool = False
+    two_categories_only: bool = False
     decides_verdicts: bool = False
     min_size: int = 2
     slow_above: int | None = None
@@ -276,6 +320,10 @@ class HypothesisTest:
             A χ² statistic with its degrees of freedom, or a p-value.
         """
         raise NotImplementedError
+
+
+def two_categories_only(item: object) -> bool:
+    return isinstance(item, HypothesisTest) and item.two_categories_only is True
 
 
 def decides_verdicts(test: HypothesisTest) -> bool:

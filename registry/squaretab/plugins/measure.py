@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -107,16 +107,7 @@ class Measure:
     directions: tuple[str, str] = ("", "")
 
     def __init__(self, /, **params: Any) -> None:
-        declared = parameters_of(type(self))
-        owner = getattr(self, "name", type(self).__name__)
-        for key in params:
-            if key not in declared:
-                raise InputError(f"{owner}: {unknown('parameter', key, declared)}")
-        for key, parameter in declared.items():
-            try:
-                setattr(self, key, parameter._checked(params.get(key, parameter.default)))
-            except InputError as error:
-                raise InputError(f"{owner}: {error}") from None
+        set_parameters(self, params)
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={value!r}" for key, value in params_of(self).items())
@@ -268,6 +259,20 @@ def parameters_of(kind: type) -> dict[str, Parameter]:
     for base in reversed(kind.__mro__):
         attributes.update(vars(base))
     return {name: item for name, item in attributes.items() if isinstance(item, Parameter)}
+
+
+def set_parameters(item: object, params: Mapping[str, Any]) -> None:
+    """Give each declared parameter its checked value from `params`, or else its default."""
+    declared = parameters_of(type(item))
+    owner = getattr(item, "name", type(item).__name__)
+    for key in params:
+        if key not in declared:
+            raise InputError(f"{owner}: {unknown('parameter', key, declared)}")
+    for key, parameter in declared.items():
+        try:
+            setattr(item, key, parameter._checked(params.get(key, parameter.default)))
+        except InputError as error:
+            raise InputError(f"{owner}: {error}") from None
 
 
 def params_of(item: object) -> Params:

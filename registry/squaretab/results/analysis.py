@@ -22,7 +22,7 @@ from squaretab.results.findings import (
     any_claim,
     model_claim,
 )
-from squaretab.results.fits import Fit, Significance
+from squaretab.results.fits import AcrossFit, Fit, Significance
 from squaretab.results.kinds import declared_kinds, result_kind
 from squaretab.results.overall_agreement import OverallAgreement
 from squaretab.results.regions import Region, RegionDifference
@@ -59,6 +59,8 @@ class Analysis:
     overall_agreement : tuple of Estimate
         For three `raters` or more, one for each stratum and each of `multirater_measures`. It also
         has the `raters`, the `stratum`, and `n`.
+    fits_across, methods_across : tuple of AcrossFit, tuple of MethodInfo
+        Each model across the tables that was named, and what it says of itself.
     findings : tuple of Finding
         The verdicts. `evidence` holds the p-values that they rest on, and `verdict_rules` says in
         words how they were decided.
@@ -102,6 +104,10 @@ class Analysis:
     category_measures: tuple[MeasureInfo, ...] = ()
     overall_agreement: tuple[OverallAgreement, ...] = result_kind("Overall agreement")
     multirater_measures: tuple[MeasureInfo, ...] = ()
+    fits_across: tuple[AcrossFit, ...] = result_kind(
+        "Fits across tables", details={"Parameters across tables": "parameters"}
+    )
+    methods_across: tuple[MethodInfo, ...] = ()
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
 

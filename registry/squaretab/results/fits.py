@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from squaretab.basics import Params
 from squaretab.plugins.kinds import Coefficient, Pair
 from squaretab.plugins.registry import Origin
-from squaretab.results.base import Result, freeze_arrays
+from squaretab.results.base import Result, freeze_arrays, params_text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +27,7 @@ class Fit(Result):
     ----------
     table, model : str
         Their names.
-    status : {"ok", "not_applicable", "failed"}
+    status : {"ok", "undefined", "not_applicable", "failed"}
         Unless it is "ok" the numbers are None, and `notes` says why.
     notes : tuple of Note
     g2, x2 : float
@@ -69,6 +70,73 @@ class Fit(Result):
 
     def __post_init__(self) -> None:
         freeze_arrays(self, "expected", "residuals")
+
+
+@dataclass(frozen=True)
+class BoundedCoefficient(Coefficient):
+    """A parameter with its Wald limits, if it has an error. One that is fixed has an error of 0."""
+
+    lower: float | None = None
+    upper: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NestedTest:
+    """The likelihood-ratio test of a narrower model: `g2` and `df` are differences."""
+
+    model: str
+    title: str
+    g2: float
+    df: int
+    pvalue: float | None = None
+    rao_scott: RaoScott | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AcrossFit(Fit):
+    """One model fitted to several tables, as `fit_across` and `Analysis.fits_across` give it.
+
+    It has a Fit's `model`, `status`, `notes`, `g2`, `x2`, `df`, `df_nominal`, `pvalue`, `aic`,
+    `bic`, `rao_scott` and `plugin`; `table` is None. Amounts have no statistics and no errors.
+
+    Attributes
+    ----------
+    tables : tuple of str
+        The tables' names.
+    params : dict
+        The settings of the model, such as its `diagonal`.
+    parameters : tuple of Coefficient
+        Each also has `lower` and `upper`, its Wald limits at `level`.
+    against : object or None
+        The likelihood-ratio test of the narrower model that this one extends: its `model` and
+        `title`, the differences `g2` and `df`, the `pvalue`, and `rao_scott` under a design.
+    dissimilarity : float or None
+        The share of all the counts that the fit puts in the wrong cell.
+    expected, residuals : ndarray
+        Of shape (tables, r, r), with the categories in the first table's order.
+
+    Examples
+    --------
+    >>> fit = st.fit_across([[[30, 10], [10, 30]], [[9, 3], [6, 18]]], "constant_association")
+    >>> fit.tables, round(fit.g2, 6), fit.df
+    (('Table 1', 'Table 2'), 0.0, 1)
+    """
+
+    tables: tuple[str, ...]
+    params: Params = field(default_factory=dict)
+    parameters: tuple[BoundedCoefficient, ...] = ()
+    level: float = 0.95
+    against: NestedTest | None = None
+    dissimilarity: float | None = None
+
+    def _row(self) -> dict[str, Any]:
+        row: dict[str, Any] = {"tables": ", ".join(self.tables), "model": self.model}
+        row["params"] = params_text(self.params)
+        for name in ("g2", "x2", "df", "df_nominal", "pvalue", "aic", "bic", "dissimilarity"):
+            row[name] = getattr(self, name)
+        for name in ("model", "g2", "df", "pvalue"):
+            row[f"against_{name}"] = getattr(self.against, name, None)
+        return row | self._remarks()
 
 
 @dataclass(frozen=True, kw_only=True)

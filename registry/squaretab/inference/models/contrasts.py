@@ -1,7 +1,7 @@
-"""The contrasts of the cells that a model or a χ² statistic tests, found numerically.
+"""The contrasts of the cells that a model or a χ² statistic tests.
 
-A fitter or a test tells nothing of its form, so it is run on tables near one where the model
-holds, and the directions in which it objects are the contrasts.
+A fitter may give them, as its Linearisation. Otherwise it, or the test, is run on tables near one
+where the model holds, and the directions in which it objects are the contrasts.
 """
 
 from collections.abc import Callable
@@ -10,6 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from squaretab.basics import Array
+from squaretab.inference.models.sample import NoCorrection
+from squaretab.inference.models.solution import NoSolution, Solver, linearisation_of
+from squaretab.inference.models.subspaces import Complement, Span, Subspace, orthonormal_basis
+from squaretab.plugins.guard import PluginError
+from squaretab.plugins.kinds import Solution
 
 # Relative to each cell: a model is flat over it, and a loose fitter's error is small beside it.
 PERTURBATION = 0.003
@@ -21,17 +26,13 @@ MAX_EVALUATIONS = 20_000
 Statistic = Callable[[Array], float]
 
 
-class NoCorrection(Exception):
-    """The reason why a statistic cannot be corrected for a design."""
-
-
 @dataclass(frozen=True)
 class Contrasts:
-    """At shares `p` where the model holds. Each of the orthonormal `basis` is √p × a gradient."""
+    """At the flattened counts `null`, where the model holds. `space` holds √null × gradients."""
 
-    p: Array
-    basis: Array
-    at_fit: bool  # whether p is the maximum-likelihood fit to the data
+    null: Array
+    space: Subspace
+    at_fit: bool  # whether `null` is the maximum-likelihood fit to the data
 
 
 def inverse_root(cells: Array) -> Array:
@@ -39,14 +40,30 @@ def inverse_root(cells: Array) -> Array:
     return np.divide(1, np.sqrt(cells), out=np.zeros(cells.shape), where=cells > 0)
 
 
-def orthonormal_basis(tables: Array, max_rank: int) -> Array:
-    """Orthonormal tables that span the main directions of these."""
-    flat = tables.reshape(len(tables), -1)
-    _, singular_values, directions = np.linalg.svd(flat, full_matrices=False)
-    if not singular_values[0] > 0:
-        raise NoCorrection("the statistic does not vary around this table")
-    spanned = directions[singular_values > 1e-7 * singular_values[0]]
-    return spanned[:max_rank].reshape(-1, *tables.shape[1:])
+def of_model(solve: Solver, solution: Solution) -> Contrasts:
+    """Those that the model forbids, at this solution."""
+    null = solution.expected.ravel()
+    linearisation = linearisation_of(solution)
+    space: Subspace
+    if linearisation is None:
+        space = _span_of_residuals(solve, solution.expected, solution.df)
+    elif linearisation.groups is None:
+        constraints = np.reshape(linearisation.constraints, (-1, null.size))
+        space = Span(orthonormal_basis(constraints * np.sqrt(null), solution.df))
+    else:
+        terms = np.reshape(linearisation.terms, (-1, null.size))
+        sizes = abs(terms).max(axis=1)
+        unit_terms = terms[sizes > 0] / sizes[sizes > 0, None]
+        space = Complement(np.sqrt(null), linearisation.groups.ravel(), unit_terms)
+    return Contrasts(null, space, at_fit=True)
+
+
+def between_models(narrow: Contrasts, wide: Contrasts, df: int) -> Contrasts:
+    """Those that the narrow model forbids and the wide one allows, both at the narrow one's fit."""
+    noise = np.random.default_rng(0).standard_normal((len(narrow.null), df + EXTRA_TABLES))
+    forbidden = narrow.space.project(noise)
+    allowed = forbidden - wide.space.project(forbidden)
+    return Contrasts(narrow.null, Span(orthonormal_basis(allowed.T, df)), at_fit=True)
 
 
 def _perturbed_tables(table: Array, df: int) -> Array:
@@ -54,11 +71,14 @@ def _perturbed_tables(table: Array, df: int) -> Array:
     return table * np.exp(PERTURBATION * noise)
 
 
-def of_fit(refit: Callable[[Array], Array], expected: Array, df: int) -> Contrasts:
+def _span_of_residuals(solve: Solver, expected: Array, df: int) -> Span:
     """The residuals of tables near the fit lie in the directions that the model forbids."""
-    residuals = np.array([table - refit(table) for table in _perturbed_tables(expected, df)])
-    basis = orthonormal_basis(residuals * inverse_root(expected), df)
-    return Contrasts(expected / expected.sum(), basis, at_fit=True)
+    try:
+        residuals = [table - solve(table).expected for table in _perturbed_tables(expected, df)]
+    except (NoSolution, PluginError):
+        raise NoCorrection("the model could not be fitted to tables near this one") from None
+    standardised = np.array(residuals) * inverse_root(expected)
+    return Span(orthonormal_basis(standardised.reshape(len(residuals), -1), df))
 
 
 def of_statistic(statistic: Statistic, start: Array, df: int) -> Contrasts:
@@ -72,8 +92,8 @@ def of_statistic(statistic: Statistic, start: Array, df: int) -> Contrasts:
     for _ in range(DESCENT_STEPS):  # Σ (n - m)² / m has the gradient 2 (n - m) / m
         null = null * np.exp(-np.clip(_centred_gradient(statistic, null) / 2, -1, 1))
     gradients = [_centred_gradient(statistic, table) for table in _perturbed_tables(null, df)]
-    basis = orthonormal_basis(np.array(gradients) * np.sqrt(null), df)
-    return Contrasts(null / null.sum(), basis, at_fit=False)
+    standardised = (np.array(gradients) * np.sqrt(null)).reshape(len(gradients), -1)
+    return Contrasts(null.ravel(), Span(orthonormal_basis(standardised, df)), at_fit=False)
 
 
 def _centred_gradient(statistic: Statistic, table: Array) -> Array:

@@ -10,12 +10,13 @@ from typing import Any
 from squaretab.basics import Array, Note
 from squaretab.inference.common import chisquare, resample
 from squaretab.inference.common.applicability import failure
+from squaretab.inference.common.failures import result_or_failure
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.models import contrasts, rao_scott
-from squaretab.inference.models.contrasts import Contrasts, NoCorrection
+from squaretab.inference.models.contrasts import Contrasts
 from squaretab.inference.models.obstacles import obstacle_to
-from squaretab.inference.models.solution import NotConverged, one_thread, solution_of
-from squaretab.inference.models.survey_fit import contrasts_of
+from squaretab.inference.models.sample import NoCorrection, Sample
+from squaretab.inference.models.solution import NoSolution, one_thread, solver_of
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Outcome, Pair, decides_verdicts
 from squaretab.plugins.registry import Origin, Registry, default_registry
@@ -89,17 +90,22 @@ def significance_of(
             return _with_outcome(blank, test.run(read_only(counts), table.categories, rng))
 
     rng = resample.generator(seed, table.counts, "test", test.name)
+    sample = Sample([table])
     try:
-        result = run(rao_scott.counts_of(table))
+        result = run(sample.counts)
     except PluginError as error:
         return replace(blank, status="failed", notes=(failure(test, origin, error),))
-    if table.sampling.simple or result.status != "ok" or result.df == 0:
+    if sample.simple or result.status != "ok" or result.df == 0:
         return result
     if not (decides_verdicts(test) or _is_chi_square(result)):
         message = "It is withheld: only a χ² test can be corrected for weights or a design."
         return replace(blank, status="not_applicable", notes=(Note("not_applicable", message),))
     with one_thread():
-        return _under_design(result, table, run, fitter)
+        return result_or_failure(
+            blank,
+            lambda: _under_design(result, sample, run, fitter),
+            f"The correction of {test.name} for the design",
+        )
 
 
 def _is_chi_square(result: Significance) -> bool:
@@ -110,29 +116,34 @@ def _is_chi_square(result: Significance) -> bool:
 
 
 def _under_design(
-    plain: Significance, table: Table, run: Run, fitter: Fitter | None
+    plain: Significance, sample: Sample, run: Run, fitter: Fitter | None
 ) -> Significance:
-    result = replace(plain, pvalue=None, pvalue_nominal=None, pairs=(), method="Rao-Scott F")
+    """Whatever else assumed a simple random sample is dropped: pairs, and p-values in a note."""
+    notes = tuple(note for note in plain.notes if note.code != "other_pvalues")
+    result = replace(
+        plain, pvalue=None, pvalue_nominal=None, pairs=(), method="Rao-Scott F", notes=notes
+    )
     try:
         if plain.statistic is None or plain.df is None:
             raise NoCorrection("the test has no χ² statistic")
-        tested = _tested_contrasts(table, run, fitter, plain.df)
-        test = rao_scott.corrected(table, plain.statistic, plain.df, tested)
+        tested = _tested_contrasts(sample, run, fitter, plain.df)
+        test = rao_scott.corrected(sample, plain.statistic, plain.df, tested)
     except NoCorrection as reason:
         return replace(result, notes=(*result.notes, rao_scott.no_correction_note(reason)))
     notes = (*result.notes, rao_scott.note_of(test))
     return replace(result, pvalue=rao_scott.pvalue_of(test), rao_scott=test, notes=notes)
 
 
-def _tested_contrasts(table: Table, run: Run, fitter: Fitter | None, df: int) -> Contrasts:
+def _tested_contrasts(sample: Sample, run: Run, fitter: Fitter | None, df: int) -> Contrasts:
     """Those of the model, if the test has all its degrees of freedom; else the statistic's own."""
-    rao_scott.require_correctable(table)
-    counts = rao_scott.counts_of(table)
+    sample.require_correctable()
+    counts = sample.counts
     if fitter is not None and len(counts) >= fitter.min_size:
-        with suppress(NotConverged, PluginError, NoCorrection):
-            solution = solution_of(fitter, counts)
+        with suppress(NoSolution, PluginError, NoCorrection):
+            solve = solver_of(fitter.fit)
+            solution = solve(counts)
             if solution.df == df:
-                return contrasts_of(fitter, solution.expected, df)
+                return contrasts.of_model(solve, solution)
     start = counts + PSEUDO_COUNT  # which may fill groups that were empty, and so add df
     try:
         return contrasts.of_statistic(
