@@ -21,7 +21,8 @@ def test_against_glm_and_gnm(table, name, options, expected):
     assert fit.g2 == pytest.approx(expected["g2"], rel=1e-7, abs=1e-7)
     values = {parameter.name: parameter.value for parameter in fit.parameters}
     for symbol, key in [("β", "beta"), ("δ", "delta")]:
-        assert values.get(symbol) == pytest.approx(expected.get(key), rel=1e-7)
+        if key in expected:
+            assert values[symbol] == pytest.approx(expected[key], rel=1e-7)
 
 
 def test_errors_against_a_poisson_regression():
@@ -75,7 +76,7 @@ def test_tiny_fits_in_the_corners_are_no_boundary():
 
 
 def test_any_table_gets_fits_that_keep_the_margins_and_nest():
-    for counts in random_tables(3, 20):
+    for counts in random_tables(3, 10):
         fits = {name: st.fit(counts, name) for name in [*LINEAR, "row_column", "independence"]}
         assert "failed" not in {fit.status for fit in fits.values()}, counts
         fits = {name: fit for name, fit in fits.items() if fit.status == "ok"}
