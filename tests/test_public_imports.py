@@ -40,9 +40,11 @@ def test_only_public_names_are_imported(folder):
 
 
 def test_writers_touch_no_private_attribute_of_a_result():
-    own = {"_draw", "_estimates", "_infos", "_amount"}
+    def is_on_self(node):
+        return isinstance(node.value, ast.Name) and node.value.id == "self"
+
     for path in (ROOT / "reports").rglob("*.py"):
         if path.name != "word.py":  # python-docx gives its XML under such names
             nodes = ast.walk(ast.parse(path.read_bytes()))
-            names = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
-            assert {n for n in names if n[0] == "_" and n[:2] != "__"} <= own, path
+            names = {n.attr for n in nodes if isinstance(n, ast.Attribute) and not is_on_self(n)}
+            assert {n for n in names if n[0] == "_" and n[:2] != "__"} <= {"_draw"}, path

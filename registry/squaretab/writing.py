@@ -4,12 +4,13 @@ from typing import Any
 
 from squaretab.results.base import notes_text, params_text
 from squaretab.results.kinds import result_tables
+from squaretab.text.markup import latex_escaped, markdown_escaped
 from squaretab.text.plain import aligned, csv_text, fixed, printable, width_of
 from squaretab.text.words import listing
 
 __all__ = [
-    "aligned", "csv_text", "fixed", "listing", "notes_text", "params_text", "printable",
-    "result_tables", "row", "width_of",
+    "aligned", "csv_text", "fixed", "latex_escaped", "listing", "markdown_escaped", "notes_text",
+    "params_text", "printable", "result_tables", "row", "width_of",
 ]  # fmt: skip
 
 

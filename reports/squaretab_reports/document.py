@@ -24,6 +24,9 @@ MAX_STUB_WIDTH = 30  # longer words in a stub column wrap
 MIN_STUB_WIDTH = 14  # what a stub column keeps, however wide the numbers are
 STUB_WIDTH_WHEN_SPLIT = 20  # what it keeps before the grid is split between columns
 MAX_HEAD_WORD_WIDTH = 14  # a longer word in a column's head is broken
+LETTER_WIDTH = 1.1  # words in a stub are given some slack, or a short one would wrap
+MIN_FONT_SCALE = 0.65
+MAX_LINES_KEPT_TOGETHER = 14
 MAX_STUB_STRETCH = 1.6  # of the stub columns, to fill the page
 
 
@@ -139,6 +142,7 @@ class Grid:
     beside: bool = False  # a narrow grid that has room beside the one before it
     reflow: int = 0  # on a phone a row is set with so many cells to a line; with 0 it scrolls
     folded: bool = False  # left out on paper; on screen it opens on demand
+    font_scale: float = 1  # on paper; below 1 for a matrix that would otherwise be split
     kind = "grid"
 
     def with_marks_explained(self, meanings: dict[str, str], more: str = "") -> "Grid":
@@ -155,7 +159,7 @@ class Grid:
         cells = [line.cells[column] for line in self.lines if len(line.cells) > 1]
         body_width = max(map(_cell_width, cells), default=0)
         if column < self.stub:
-            body_width = min(body_width, MAX_STUB_WIDTH)
+            body_width = min(math.ceil(LETTER_WIDTH * body_width), MAX_STUB_WIDTH)
         longest_head_word = max(map(width_of, plain(self.head[column]).split()), default=0)
         head_width = min(longest_head_word + 1, MAX_HEAD_WORD_WIDTH)
         return max(body_width, head_width) + CELL_PADDING
@@ -164,20 +168,39 @@ class Grid:
         """Each column's share of the page: numbers get what they need, and words what is left."""
         widths = self.widths()
         stub_widths, number_widths = widths[: self.stub], widths[self.stub :]
-        stub_room = max(PAGE_WIDTH_IN_DIGITS - sum(number_widths), MIN_STUB_WIDTH * self.stub)
+        page_width = PAGE_WIDTH_IN_DIGITS / self.font_scale
+        stub_room = max(page_width - sum(number_widths), MIN_STUB_WIDTH * self.stub)
         stretch = min(stub_room / sum(stub_widths), 1 if self.narrow else MAX_STUB_STRETCH)
         stretched = [width * stretch for width in stub_widths] + [*number_widths]
-        total = max(sum(stretched), PAGE_WIDTH_IN_DIGITS) if self.narrow else sum(stretched)
+        total = max(sum(stretched), page_width) if self.narrow else sum(stretched)
         return [width / total for width in stretched]
+
+    def stays_together(self) -> bool:
+        """Whether no page may break it. None breaks a matrix of counts."""
+        is_matrix = any(line.marked is not None for line in self.lines)
+        return is_matrix or len(self.lines) <= MAX_LINES_KEPT_TOGETHER
+
+    def fits_page(self) -> bool:
+        return self._least_width() <= PAGE_WIDTH_IN_DIGITS / self.font_scale
+
+    def shrunk_to_page(self) -> "Grid":
+        """In type that is small enough for the page to hold it whole, if that can be read."""
+        scale = math.floor(100 * PAGE_WIDTH_IN_DIGITS / self._least_width()) / 100
+        return replace(self, font_scale=scale) if MIN_FONT_SCALE <= scale < 1 else self
+
+    def _least_width(self) -> int:
+        widths = self.widths()
+        stub_width = min(sum(widths[: self.stub]), STUB_WIDTH_WHEN_SPLIT * self.stub)
+        return stub_width + sum(widths[self.stub :])
 
     def parts(self) -> Iterator["Grid"]:
         """The grid split between columns into even parts, none wider than the page."""
+        if self.fits_page():
+            yield self
+            return
         widths = self.widths()
         stub_widths, number_widths = widths[: self.stub], widths[self.stub :]
         room = PAGE_WIDTH_IN_DIGITS - min(sum(stub_widths), STUB_WIDTH_WHEN_SPLIT * self.stub)
-        if sum(number_widths) <= room:
-            yield self
-            return
         columns_that_fit = max(room // max(number_widths), 1)
         part_count = math.ceil(len(number_widths) / columns_that_fit)
         part_size = math.ceil(len(number_widths) / part_count)
@@ -242,6 +265,16 @@ class Section:
     title: str
     blocks: Sequence[Block]
     starts_appendix: bool = False
+
+    def is_on_paper(self) -> bool:
+        """False if all of it is folded away, so that only a screen has it."""
+        return not all(map(_is_folded, self.blocks))
+
+
+def _is_folded(block: Block) -> bool:
+    if isinstance(block, Bullets):
+        return block.role == "folded"
+    return isinstance(block, Grid) and block.folded
 
 
 @dataclass(frozen=True)

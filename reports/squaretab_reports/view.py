@@ -9,13 +9,18 @@ from squaretab import (
     Difference,
     Estimate,
     Finding,
+    Fit,
     Heterogeneity,
     MeasureInfo,
+    Model,
+    Region,
+    RegionDifference,
+    Significance,
     Table,
     Trend,
 )
 from squaretab.writing import fixed, listing
-from squaretab_reports.document import BREAK, Text, quiet, strong, text
+from squaretab_reports.document import BREAK, Text, joined, quiet, strong, text
 from squaretab_reports.words import (
     STATUS_WORDS,
     Limits,
@@ -28,6 +33,7 @@ from squaretab_reports.words import (
 )
 
 MAX_FEW_TABLES = 8  # up to this many tables, each is described in full
+BRIEF_SECTIONS = ("summary", "comparison")
 SYMMETRY = "symmetry"  # the name of the model
 Quantity = Estimate | Difference | Trend  # a result that has a value and intervals
 Comparison = TypeVar("Comparison", Difference, Trend, Heterogeneity)
@@ -43,6 +49,11 @@ def results_of(results: Iterable[Comparison], info: MeasureInfo) -> list[Compari
     return [each for each in results if (each.measure, each.params) == (info.name, info.params)]
 
 
+def has_no_df(result: Fit | Significance) -> bool:
+    """Such a model fits any table exactly, and such a test can reject nothing."""
+    return result.status == "ok" and result.df == 0
+
+
 class View:
     """What every section of a report looks up, and how it writes names and numbers.
 
@@ -50,6 +61,10 @@ class View:
     ----------
     names
         The name that the report gives each table, by the table's own name.
+    has_sample
+        Whether any table has a sample size. Without one there are no errors, intervals or tests.
+    named_measures
+        The names of the measures that the user asked for one by one.
     measures
         Every measure, once for each setting of its parameters.
     variants
@@ -69,13 +84,20 @@ class View:
         self.settings = analysis.settings
         self.level_text = f"{100 * self.settings.level:.10g}%"
         self.alpha = 1 - self.settings.level
+        self.is_calibrated = "calibrated" in self.settings.intervals
+        self.in_study = getattr(analysis, "study", None) is not None
+        style = self.settings.report
+        self.sections = BRIEF_SECTIONS if style.brief else style.sections
 
         self.tables = analysis.tables
         self.names = _short_names(self.tables)
         self.few_tables = len(self.tables) <= MAX_FEW_TABLES
         self.is_series = bool(analysis.comparisons.positions)
+        self.has_sample = any(table.n is not None for table in self.tables)
+        self.two_categories = all(len(table.counts) == 2 for table in self.tables)
 
         self.measures = analysis.measures
+        self.named_measures = set(getattr(self.settings, "named_measures", ()))
         self.variants = group_by(self.measures, lambda info: info.name)
         self.primary_measures = [_nearest_to_defaults(infos) for infos in self.variants.values()]
         self._infos = {measure_key(info.name, info.params): info for info in self.measures}
@@ -99,6 +121,9 @@ class View:
             if finding.model
         }
 
+    def shows(self, section: str) -> bool:
+        return section in self.sections
+
     # Looking results up
 
     def estimate(self, table: Table, info: MeasureInfo) -> Estimate:
@@ -118,6 +143,16 @@ class View:
 
     def info(self, name: str | None, params: Mapping[str, Any]) -> MeasureInfo:
         return self._infos[measure_key(name, params)]
+
+    def members(self, region: Region | RegionDifference) -> list[MeasureInfo]:
+        return [self.info(*member) for member in zip(region.measures, region.params, strict=True)]
+
+    def model(self, model: Model) -> Model:
+        """The one definition of a model's name: its fitter's, or else its first measure's."""
+        fitted = [method.model for method in self.analysis.methods if method.kind == "model"]
+        built_in = [info.model for info in self.measures if info.plugin.name == "squaretab"]
+        declared = [*fitted, *built_in, *(info.model for info in self.measures)]
+        return next((each for each in declared if each.name == model.name), model)
 
     def has_value(self, info: MeasureInfo) -> bool:
         """Whether the measure has a value in any table."""
@@ -142,6 +177,26 @@ class View:
         finding = self.finding(result)
         return finding is not None and finding.established
 
+    def adjusted_pvalue(self, result: object) -> float | None:
+        finding = self.finding(result)
+        return None if finding is None else finding.adjusted_pvalue
+
+    def contradicts_verdict(self, result: Quantity) -> bool:
+        """Whether the interval that is shown beside the verdict would suggest the other one."""
+        finding, (limits, _) = self.finding(result), self.interval_beside_verdict(result)
+        if finding is None or limits is None:
+            return False
+        return not finding.established and not limits[0] <= self._null_value(result) <= limits[1]
+
+    def interval_beside_verdict(self, result: Quantity) -> tuple[Limits | None, bool]:
+        """The limits to show with a star or a filled dot, and whether their level is adjusted."""
+        simultaneous = result.simultaneous if isinstance(result, Difference) else None
+        return simultaneous or self.best_interval(result)[1], False
+
+    def _null_value(self, result: Quantity) -> float:
+        is_estimate = isinstance(result, Estimate)
+        return self.info(result.measure, result.params).null_value if is_estimate else 0.0
+
     def rejected(self, table: Table, model: str) -> bool:
         finding = self.model_findings.get((table.name, model))
         return finding is not None and finding.established
@@ -162,14 +217,18 @@ class View:
         The parameter named by `without` is left out.
         """
         off_default = _parameters_off_default(info)
-        variants = self.variants_of(info)
         settings = []
         for parameter in info.parameters:
-            value = info.params[parameter.name]
-            varies = any(variant.params.get(parameter.name) != value for variant in variants)
-            if parameter.name != without and (varies or parameter.name in off_default):
-                settings.append(f"{parameter.symbol} = {parameter_text(value)}")
+            is_set = parameter.name in info.params and parameter.name != without
+            if is_set and (parameter.name in off_default or self.varies(info, parameter.name)):
+                value = parameter_text(info.params[parameter.name])
+                settings.append(f"{parameter.symbol} = {value}")
         return ", ".join(settings)
+
+    def varies(self, info: MeasureInfo, parameter: str) -> bool:
+        """Whether the measure was computed at several values of this parameter."""
+        value = info.params.get(parameter)
+        return any(variant.params.get(parameter) != value for variant in self.variants_of(info))
 
     def bare_symbol(self, info: MeasureInfo) -> Text:
         """The measure's symbol, or its name if it has none."""
@@ -183,6 +242,11 @@ class View:
     def label(self, info: MeasureInfo) -> Text:
         """The symbol and the title. Alone, γ, τ and φ would be taken for better-known namesakes."""
         return text(self.symbol(info), " ", quiet(info.title))
+
+    def vector_name(self, region: Region | RegionDifference) -> Text:
+        """'Ψ = (Φ_S, Φ_PS)', or only the members of a vector that has no name."""
+        symbols = joined(map(self.symbol, self.members(region)), last=", ")
+        return text("" if region.name.startswith("(") else f"{region.name} = ", "(", symbols, ")")
 
     # Numbers
 
@@ -198,7 +262,7 @@ class View:
         return fixed_alike(numbers, self.settings.report.decimals)
 
     def limits(self, limits: Limits | None, between: str = ", ") -> str:
-        return "–" if limits is None else between.join(map(self.number, limits))
+        return "–" if limits is None else between.join(self.numbers(*limits))
 
     def value(self, result: Quantity) -> str:
         """The result's value, or the word for why it has none."""
@@ -210,14 +274,15 @@ class View:
 
     def value_over_interval(self, result: Quantity, limits: Limits | None, mark: str = "") -> Text:
         """A cell of two lines. `mark` is a footnote's sign, which goes last."""
-        value = self.starred(self.value(result), self.established(result))
-        if limits is None:
-            return text(value, mark)
-        return text(value, BREAK, quiet(f"[{self.limits(limits)}]{mark}"))
+        established = self.established(result)
+        if limits is None or result.status != "ok":
+            return text(self.starred(self.value(result), established), mark)
+        value, low, high = self.numbers(result.value, *limits)
+        return text(self.starred(value, established), BREAK, quiet(f"[{low}, {high}]{mark}"))
 
 
 def _parameters_off_default(info: MeasureInfo) -> set[str]:
-    return {each.name for each in info.parameters if info.params[each.name] != each.default}
+    return {each.name for each in info.parameters if info.params.get(each.name) != each.default}
 
 
 def _nearest_to_defaults(variants: Sequence[MeasureInfo]) -> MeasureInfo:

@@ -49,11 +49,20 @@ def with_minus_sign(number: str) -> str:
     return number.replace("-", "−").replace("Infinity", "∞").replace("inf", "∞")
 
 
-def fixed_alike(numbers: Sequence[float | None], decimals: int) -> list[str]:
-    """Each number with the same decimals: as many as the smallest needs not to become 0."""
+def common_decimals(numbers: Sequence[float | None], decimals: int) -> int:
+    """The decimals for all these numbers: more, if the smallest would otherwise become 0."""
     needed = [len(fixed(number, decimals).partition(".")[2]) for number in numbers]
-    common = max([decimals, *needed])
-    return [with_minus_sign(fixed(number, common)) for number in numbers]
+    return max([decimals, *needed])
+
+
+def fixed_alike(numbers: Sequence[float | None], decimals: int) -> list[str]:
+    """Each number with the same decimals."""
+    decimals = common_decimals(numbers, decimals)
+    return [with_minus_sign(fixed(number, decimals)) for number in numbers]
+
+
+def statistic_text(statistic: float | None) -> str:
+    return "–" if statistic is None else with_minus_sign(f"{statistic:,.2f}")
 
 
 def count_text(count: float | None) -> str:
@@ -111,7 +120,7 @@ def parameter_text(value: object) -> str:
 
 
 def subscripted(symbol: str) -> Text:
-    """'Φ_S' gets a subscript. A name such as 'net_change' is left as it is."""
+    """'Φ_S' gets a subscript. A name such as 'odds_of_exit' is left as it is."""
     base, _, subscript = symbol.partition("_")
     return text(base, Span(subscript, "sub")) if len(base) <= 2 else text(symbol)
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 from squaretab import CategoryEstimate, MeasureInfo, Table
-from squaretab_reports.content.layout import ROOMY, one_line
+from squaretab_reports.content.layout import MAX_LINES_ON_PAPER, on_one_line_if_it_fits
 from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, strong, text
 from squaretab_reports.view import View
 from squaretab_reports.words import METHOD_NAMES, count_text
 
-MAX_LINES_ON_PAPER = 170  # three pages
 UNDEFINED = "A value is undefined where the category has no count to divide by."
 
 
@@ -24,13 +23,13 @@ def blocks(view: View) -> Iterator[Block]:
     head = [text("Category"), text("Row total"), text("Column total")]
     head += [_heading(view, info) for info in infos]
     has_intervals = bool(_interval_methods(view))
-    interval = f", and its {view.level_text} interval" if has_intervals else ""
-    caption = text(f"Each category: the estimate{interval}.")
-    too_long = len(lines) > MAX_LINES_ON_PAPER
+    contents = f": the estimate, and its {view.level_text} interval" if has_intervals else ""
+    caption = text(f"Each category{contents}.")
+    too_long = len(view.tables) > 1 and len(lines) > MAX_LINES_ON_PAPER
     if too_long:
         message = "The HTML report and the exports have the results for each category."
         yield Paragraph(text(message), small=True)
-    yield Grid(caption, head, lines, note=_note(view), folded=too_long)
+    yield on_one_line_if_it_fits(Grid(caption, head, lines, note=_note(view), folded=too_long))
 
 
 def _heading(view: View, info: MeasureInfo) -> Text:
@@ -44,8 +43,6 @@ def _lines(view: View, table: Table) -> Iterator[Line]:
     for index, category in enumerate(table.categories):
         totals = [text(count_text(row_totals[index])), text(count_text(column_totals[index]))]
         cells = [_cell(view, estimates[index]) for estimates in columns]
-        if len(cells) <= ROOMY:
-            cells = [one_line(cell) for cell in cells]
         yield Line([text(category), *totals, *cells])
 
 

@@ -1,166 +1,168 @@
-"""Differences between tables, tests that all are alike, and trends."""
+"""Differences between pairs of tables. trends.py has what concerns all the tables at once."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from squaretab import Difference, MeasureInfo, RegionDifference
-from squaretab_reports.content.estimates import (
-    BIASED,
+from squaretab_reports.content import selection, trends
+from squaretab_reports.content.estimates import BIASED, number_cells, number_heads
+from squaretab_reports.content.layout import (
     ELSEWHERE,
-    number_cells,
-    number_heads,
-    vector_name,
+    MAX_LINES_ON_PAPER,
+    VERDICT_INTERVAL,
+    on_one_line_if_it_fits,
+    texts,
 )
-from squaretab_reports.content.layout import ROOMY, one_line
-from squaretab_reports.content.page_one.story import Story
-from squaretab_reports.content.trends import per_unit, slope_text
-from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, text
+from squaretab_reports.content.page_one import page
+from squaretab_reports.document import BREAK, Block, Grid, Line, Paragraph, Text, quiet, text
 from squaretab_reports.view import View, results_of
-from squaretab_reports.words import df_text, p_text
+from squaretab_reports.words import METHOD_NAMES, p_phrase, p_text
 
 DIFFERS = "A difference is established."
-UNSTARRED = "Verdicts also allow for the number of measures, and for the nesting of the models."
-MOST_CELLS = 90  # of differences on paper
-MOST_VECTOR_TESTS = 6
+MARKS = {"*": DIFFERS, "§": VERDICT_INTERVAL}
+MAX_CELLS_ON_PAPER = 90
+MAX_VECTOR_TESTS_ON_PAPER = 6
 
 
 def blocks(view: View) -> Iterator[Block]:
-    analysis = view.analysis
-    if not analysis.differences:
+    if not view.analysis.differences:
         return
-    # A file of an earlier release says this of verdicts that it no longer has.
-    outdated = "Nothing is adjusted for the number of measures."
-    for note in analysis.notes:
-        if note.code == "multiplicity":
-            yield Paragraph(text(note.message.removesuffix(outdated).strip()))
-    infos = [
-        info
-        for info in view.measures
-        if any(d.status != "not_applicable" for d in results_of(analysis.differences, info))
-    ]
-    yield from _all_tables(view, infos)
-    if len(view.tables) == 2 and infos:
-        yield _one_pair(view, infos)
-    elif len(infos) * analysis.comparisons.count > MOST_CELLS:
-        leading = Story(view).comparable
-        if leading:
-            yield _pairs(view, leading, "in the measures of the summary")
-        if rest := [info for info in infos if info not in leading]:
-            yield Paragraph(text(ELSEWHERE), small=True)
-            yield replace(_pairs(view, rest, "in the other measures"), folded=True)
-    elif infos:
-        yield _pairs(view, infos, "between the tables")
+    yield from _how_compared(view)
+    infos = [info for info in view.measures if _is_compared(view, info)]
+    shown = [info for info in selection.measures(view).shown if info in infos]
+    yield from trends.blocks(view, shown)
+    if len(view.tables) == 2:
+        yield from _one_pair(view, shown, infos)
+    else:
+        yield from _many_pairs(view, shown, infos)
     yield from _vector_tests(view)
 
 
-def _less(view: View, difference: Difference | RegionDifference) -> str:
+def _how_compared(view: View) -> Iterator[Paragraph]:
+    # A file of the first release says this of verdicts that it no longer has.
+    outdated = "Nothing is adjusted for the number of measures."
+    for note in view.analysis.notes:
+        if note.code == "multiplicity" and view.has_sample:
+            yield Paragraph(text(note.message.removesuffix(outdated).strip()))
+
+
+def _is_compared(view: View, info: MeasureInfo) -> bool:
+    differences = results_of(view.analysis.differences, info)
+    return any(difference.status != "not_applicable" for difference in differences)
+
+
+def _pair_name(view: View, difference: Difference | RegionDifference) -> str:
     return f"{view.name(difference.table)} less {view.name(difference.other)}"
 
 
-def _one_pair(view: View, infos: Sequence[MeasureInfo]) -> Grid:
-    own = [(info, results_of(view.analysis.differences, info)[0]) for info in infos]
-    lines = [Line([view.label(info), *number_cells(view, found)]) for info, found in own]
-    head = [text("Measure"), *number_heads(view, "Difference")]
-    grid = Grid(text(f"The difference of {_less(view, own[0][1])}."), head, lines)
-    return grid.with_marks_explained({"*": DIFFERS, "‡": BIASED}, _unstarred(view))
+def _one_pair(
+    view: View, shown: Sequence[MeasureInfo], infos: Sequence[MeasureInfo]
+) -> Iterator[Block]:
+    """The verdicts, if there are any; and every error and interval, apart from them."""
+    differences = view.analysis.differences
+    subject = f"The difference of {_pair_name(view, differences[0])}"
+    has_verdicts = any(map(view.finding, differences))
+    if shown and has_verdicts:
+        head = texts("Measure", "Difference", f"{view.level_text} interval", "Adjusted p")
+        lines = [Line([view.label(info), *_verdict_cells(view, info)]) for info in shown]
+        yield Grid(text(f"{subject}."), head, lines).with_marks_explained(MARKS)
+    lines = []
+    for info in infos if has_verdicts else shown:
+        (difference,) = results_of(differences, info)
+        lines.append(Line([view.label(info), *number_cells(view, difference)]))
+    if lines:
+        contents = ", with standard errors and intervals" if view.has_sample else ""
+        head = [text("Measure"), *number_heads(view, "Difference")]
+        asked_for = all(info.name in view.named_measures for info in infos)
+        grid = Grid(text(f"{subject}{contents}."), head, lines)
+        grid = replace(grid, folded=has_verdicts and not asked_for)
+        yield grid.with_marks_explained({"‡": BIASED})
 
 
-def _unstarred(view: View) -> str:
-    findings = (f for f in view.analysis.findings if f.claim != "departure")
-    return UNSTARRED if any(f.reason not in (None, "evidence") for f in findings) else ""
+def _verdict_cells(view: View, info: MeasureInfo) -> list[Text]:
+    (difference,) = results_of(view.analysis.differences, info)
+    limits, is_adjusted = view.interval_beside_verdict(difference)
+    value, interval = view.value(difference), "–"
+    if limits and difference.status == "ok":
+        value, low, high = view.numbers(difference.value, *limits)
+        interval = f"{low} to {high}{'§' if is_adjusted else ''}"
+    pvalues = (p_text(view.adjusted_pvalue(difference)),)
+    return [view.starred(value, view.established(difference)), *texts(interval, *pvalues)]
 
 
-def _pairs(view: View, infos: Sequence[MeasureInfo], which: str) -> Grid:
-    def cell(difference: Difference) -> Text:
-        if difference.simultaneous:
-            return view.value_over_interval(difference, difference.simultaneous)
-        limits = view.best_interval(difference)[1]
-        return view.value_over_interval(difference, limits, "†" if limits else "")
-
-    columns = [results_of(view.analysis.differences, info) for info in infos]
-    cells = [list(map(cell, column)) for column in columns]
-    head, stubs = [text(_less(view, d)) for d in columns[0]], list(map(view.label, infos))
-    if len(head) > len(stubs):  # the longer way runs down the page
-        head, stubs, cells = stubs, head, [list(row) for row in zip(*cells, strict=True)]
-    if len(head) <= ROOMY:
-        cells = [list(map(one_line, row)) for row in cells]
-    lines = [Line([stub, *row]) for stub, row in zip(stubs, cells, strict=True)]
-    caption = text(
-        f"Differences {which}, with simultaneous calibrated {view.level_text} intervals."
-    )
-    marks = {"*": DIFFERS, "†": "Neither calibrated nor simultaneous; no verdict rests on it."}
-    grid = Grid(caption, [(), *head], lines, reflow=2)
-    return grid.with_marks_explained(marks, _unstarred(view))
+def _many_pairs(
+    view: View, shown: Sequence[MeasureInfo], infos: Sequence[MeasureInfo]
+) -> Iterator[Block]:
+    """On paper, all the measures if they are few, and else as many of page one's as fit."""
+    pair_count = view.analysis.comparisons.count
+    on_paper = list(shown)
+    if len(shown) * pair_count > MAX_CELLS_ON_PAPER:
+        leading = [info for info in page.measures_shown(view) if info in shown]
+        on_paper = leading[: MAX_CELLS_ON_PAPER // pair_count]
+    if pair_count > MAX_LINES_ON_PAPER:
+        on_paper = []
+    if on_paper:
+        yield _pairs(view, on_paper, "Differences between the tables")
+    if others := [info for info in infos if info not in on_paper]:
+        what = "the other measures too" if on_paper else "the difference of each pair"
+        yield Paragraph(text(f"{ELSEWHERE} {what}."), small=True)
+        subject = "Differences in the other measures" if on_paper else "Differences"
+        yield replace(_pairs(view, others, subject), folded=True)
 
 
-def _all_tables(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
-    analysis, lines = view.analysis, []
-    tested = any(each.pvalue is not None for each in analysis.heterogeneity)
-    sloped = any(each.value is not None for each in analysis.trends)
-    head = ["Measure"]
-    if sloped:
-        head += [f"Slope {per_unit(view)}", f"{view.level_text} interval"]
-    if tested:
-        head += ["χ²", "df", "p", "Adjusted p"]
-    for info in infos:
-        cells = [view.label(info)]
-        if sloped:
-            cells += _slope_cells(view, info)
-        if tested:
-            cells += _test_cells(view, info)
-        lines.append(Line(cells))
-    if len(head) > 1 and lines:
-        what = {
-            "Each measure's trend along the series": sloped,
-            "The test that a measure is the same in all the tables": tested,
-        }
-        caption = " ".join(f"{words}." for words, given in what.items() if given)
-        grid = Grid(text(caption), list(map(text, head)), lines)
-        yield grid.with_marks_explained({"*": "Established."}, _unstarred(view))
+def _pairs(view: View, infos: Sequence[MeasureInfo], subject: str) -> Grid:
+    by_measure = [results_of(view.analysis.differences, info) for info in infos]
+    rows = [[_pair_cell(view, difference) for difference in row] for row in by_measure]
+    head = [text(_pair_name(view, difference)) for difference in by_measure[0]]
+    stubs = [view.label(info) for info in infos]
+    if len(head) > len(stubs):  # the longer side runs down the page
+        head, stubs = stubs, head
+        rows = [list(column) for column in zip(*rows, strict=True)]
+    lines = [Line([stub, *row]) for stub, row in zip(stubs, rows, strict=True)]
+    differences = [difference for row in by_measure for difference in row]
+    grid = Grid(text(subject, _contents(view, differences)), [(), *head], lines, reflow=2)
+    marks = dict(MARKS)
+    marks["†"] = "Neither calibrated nor simultaneous; no verdict rests on it."
+    return on_one_line_if_it_fits(grid).with_marks_explained(marks)
 
 
-def _slope_cells(view: View, info: MeasureInfo) -> list[Text]:
-    trend = results_of(view.analysis.trends, info)[0]
-    limits = view.best_interval(trend)[1]
-    if trend.value is None or limits is None:
-        return [text(view.value(trend)), text("–")]
-    slope, low, high = (slope_text(x, (limits[1] - limits[0]) / 2) for x in (trend.value, *limits))
-    return [view.starred(slope, view.established(trend)), text(f"{low} to {high}")]
+def _contents(view: View, differences: Sequence[Difference]) -> str:
+    if any(difference.simultaneous for difference in differences):
+        pvalues = " and adjusted p-values" if any(map(view.adjusted_pvalue, differences)) else ""
+        return f", with simultaneous calibrated {view.level_text} intervals{pvalues}."
+    methods = {view.best_interval(difference)[0] for difference in differences} - {""}
+    names = " or ".join(sorted(METHOD_NAMES[method] for method in methods))
+    return f", with {names} {view.level_text} intervals." if names else "."
 
 
-def _test_cells(view: View, info: MeasureInfo) -> list[Text]:
-    test = results_of(view.analysis.heterogeneity, info)[0]
-    finding = view.finding(test)
-    statistic = "–" if test.statistic is None else f"{test.statistic:,.1f}"
-    adjusted = p_text(finding.adjusted_pvalue if finding else None)
-    numbers = map(text, (statistic, df_text(test.df), p_text(test.pvalue)))
-    return [*numbers, view.starred(adjusted, view.established(test))]
+def _pair_cell(view: View, difference: Difference) -> Text:
+    limits, is_adjusted = view.interval_beside_verdict(difference)
+    mark = "§" if is_adjusted else ""
+    if limits and not difference.simultaneous and view.is_calibrated:
+        mark = "†"
+    cell = view.value_over_interval(difference, limits, mark)
+    pvalue = view.adjusted_pvalue(difference)
+    return cell if pvalue is None else text(cell, BREAK, quiet(p_phrase(pvalue)))
 
 
 def _vector_tests(view: View) -> Iterator[Block]:
-    found = [d for d in view.analysis.region_differences if d.statistic is not None]
-    tests = [
-        d.calibrated if d.calibrated and d.calibrated.statistic is not None else d for d in found
-    ]
     lines = []
-    for difference, test in zip(found, tests, strict=True):
-        mark = "†" if test.interval != "calibrated" else ""
+    for difference in view.analysis.region_differences:
+        if difference.statistic is None:
+            continue
+        calibrated = difference.calibrated
+        test = calibrated if calibrated and calibrated.statistic is not None else difference
+        mark = "" if test.interval == "calibrated" else "†"
         finding = view.finding(difference)
         adjusted = finding.adjusted_pvalue if finding else test.adjusted_pvalue
-        numbers = (f"{test.statistic:,.2f}{mark}", str(test.df), p_text(test.pvalue))
-        lines.append(
-            Line(
-                [
-                    text(_less(view, test)),
-                    vector_name(view, test),
-                    *map(text, numbers),
-                    view.starred(p_text(adjusted), view.established(difference)),
-                ]
-            )
-        )
-    if lines:
-        head = list(map(text, ("Tables", "Vector", "χ²", "df", "p", "Adjusted p")))
-        caption = text("The test that a vector is the same in two tables.")
-        grid = Grid(caption, head, lines, stub=2, folded=len(lines) > MOST_VECTOR_TESTS)
-        marks = {"*": DIFFERS, "†": "Wald's test, which ignores bias; no verdict rests on it."}
-        yield grid.with_marks_explained(marks)
+        stubs = [text(_pair_name(view, test)), view.vector_name(test)]
+        numbers = texts(f"{test.statistic:,.2f}{mark}", str(test.df), p_text(test.pvalue))
+        verdict = view.starred(p_text(adjusted), view.established(difference))
+        lines.append(Line([*stubs, *numbers, verdict]))
+    if not lines:
+        return
+    head = texts("Tables", "Vector", "χ²", "df", "p", "Adjusted p")
+    caption = text("The test that a vector is the same in two tables.")
+    on_paper = selection.regions_wanted(view) and len(lines) <= MAX_VECTOR_TESTS_ON_PAPER
+    marks = {"*": DIFFERS, "†": "Wald's test, which ignores bias; no verdict rests on it."}
+    yield Grid(caption, head, lines, stub=2, folded=not on_paper).with_marks_explained(marks)

@@ -1,13 +1,14 @@
-"""The measures in full, singly and in joint regions."""
+"""The measures in full, singly and in joint regions. The comparison has their verdicts."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
-from squaretab import Evidence, MeasureInfo, Region, RegionDifference
-from squaretab_reports.content.comparison import DEPARTS
-from squaretab_reports.content.page_one.story import Story
+from squaretab import Estimate, MeasureInfo, Region
+from squaretab_reports.content import selection
+from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
+from squaretab_reports.content.page_one import page
 from squaretab_reports.document import (
     BREAK,
     Block,
@@ -21,123 +22,133 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.view import Quantity, View
-from squaretab_reports.words import METHOD_NAMES, capitalised, p_text
+from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS, capitalised, group_by
 
-BIASED = "An estimate's bias is a sizeable part of its error, so this may mislead."
-MOST_LINES = 170  # of a grid on paper: three pages
-ELSEWHERE = "The HTML report and the exports have the other measures too."
-
-
-def _methods(view: View) -> list[str]:
-    """The calibrated interval first, so that a phone shows it."""
-    return sorted(view.settings.intervals, key=lambda method: method != "calibrated")
-
-
-def number_heads(view: View, value: str) -> list[Text]:
-    heads = [f"{capitalised(METHOD_NAMES[method])} {view.level_text}" for method in _methods(view)]
-    if "calibrated" in view.settings.intervals:
-        heads.insert(1, "Bias-corrected")
-        heads.insert(2, "SE")
-    else:
-        heads.insert(0, "SE")
-    return list(map(text, [value, *heads]))
-
-
-def number_cells(view: View, result: Quantity) -> list[Text]:
-    biased = any(note.code == "bias" for note in result.notes)
-    cells = []
-    for method in _methods(view):
-        limits = result.intervals.get(method)
-        doubtful = limits and biased and method in ("wald", "loglog")
-        cells.append(view.limits(limits, " to ") + ("‡" if doubtful else ""))
-    if "calibrated" in view.settings.intervals:
-        corrected = result.bias_corrected  # a search leaves 1e-15 for 0
-        cells.insert(1, view.number(None if corrected is None else round(corrected, 12) + 0.0))
-        cells.insert(2, view.number(result.se))
-    else:
-        cells.insert(0, view.number(result.se))
-    return [view.starred(view.value(result), view.established(result)), *map(text, cells)]
+BIASED = "The estimate's bias is a sizeable part of its error, so this interval may mislead."
+MAX_LINES_ASKED_FOR = 170  # three pages
+MAX_MEMBERS_ON_ONE_LINE = 3  # of a vector
 
 
 def blocks(view: View) -> Iterator[Block]:
-    names = [info.name for info in view.primary_measures if view.applies(info)]
-    lines = len(view.tables) * sum(len(view.variants[name]) for name in names)
-    caption = "with standard errors and intervals."
-    if lines > MOST_LINES and len(view.tables) > 2:
-        leading = [info.name for info in Story(view).measures]
-        if rest := [name for name in names if name not in leading]:
-            if leading:
-                yield _details(view, leading, f"The measures of the summary, {caption}")
-            yield Paragraph(text(ELSEWHERE), small=True)
-            yield replace(_details(view, rest, f"The other measures, {caption}"), folded=True)
-            names = []
-    if names:
-        yield _details(view, names, f"Each measure, {caption}")
+    if not view.has_sample and view.shows("comparison"):
+        return  # which has the values, and there is nothing else
+    shown = selection.measures(view).shown
+    on_paper = _measures_on_paper(view, shown)
+    others = [info for info in view.measures if view.applies(info) and info not in on_paper]
+    contents = ", with standard errors and intervals" if view.has_sample else ""
+    if on_paper:
+        subject = "Each measure" if on_paper == shown else "The measures of the summary"
+        yield _details(view, on_paper, f"{subject}{contents}.")
+    if on_paper != shown:
+        what = "the other measures too" if on_paper else "each estimate's error and intervals"
+        yield Paragraph(text(f"{ELSEWHERE} {what}."), small=True)
+    if others:
+        subject = "The other measures" if on_paper else "Each measure"
+        yield replace(_details(view, others, f"{subject}{contents}."), folded=True)
     yield from _regions(view)
 
 
-def _details(view: View, names: Sequence[str], caption: str) -> Grid:
-    tested = bool(view.evidence)
-    lines = []
-    for infos in (view.variants[name] for name in names):
-        lines.append(Line([_heading(view, infos)]))
-        for table, info in product(view.tables, infos):
-            if view.estimate(table, info).status == "not_applicable":
-                continue
-            stub = (
-                view.name(table)
-                if len(infos) == 1
-                else f"{view.name(table)}, {view.parameter_setting(info)}"
-            )
-            cells = [text(stub), *number_cells(view, view.estimate(table, info))]
-            if tested:
-                cells.append(text(evidence_text(view.evidence.get((table.name, info.model.name)))))
-            lines.append(Line(cells))
-    head = [text("Table"), *number_heads(view, "Estimate")]
-    more = ""
-    if tested:
-        head.append(text("p of its model"))
-        more = "Each p-value is the one on which verdicts rest, before any adjustment."
-    return Grid(text(caption), head, lines).with_marks_explained({"*": DEPARTS, "‡": BIASED}, more)
+def _measures_on_paper(view: View, infos: list[MeasureInfo]) -> list[MeasureInfo]:
+    """All, if they fit on a page or were asked for; and else those of page one, if they fit."""
+    if len(view.tables) == 1:
+        return infos
+    lines_per_measure = len(view.tables) + 1
+    named = [info for info in infos if info.name in view.named_measures]
+    if len(infos) * lines_per_measure <= MAX_LINES_ON_PAPER:
+        return infos
+    if named == infos and len(infos) * len(view.tables) <= MAX_LINES_ASKED_FOR:
+        return infos
+    leading = {info.name for info in page.measures_shown(view)}
+    infos = [info for info in infos if info.name in leading]
+    return infos if len(infos) * lines_per_measure <= MAX_LINES_ON_PAPER else []
 
 
-def _heading(view: View, infos: Sequence[MeasureInfo]) -> Text:
-    info = infos[0]
-    symbol = view.symbol(info) if len(infos) == 1 else view.bare_symbol(info)
-    about = [info.name] if info.symbol else []
-    if not info.describes_only and info.model.title not in info.title:
-        about.append(f"model: {info.model.title}")
-    return text(symbol, " ", strong(info.title), " ", quiet("; ".join(about)))
+def _details(view: View, infos: Sequence[MeasureInfo], caption: str) -> Grid:
+    if len(view.tables) == 1:
+        corner = "Measure"
+        lines = [
+            Line([view.label(info), *number_cells(view, view.estimates(info)[0])]) for info in infos
+        ]
+    else:
+        corner = "Table"
+        variants_by_name = group_by(infos, lambda info: info.name)
+        lines = [line for each in variants_by_name.values() for line in _lines_of(view, each)]
+    head = [text(corner), *number_heads(view, "Estimate" if view.has_sample else "Value")]
+    return Grid(text(caption), head, lines).with_marks_explained({"‡": BIASED})
 
 
-def evidence_text(evidence: Evidence | None) -> str:
-    if evidence is None:
-        return "–"
-    return f"{p_text(evidence.pvalue)} ({evidence.method.split(',')[0]})"
+def _lines_of(view: View, variants: Sequence[MeasureInfo]) -> Iterator[Line]:
+    """One measure's heading, and a line for each table and each setting of its parameters."""
+    info = variants[0]
+    symbol = view.symbol(info) if len(variants) == 1 else view.bare_symbol(info)
+    yield Line(
+        [text(symbol, " ", strong(info.title), " ", quiet(info.name if info.symbol else ""))]
+    )
+    for table, variant in product(view.tables, variants):
+        estimate: Estimate = view.estimate(table, variant)
+        if estimate.status != "not_applicable":
+            setting = f", {view.parameter_setting(variant)}" if len(variants) > 1 else ""
+            yield Line([text(view.name(table), setting), *number_cells(view, estimate)])
 
 
-def members(view: View, region: Region | RegionDifference) -> list[MeasureInfo]:
-    return [view.info(*pair) for pair in zip(region.measures, region.params, strict=True)]
+def _uncalibrated_methods(view: View) -> list[str]:
+    return [method for method in view.settings.intervals if method != "calibrated"]
 
 
-def vector_name(view: View, region: Region | RegionDifference) -> Text:
-    inside = joined(map(view.symbol, members(view, region)), last=", ")
-    return text("" if region.name.startswith("(") else f"{region.name} = ", "(", inside, ")")
+def number_heads(view: View, value: str) -> list[Text]:
+    """The heads of `number_cells`. The calibrated interval comes early, so a phone shows it."""
+    heads = [value]
+    if not view.has_sample:
+        return texts(*heads)
+    if view.is_calibrated:
+        heads += [f"Calibrated {view.level_text}", "Bias-corrected"]
+    heads.append("SE")
+    for method in _uncalibrated_methods(view):
+        heads.append(f"{capitalised(METHOD_NAMES[method])} {view.level_text}")
+    return texts(*heads)
+
+
+def number_cells(view: View, result: Quantity) -> list[Text]:
+    """The value, its error and every interval, with no verdict."""
+    all_limits = [limit for limits in result.intervals.values() for limit in limits or ()]
+    numbers = [result.value, *all_limits]
+    written = dict(zip(numbers, view.numbers(*numbers), strict=True))
+
+    def interval(method: str) -> str:
+        limits = result.intervals.get(method)
+        return " to ".join(written[limit] for limit in limits) if limits else "–"
+
+    cells = [STATUS_WORDS.get(result.status) or written[result.value]]
+    if not view.has_sample:
+        return texts(*cells)
+    if view.is_calibrated:
+        corrected = result.bias_corrected  # a search leaves 1e-15 for 0
+        corrected = None if corrected is None else round(corrected, 12) + 0.0
+        cells += [interval("calibrated"), view.number(corrected)]
+    cells.append(view.number(result.se))
+    biased = any(note.code == "bias" for note in result.notes)
+    for method in _uncalibrated_methods(view):
+        doubtful = biased and method in ("wald", "loglog") and result.intervals.get(method)
+        cells.append(interval(method) + ("‡" if doubtful else ""))
+    return texts(*cells)
 
 
 def _regions(view: View) -> Iterator[Block]:
-    regions = [region for region in view.analysis.regions if region.covariance is not None]
     lines = []
-    for region in regions:
-        v = region.covariance
-        errors = [math.sqrt(row[k]) for k, row in enumerate(v)]
-        correlations = [v[a][b] / errors[a] / errors[b] for a in range(len(v)) for b in range(a)]
-        between = BREAK if len(v) > 3 else ", "  # more would be too wide for one line
-        numbers = [
-            joined(map(view.number, own), between, between)
-            for own in (region.value, errors, correlations)
-        ]
-        lines.append(Line([text(view.name(region.table)), vector_name(view, region), *numbers]))
+    for region in view.analysis.regions:
+        if region.covariance is not None:
+            stubs = [text(view.name(region.table)), view.vector_name(region)]
+            lines.append(Line([*stubs, *_region_cells(view, region)]))
     if lines:
-        head = list(map(text, ("Table", "Vector", "Estimates", "SE", "Correlation")))
-        yield Grid(text("Measures taken jointly."), head, lines, stub=2, folded=not view.few_tables)
+        head = texts("Table", "Vector", "Estimates", "SE", "Correlation")
+        on_paper = view.few_tables and selection.regions_wanted(view)
+        yield Grid(text("Measures taken jointly."), head, lines, stub=2, folded=not on_paper)
+
+
+def _region_cells(view: View, region: Region) -> Iterator[Text]:
+    covariance, size = region.covariance, len(region.measures)
+    errors = [math.sqrt(covariance[a][a]) for a in range(size)]
+    correlations = [covariance[a][b] / errors[a] / errors[b] for a in range(size) for b in range(a)]
+    separator = BREAK if size > MAX_MEMBERS_ON_ONE_LINE else ", "
+    for numbers in (region.value, errors, correlations):
+        yield joined(map(view.number, numbers), separator, separator)

@@ -1,36 +1,51 @@
-"""The grid of results by table that several sections share."""
+"""The grids of results by table that several sections share."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 from squaretab import Table
-from squaretab_reports.document import BREAK, Grid, Line, Text, text
+from squaretab_reports.document import BREAK, PAGE_WIDTH_IN_DIGITS, Grid, Line, Text, text
 from squaretab_reports.view import View
 
-T = TypeVar("T")
-ACROSS = 6  # up to this many tables are columns; more are rows
-ROOMY = 3  # columns, up to which each result has one line
-
-
-def one_line(cell: Text) -> Text:
-    return text(*(" " if span == BREAK else span for span in cell))
+Item = TypeVar("Item")
+MAX_TABLES_ACROSS = 6  # up to this many tables are columns; more are rows
+MAX_LINES_ON_PAPER = 60  # of a grid of details, which is a page; a longer one is folded away
+VERDICT_INTERVAL = "The interval that the verdict used, which allows for the number of verdicts."
+ELSEWHERE = "The HTML report and the exports have"
 
 
 def by_table(
     view: View,
     caption: Text,
     corner: str,
-    things: Sequence[T],
-    label: Callable[[T], Text],
-    cell: Callable[[Table, T], Text],
+    items: Sequence[Item],
+    label: Callable[[Item], Text],
+    cell: Callable[[Table, Item], Text],
 ) -> Grid:
+    """A cell for each table and item, such as a measure. `corner` heads the items' labels."""
     names = [text(name) for name in view.names.values()]
-    rows = [[cell(table, thing) for table in view.tables] for thing in things]
-    head, stubs = [text(corner), *names], list(map(label, things))
-    if len(names) > ACROSS:
-        head, stubs = [text("Table"), *stubs], names
-        rows = [list(column) for column in zip(*rows, strict=True)]
-    if len(head) - 1 <= ROOMY:
-        rows = [list(map(one_line, row)) for row in rows]
+    labels = [label(item) for item in items]
+    if len(names) <= MAX_TABLES_ACROSS:
+        head, stubs = [text(corner), *names], labels
+        rows = [[cell(table, item) for table in view.tables] for item in items]
+    else:
+        head, stubs = [text("Table"), *labels], names
+        rows = [[cell(table, item) for item in items] for table in view.tables]
     lines = [Line([stub, *row]) for stub, row in zip(stubs, rows, strict=True)]
-    return Grid(caption, head, lines, reflow=3)
+    return on_one_line_if_it_fits(Grid(caption, head, lines, reflow=3))
+
+
+def on_one_line_if_it_fits(grid: Grid) -> Grid:
+    """With the two lines of each cell side by side, if the page is wide enough for that."""
+    lines = [replace(line, cells=list(map(one_line, line.cells))) for line in grid.lines]
+    flattened = replace(grid, lines=lines)
+    return flattened if sum(flattened.widths()) <= PAGE_WIDTH_IN_DIGITS else grid
+
+
+def one_line(cell: Text) -> Text:
+    return text(*(" " if span == BREAK else span for span in cell))
+
+
+def texts(*strings: str) -> list[Text]:
+    return [text(string) for string in strings]

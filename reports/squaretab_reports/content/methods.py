@@ -1,15 +1,19 @@
-"""The methods, ready to quote."""
+"""The methods, ready to quote. They speak only of what this analysis did."""
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterator, Sequence
 
-from squaretab import MeasureInfo
-from squaretab_reports.content import sampling
+from squaretab import MeasureInfo, Model
+from squaretab_reports.content import sampling, selection
 from squaretab_reports.document import (
     Block,
+    Bullets,
     Formula,
     Heading,
     Paragraph,
     Span,
+    Text,
     joined,
     quiet,
     strong,
@@ -20,7 +24,7 @@ from squaretab_reports.words import capitalised, parameter_text, subscripted, wi
 
 INTERVALS = {
     "wald": "Wald intervals are the estimate plus or minus a quantile times its standard error, "
-    "unclipped, as in the papers that define the measures. They ignore the estimate's bias.",
+    "unclipped. They ignore the estimate's bias.",
     "loglog": "Log-log intervals are Wald intervals for ln(−ln θ), carried back.",
     "bootstrap": "Bootstrap intervals are percentiles of 9,999 multinomial resamples. They add the "
     "estimate's bias a second time.",
@@ -35,6 +39,7 @@ REGIONS = (
     "A calibrated joint region is an ellipse about the bias-corrected estimates, and the test that "
     "a vector is the same in two tables compares those centres."
 )
+DIFFERENCES = "An interval for a difference combines the two tables' limits (MOVER)."
 FITS = (
     "Models were fitted by maximum likelihood; degrees of freedom leave out empty groups of cells. "
     "AIC is G² − 2 df, and BIC is G² − df ln n."
@@ -53,50 +58,68 @@ HETEROGENEITY = (
     "estimates, with errors from their calibrated intervals and Satterthwaite's degrees of freedom."
 )
 TRENDS = "A trend is the weighted least-squares line through the bias-corrected estimates."
+NOTATION = text(
+    "Below, p",
+    Span("ij", "sub"),
+    " is the share of row i and column j among r categories, and weights sum to 1. "
+    "A definition that measures share is given once.",
+)
+AUTHORS_AND_YEAR = re.compile(r".+?\(\d{4}[a-z]?\)(?=\.|$)")
 
 
 def blocks(view: View) -> Iterator[Block]:
     yield Paragraph(text(" ".join(_on_estimates(view))))
     if sentences := list(_on_verdicts(view)):
         yield Paragraph(text(" ".join(sentences)))
-    yield Heading(text("Measures"))
-    yield Paragraph(
-        text(
-            "Below, p",
-            Span("ij", "sub"),
-            " is the probability of row i and column j among r "
-            "categories, and weights sum to 1. A definition that measures share is given once.",
-        )
-    )
-    yield from _measures(view)
-    yield from _models(view)
+    infos = selection.primary_measures(view)
+    infos += [variants[0] for variants in view.category_variants.values()]
+    already_given: set[str] = set()  # formulas, and what parameters mean
+    if infos:
+        yield Heading(text("Measures"))
+        yield Paragraph(NOTATION)
+    for info in infos:
+        yield Paragraph(_definition(view, info, already_given))
+        yield from (Formula(tex) for tex in info.formula if tex and tex not in already_given)
+        already_given.update(info.formula)
+    repeated = [info for repeats in selection.measures(view).repeats for info in repeats.others]
+    if repeated:
+        definitions = [_definition(view, info, already_given) for info in repeated]
+        yield Bullets(definitions, "folded", "The measures that repeat others")
+    yield from _models(view, infos)
+    yield from _references(infos)
 
 
 def _on_estimates(view: View) -> Iterator[str]:
     analysis = view.analysis
     yield (
         f"Measures were computed with squaretab {analysis.versions.get('squaretab', '')} from the "
-        "observed proportions, with no count altered."
+        "observed proportions, with no cell altered."
     )
     yield from sampling.methods(view.tables)
+    if not view.has_sample:
+        return
     yield from (INTERVALS[method] for method in view.settings.intervals)
-    if "calibrated" in view.settings.intervals and sampling.complex_tables(view.tables):
+    if view.is_calibrated and sampling.complex_tables(view.tables):
         yield UNDER_DESIGN
-    if any(region.calibrated for region in analysis.regions):
+    if selection.regions_wanted(view) and any(region.calibrated for region in analysis.regions):
         yield REGIONS
-    if analysis.differences and {*view.settings.intervals} - {"wald"}:
-        yield "An interval for a difference combines the two tables' limits (MOVER)."
+    if analysis.differences and set(view.settings.intervals) - {"wald"}:
+        yield DIFFERENCES
 
 
 def _on_verdicts(view: View) -> Iterator[str]:
     analysis = view.analysis
-    if analysis.fits:
+    if not view.has_sample:
+        return
+    has_fits = bool(selection.models(view).shown)
+    complex_tables = sampling.complex_tables(view.tables)
+    if has_fits:
         yield FITS
-    if (analysis.evidence or analysis.fits) and sampling.complex_tables(view.tables):
+    if complex_tables and (has_fits or analysis.evidence or analysis.tests):
         yield RAO_SCOTT
-    if analysis.evidence and len(sampling.complex_tables(view.tables)) < len(view.tables):
+    if analysis.evidence and has_fits and len(complex_tables) < len(view.tables):
         yield EVIDENCE
-    if any(each.pvalue is not None for each in analysis.heterogeneity):
+    if any(test.pvalue is not None for test in analysis.heterogeneity):
         yield HETEROGENEITY
     if analysis.trends:
         yield TRENDS
@@ -104,58 +127,67 @@ def _on_verdicts(view: View) -> Iterator[str]:
         yield analysis.verdict_rules
 
 
-def _measures(view: View) -> Iterator[Block]:
-    seen = {""}  # formulas, and what was said of parameters
-    per_category = [variants[0] for variants in view.category_variants.values()]
-    for info in (*filter(view.applies, view.primary_measures), *per_category):
-        name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
-        sources = list(info.references)
-        if info.plugin.name != "squaretab":
-            sources.append(f"Computed by {info.plugin}.")
-        words = " ".join(filter(None, _description(view, info, seen)))
-        yield Paragraph(text(name, f" {words} ", quiet(" ".join(sources))))
-        yield from (Formula(tex) for tex in info.formula if tex not in seen)
-        seen.update(info.formula)
-
-
-def _description(view: View, info: MeasureInfo, seen: set[str]) -> Iterator[str]:
-    yield info.summary
-    ends = [
-        with_minus_sign(f"{sign * float('inf') if bound is None else bound:.5g}")
-        for bound, sign in zip(info.bounds, (-1, 1), strict=True)
-    ]
-    low, high = (
-        f"{end} ({meaning})" if meaning else end
-        for end, meaning in zip(ends, info.bound_meanings, strict=True)
-    )
-    null = (
-        ""
-        if info.describes_only
-        else f", and is {with_minus_sign(f'{info.null_value:g}')} under {info.model.title}"
-    )
-    yield f"It ranges from {low} to {high}{null}."
+def _definition(view: View, info: MeasureInfo, already_given: set[str]) -> Text:
+    sentences = [info.summary, _range_sentence(view, info)]
     if info.bounds_vary:
-        yield "Its limits depend on r."
+        sentences.append("Its limits depend on r.")
+    sentences += _parameter_sentences(view, info, already_given)
+    credits = []
+    if info.references:
+        credits.append(f"{'; '.join(map(_citation, info.references))}.")
+    if info.plugin.name != "squaretab":
+        credits.append(f"Computed by {info.plugin}.")
+    name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
+    return text(name, f" {' '.join(filter(None, sentences))} ", quiet(" ".join(credits)))
+
+
+def _range_sentence(view: View, info: MeasureInfo) -> str:
+    ends = []
+    for bound, infinity, meaning in zip(
+        info.bounds, (-math.inf, math.inf), info.bound_meanings, strict=True
+    ):
+        end = with_minus_sign(f"{infinity if bound is None else bound:.5g}")
+        ends.append(f"{end} ({meaning})" if meaning else end)
+    sentence = f"It ranges from {ends[0]} to {ends[1]}"
+    if not info.describes_only:
+        null_value = with_minus_sign(f"{info.null_value:g}")
+        sentence += f", and is {null_value} under {view.model(info.model).title}"
+    return f"{sentence}."
+
+
+def _parameter_sentences(view: View, info: MeasureInfo, already_given: set[str]) -> Iterator[str]:
     for parameter in info.parameters:
-        values = dict.fromkeys(
-            parameter_text(each.params.get(parameter.name, "not set"))
-            for each in view.variants_of(info)
-        )
-        yield f"Here {parameter.symbol} = {', '.join(values)}."
-        if parameter.help not in seen:
+        values = [each.params.get(parameter.name) for each in view.variants_of(info)]
+        written = dict.fromkeys(parameter_text(value) for value in values if value is not None)
+        if not written:
+            continue
+        yield f"Here {parameter.symbol} = {', '.join(written)}."
+        if parameter.help and parameter.help not in already_given:
             yield f"({parameter.symbol}: {parameter.help})"
-        seen.add(parameter.help)
+            already_given.add(parameter.help)
 
 
-def _models(view: View) -> Iterator[Block]:
-    fitted = {fit.model for fit in view.analysis.fits if fit.status != "not_applicable"}
-    models = [
-        info.model
-        for info in view.primary_measures
-        if view.applies(info) and not info.describes_only
-    ]
-    models += [method.model for method in view.analysis.methods if method.name in fitted]
-    if described := dict.fromkeys((capitalised(m.title), m.description) for m in models):
+def _citation(reference: str) -> str:
+    """Its authors and year; or all of a reference in another style."""
+    start = AUTHORS_AND_YEAR.match(reference)
+    return start[0] if start else reference.rstrip(". ")
+
+
+def _references(infos: Sequence[MeasureInfo]) -> Iterator[Block]:
+    """Each once, on a line of its own, if it says more than its citation."""
+    references = {reference for info in infos for reference in info.references}
+    in_full = sorted(each for each in references if each.rstrip(". ") != _citation(each))
+    if in_full:
+        yield Heading(text("References"))
+        yield Bullets([text(reference) for reference in in_full], "small")
+
+
+def _models(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
+    models: list[Model] = [info.model for info in infos if not info.describes_only]
+    models += [method.model for method in selection.models(view).shown]
+    definitions = []
+    for model in {model.name: view.model(model) for model in models}.values():
+        definitions.append(text(strong(f"{capitalised(model.title)}."), f" {model.description}"))
+    if definitions:
         yield Heading(text("Models"))
-        parts = (text(strong(f"{title}."), f" {words}") for title, words in described)
-        yield Paragraph(joined(parts, " ", " "))
+        yield Paragraph(joined(definitions, " ", " "))

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Trend
+from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Table, Trend
 from squaretab.writing import listing
 from squaretab_reports.document import Block, Bullets, Paragraph, Text, joined, strong, text
 from squaretab_reports.view import View
-from squaretab_reports.words import group_distinct
+from squaretab_reports.words import group_by
 
-MOST_ALIKE = 3  # notes of one kind that are given singly
+MAX_WORDINGS = 3  # of notes with one code; of more, the first stands for the rest
+MAX_SUBJECTS = 6  # that are named before one message
 # What the grids already mark, or only an author would look for.
-ROUTINE = {
+ROUTINE_CODES = {
     "bias", "deciding_pair", "design", "df_reduced", "empty_group", "kink", "monte_carlo",
     "no_interval", "not_applicable", "numerical_gradient", "parameters_omitted", "saturated",
     "small_expected", "zero_cell",
@@ -20,74 +21,113 @@ ROUTINE = {
 
 
 class Remark(NamedTuple):
+    """A note, with the result that it belongs to."""
+
     table: str  # as reports name it; empty for a comparison of tables
-    about: Text  # empty for the table itself
+    about: Text  # how a sentence names the result; empty for the table itself
     note: Note
     subject: str = ""  # the name of the measure or the model
 
 
+# Collecting the notes
+
+
 def remarks(view: View) -> Iterator[Remark]:
+    """The notes of every table and every result."""
     analysis = view.analysis
     for table in view.tables:
-        yield from (Remark(view.name(table), (), note) for note in table.notes)
-    for table, infos in product(view.tables, view.variants.values()):
-        yield from _on_measure(
-            view, view.name(table), infos, [view.estimate(table, i) for i in infos]
-        )
+        yield from _remarks(view.name(table), (), table.notes)
+    for table, variants in product(view.tables, view.variants.values()):
+        yield from _on_measure(view, table, variants)
     for table, info in product(view.tables, analysis.category_measures):
         for estimate in view.category_estimates(table, info):
             about = text(f"{info.title} of {estimate.category}")
-            yield from (Remark(view.name(table), about, n, info.name) for n in estimate.notes)
+            yield from _remarks(view.name(table), about, estimate.notes, info.name)
     for region in analysis.regions:
-        yield from (Remark(view.name(region.table), text(region.name), n) for n in region.notes)
+        yield from _remarks(view.name(region.table), text(region.name), region.notes)
     for fit in analysis.fits:
         about = text(f"fit of {view.methods['model', fit.model].title}")
-        yield from (Remark(view.name(fit.table), about, note, fit.model) for note in fit.notes)
+        yield from _remarks(view.name(fit.table), about, fit.notes, fit.model)
     for test in analysis.tests:
         about = text(view.methods["test", test.test].title)
-        yield from (Remark(view.name(test.table), about, note) for note in test.notes)
-    across: list[Difference | Trend | Heterogeneity] = [
+        yield from _remarks(view.name(test.table), about, test.notes)
+    yield from _across_tables(view)
+
+
+def _remarks(table: str, about: Text, notes: Iterable[Note], subject: str = "") -> list[Remark]:
+    return [Remark(table, about, note, subject) for note in notes]
+
+
+def _on_measure(view: View, table: Table, variants: Sequence[MeasureInfo]) -> Iterator[Remark]:
+    """A note that holds all along a parameter grid is given once."""
+    estimates = [view.estimate(table, info) for info in variants]
+    for info, estimate in zip(variants, estimates, strict=True):
+        for note in estimate.notes:
+            if not all(note in other.notes for other in estimates):
+                yield Remark(view.name(table), view.symbol(info), note, info.name)
+            elif info is variants[0]:
+                yield Remark(view.name(table), view.bare_symbol(info), note, info.name)
+
+
+def _across_tables(view: View) -> Iterator[Remark]:
+    """A note that only gives the result's status repeats those of the tables, and is left out."""
+    analysis = view.analysis
+    comparisons: list[Difference | Trend | Heterogeneity] = [
         *analysis.differences,
         *analysis.trends,
         *analysis.heterogeneity,
     ]
-    for result in across:
-        own = (note for note in result.notes if note.code != result.status)
-        about = view.symbol(view.info(result.measure, result.params))
-        yield from (Remark("", about, note, result.measure) for note in own)
-    for test_of_vector in analysis.region_differences:
-        own = (note for note in test_of_vector.notes if note.code != test_of_vector.status)
-        yield from (Remark("", text(test_of_vector.name), note) for note in own)
+    for result in comparisons:
+        if notes := [note for note in result.notes if note.code != result.status]:
+            about = view.symbol(view.info(result.measure, result.params))
+            yield from _remarks("", about, notes, result.measure)
+    for test in analysis.region_differences:
+        notes = [note for note in test.notes if note.code != test.status]
+        yield from _remarks("", text(test.name), notes)
 
 
-def _on_measure(
-    view: View, table: str, infos: Sequence[MeasureInfo], estimates: Sequence[Estimate]
-) -> Iterator[Remark]:
-    for info, estimate in zip(infos, estimates, strict=True):
-        for note in estimate.notes:
-            if not all(note in other.notes for other in estimates):
-                yield Remark(table, view.symbol(info), note, info.name)
-            elif info is infos[0]:  # one that holds all along a grid is said once
-                yield Remark(table, view.bare_symbol(info), note, info.name)
-
-
-def _serious(view: View, note: Note) -> bool:
+def _is_serious(view: View, note: Note) -> bool:
     """Whether it changes the reading of a calibrated interval or a verdict, where there is one."""
     if note.code == "bias":
-        return "calibrated" not in view.settings.intervals
+        return not view.is_calibrated
     return note.warning and note.code not in ("failed", "small_expected")
 
 
-def doubts(view: View, estimate: Estimate) -> bool:
-    return any(_serious(view, note) for note in estimate.notes)
+def has_serious_warning(view: View, estimate: Estimate) -> bool:
+    return any(_is_serious(view, note) for note in estimate.notes)
 
 
-def _item(view: View, found: Sequence[Remark], message: str) -> Text:
+# Wording them
+
+
+def _items(view: View, remarks: Iterable[Remark], max_wordings: int | None) -> Iterator[Text]:
+    """An item for each message. With no `max_wordings`, every message is given in full."""
+    for code, same_code in group_by(remarks, lambda remark: remark.note.code).items():
+        by_message = group_by(same_code, lambda remark: remark.note.message)
+        if code == "bias" and max_wordings:
+            message = "Noise biases the estimate, so a Wald interval may mislead."
+            yield _item(view, same_code, message)
+        elif max_wordings is None or len(by_message) <= max_wordings:
+            yield from (_item(view, own, message) for message, own in by_message.items())
+        else:
+            yield _first_for_all(view, by_message)
+
+
+def _first_for_all(view: View, by_message: dict[str, list[Remark]]) -> Text:
+    (message, own), *rest = by_message.items()
+    tables = dict.fromkeys(remark.table for _, others in rest for remark in others if remark.table)
+    where = f" in {listing(tables, 4)}" if tables and len(view.tables) > 1 else ""
+    count = "is one" if len(rest) == 1 else f"are {len(rest)}"
+    return _item(view, own, f"{message} There {count} more like it{where}.")
+
+
+def _item(view: View, remarks: Sequence[Remark], message: str) -> Text:
     """'In A and B (φ, τ): the message'."""
-    tables = [name for name in group_distinct((r.table, 0) for r in found) if name]
-    subjects = [about for about in group_distinct((r.about, 0) for r in found) if about]
-    if len(subjects) > 6:
-        subjects[5:] = [text(f"{len(subjects) - 5} more")]
+    tables = list(dict.fromkeys(remark.table for remark in remarks if remark.table))
+    subjects = list(dict.fromkeys(remark.about for remark in remarks if remark.about))
+    if len(subjects) > MAX_SUBJECTS:
+        named = MAX_SUBJECTS - 1
+        subjects[named:] = [text(f"{len(subjects) - named} more")]
     about = joined(subjects)
     if len(view.tables) == 1:
         return text("For ", about, f": {message}") if about else text(message)
@@ -100,58 +140,46 @@ def _item(view: View, found: Sequence[Remark], message: str) -> Text:
     return text(strong(place), text(" (", about, ")") if about else "", f": {message}")
 
 
-def _items(view: View, found: Iterable[Remark], most: int) -> Iterator[Text]:
-    """Of one kind of note in many wordings, the first stands for the rest."""
-    for alike in group_distinct((remark.note.code, remark) for remark in found).values():
-        by_message = list(group_distinct((remark.note.message, remark) for remark in alike).items())
-        if alike[0].note.code == "bias" and most <= MOST_ALIKE:
-            yield _item(view, alike, "Noise biases the estimate, so a Wald interval may mislead.")
-            continue
-        if len(by_message) <= most:
-            yield from (_item(view, own, message) for message, own in by_message)
-            continue
-        (message, own), *rest = by_message
-        others = [remark for _, remarks in rest for remark in remarks]
-        places = dict.fromkeys(r.table for r in others) if len(view.tables) > 1 else {}
-        likewise = f" in {listing(filter(None, places), 4)}" if any(places) else ""
-        yield _item(view, own, f"{message} There are {len(rest)} more like it{likewise}.")
+# Where they stand
 
 
-def _box(view: View, found: Iterable[Remark], general: Sequence[Note]) -> Iterator[Block]:
-    items = [text(note.message) for note in general if note.warning]
-    items += _items(view, (r for r in found if _serious(view, r.note)), MOST_ALIKE)
+def warnings(view: View, infos: Sequence[MeasureInfo], models: Sequence[str]) -> Iterator[Block]:
+    """For page one: those of the analysis and its tables, and of these measures and models."""
+    subjects = {*(info.name for info in infos), *models}
+    relevant = [each for each in remarks(view) if not each.about or each.subject in subjects]
+    return _warning_box(view, relevant)
+
+
+def all_warnings(view: View) -> Iterator[Block]:
+    """For a report without page one."""
+    return _warning_box(view, remarks(view))
+
+
+def _warning_box(view: View, remarks: Iterable[Remark]) -> Iterator[Block]:
+    items = [text(note.message) for note in view.analysis.notes if note.warning]
+    serious = [remark for remark in remarks if _is_serious(view, remark.note)]
+    items += _items(view, serious, MAX_WORDINGS)
     if items:
         yield Bullets(items, "warnings", "Read with care")
 
 
-def warnings(view: View, infos: Sequence[MeasureInfo], models: Sequence[str]) -> Iterator[Block]:
-    """Those of the analysis and its tables, and those that bear on these measures and models."""
-    names = {*(info.name for info in infos), *models}
-    found = (r for r in remarks(view) if not r.about or r.subject in names)
-    return _box(view, found, view.analysis.notes)
-
-
-def all_warnings(view: View) -> Iterator[Block]:
-    return _box(view, remarks(view), view.analysis.notes)
-
-
-def on_comparison(view: View) -> Iterator[Block]:
-    found = [
-        r
-        for r in remarks(view)
-        if r.table and r.subject in view.variants and _serious(view, r.note)
-    ]
-    for item in _items(view, found, 1):
+def on_comparison(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
+    """The footnotes of the estimates that the comparison marks with ‡."""
+    subjects = {info.name for info in infos}
+    on_estimates = [each for each in remarks(view) if each.table and each.subject in subjects]
+    serious = [remark for remark in on_estimates if _is_serious(view, remark.note)]
+    for item in _items(view, serious, 1):
         yield Paragraph(text("‡ ", item), small=True)
 
 
 def blocks(view: View) -> Iterator[Block]:
-    found = list(remarks(view))
-    told = [remark for remark in found if remark.note.code not in ROUTINE]
-    items = list(_items(view, told, MOST_ALIKE))
-    if items:
-        yield Bullets(list(dict.fromkeys(items)), "small")
-    if found:
-        start = "" if items else "There are only routine notes. "
-        yield Paragraph(text(start, "The HTML report and the exports have every note."), small=True)
-        yield Bullets(list(_items(view, found, len(found) + MOST_ALIKE)), "folded", "Every note")
+    """The section of notes. Routine ones are folded away, and so are a table's own warnings."""
+    every_remark = list(remarks(view))
+    notable = [remark for remark in every_remark if remark.note.code not in ROUTINE_CODES]
+    in_warning_box = [each for each in notable if not each.about and _is_serious(view, each.note)]
+    if len({remark.note.message for remark in in_warning_box}) <= MAX_WORDINGS:
+        notable = [remark for remark in notable if remark not in in_warning_box]
+    if notable:
+        yield Bullets(list(dict.fromkeys(_items(view, notable, MAX_WORDINGS))), "small")
+    if every_remark:
+        yield Bullets(list(_items(view, every_remark, None)), "folded", "Every note")

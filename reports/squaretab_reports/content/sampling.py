@@ -6,7 +6,7 @@ from squaretab import Table
 from squaretab.writing import listing
 from squaretab_reports.words import count_text, plural, range_text
 
-_REPLICATES = {
+_REPLICATE_METHODS = {
     "jk1": "jackknife",
     "jk2": "paired jackknife",
     "brr": "balanced half-sample",
@@ -28,7 +28,7 @@ def design_of(table: Table) -> str:
     if design is None:
         return listing(parts) or "a simple random sample"
     if design.method == "replicates":
-        kind = _REPLICATES.get(design.replicate_method, "")
+        kind = _REPLICATE_METHODS.get(design.replicate_method, "")
         return f"{design.replicates} {kind} replicate weights".replace("  ", " ")
     strata = f"{design.strata:,} strata" if design.strata > 1 else ""
     if design.method == "clusters":
@@ -40,11 +40,11 @@ def design_of(table: Table) -> str:
 
 def in_brief(tables: Sequence[Table]) -> str:
     """For page one."""
-    own = complex_tables(tables)
-    if not own:
+    weighted = complex_tables(tables)
+    if not weighted:
         return ""
-    designs = {(design_of(table), table.sampling.df) for table in own}
-    if len(designs) == 1 and len(own) == len(tables):
+    designs = {(design_of(table), table.sampling.df) for table in weighted}
+    if len(designs) == 1 and len(weighted) == len(tables):
         ((design, df),) = designs
         degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
         if df == 0:
@@ -52,9 +52,11 @@ def in_brief(tables: Sequence[Table]) -> str:
         start = f"The sample has {design}{degrees}, which the intervals and tests allow for."
     else:
         return "The intervals and tests allow for the weights and design of each sample."
-    effects = [table.sampling.design_effect for table in own if table.sampling.effective_size]
+    effects = [table.sampling.design_effect for table in weighted if table.sampling.effective_size]
     sizes = [
-        round(table.sampling.effective_size or 0) for table in own if table.sampling.effective_size
+        round(table.sampling.effective_size or 0)
+        for table in weighted
+        if table.sampling.effective_size
     ]
     if not sizes:
         return start
@@ -64,10 +66,12 @@ def in_brief(tables: Sequence[Table]) -> str:
 
 
 def methods(tables: Sequence[Table]) -> Iterator[str]:
-    own = complex_tables(tables)
-    kinds = {table.sampling.design.method if table.sampling.design else "" for table in own}
-    if len(own) < len(tables):
-        rest = "of tables with no weights or design " if own else ""
+    weighted = complex_tables(tables)
+    kinds = {table.sampling.design.method if table.sampling.design else "" for table in weighted}
+    if any(table.cells == "amounts" for table in tables):
+        yield "Amounts are described as they stand."
+    if any(table.n is not None and table.sampling.simple for table in tables):
+        rest = "of tables with no weights or design " if weighted else ""
         yield f"Standard errors {rest}are by the delta method under multinomial sampling."
     if "" in kinds:
         yield "For weighted tables, errors are linearised with the subjects as independent."
@@ -88,7 +92,7 @@ def methods(tables: Sequence[Table]) -> Iterator[str]:
             "Intervals use t on these degrees of freedom. Tables from one survey are domains of "
             "its design, and their differences allow for the sample that they share."
         )
-    if own:
+    if weighted:
         yield (
             "The design effect is the mean over the cells of their variance against that of a "
             "simple random sample, and the effective size is n divided by it."

@@ -1,7 +1,7 @@
-"""The input tables: their sampling, and their counts, which are shaded as heat maps."""
+"""The input tables: their sampling, and their cells, which are shaded as heat maps."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from squaretab import Table
 from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
+from squaretab_reports.content.layout import ELSEWHERE, texts
 from squaretab_reports.document import (
     PAGE_WIDTH_IN_DIGITS,
     SHADES,
     Block,
+    Bullets,
     Grid,
     Line,
     Paragraph,
@@ -26,73 +28,78 @@ from squaretab_reports.figures.heat import Scale
 from squaretab_reports.view import View
 from squaretab_reports.words import count_text, percent
 
-MOST_PRINTED = 30  # categories; a larger table is shown as a picture only
-MOST_TABLES = 60  # with more, no counts are printed
-MOST_WITH_SHARES = 10  # categories
-MOST_CELLS = 1500  # on paper
-GUTTER = 0.026  # between narrow grids, as a share of the page
-DIGIT = "\N{FIGURE SPACE}"
+MAX_CATEGORIES_PRINTED = 30  # a larger table is shown as a picture only
+MAX_CATEGORIES_WITH_PERCENTAGES = 10
+MAX_TABLES_PRINTED = 100
+MAX_CELLS_ON_PAPER = 1000  # of all the tables together; a lone table is always printed
+GAP_BETWEEN_GRIDS = 0.026  # as a share of the page
+DIGIT_SPACE = "\N{FIGURE SPACE}"
 _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
 
 
 def blocks(view: View) -> Iterator[Block]:
-    head = (
-        "Table",
-        "Rows by columns",
-        "Categories",
-        "n",
-        "Below the diagonal",
-        "On it",
-        "Above it",
-    )
-    lines = [_overview(view, table) for table in view.tables]
-    # Page one has said as much of a few tables.
-    told = view.few_tables and "summary" in view.settings.report.sections
-    yield Grid(text("The tables."), list(map(text, head)), lines, stub=2, folded=told)
+    yield _overview(view)
     yield from _designs(view)
-    if len(view.tables) > MOST_TABLES:
-        yield Paragraph(text("The Excel and JSON exports have the counts of so many tables."))
+    if len(view.tables) > MAX_TABLES_PRINTED:
+        yield Paragraph(text("The Excel and JSON exports have the cells of so many tables."))
         return
     scale = Scale.of(view.tables)
-    small = [table for table in view.tables if len(table.counts) <= MOST_PRINTED]
-    if small:
-        yield from _key(view, small, scale)
-    yield from _on_paper([_cells(view, table, scale) for table in view.tables])
-    if len(small) < len(view.tables):
-        words = f"Counts are printed up to {MOST_PRINTED} categories. The exports have them all."
-        yield Paragraph(text(words), small=True)
+    printed = [table for table in view.tables if len(table.counts) <= MAX_CATEGORIES_PRINTED]
+    cell_count = sum((len(table.counts) + 2) ** 2 for table in printed)
+    folded = len(printed) > 1 and cell_count > MAX_CELLS_ON_PAPER
+    cells: list[Grid | Picture] = []
+    for table in view.tables:
+        if len(table.counts) > MAX_CATEGORIES_PRINTED:
+            cells.append(pictures.heat_map(view, table, scale))
+        else:
+            cells.append(replace(_cells(view, table, scale), folded=folded))
+    if folded:
+        yield Paragraph(text(f"{ELSEWHERE} the cells of each table."), small=True)
+    yield from _side_by_side(cells)
+    if printed:
+        yield from _key(view, printed, scale, folded)
+    if len(printed) < len(view.tables):
+        limit = f"Cells are printed up to {MAX_CATEGORIES_PRINTED} categories."
+        yield Paragraph(text(f"{limit} The exports have them all."), small=True)
 
 
-def _cells(view: View, table: Table, scale: Scale) -> Grid | Picture:
-    if len(table.counts) > MOST_PRINTED:
-        return pictures.heat_map(view, table, scale)
-    return _counts(view, table, scale)
-
-
-def _on_paper(blocks: list[Grid | Picture]) -> Iterator[Block]:
-    """Narrow grids share a row while they fit, and after so many cells the rest are folded."""
-    cells, used, folded = 0, 1.0, False
+def _side_by_side(blocks: Sequence[Grid | Picture]) -> Iterator[Block]:
+    """Narrow grids share a row of the page while they fit."""
+    row_width = 1.0
     for block in blocks:
         if isinstance(block, Picture):
-            used = 1
+            row_width = 1.0
             yield block
             continue
-        width, folded = sum(block.shares()) + GUTTER, cells >= MOST_CELLS
-        beside = used + width <= 1
-        used = used + width if beside else width
-        cells += len(block.head) * len(block.lines)
-        yield replace(block, beside=beside, folded=folded)
-    if folded:
-        yield Paragraph(text("The HTML report has the counts of the other tables too."), small=True)
+        width = sum(block.shares()) + GAP_BETWEEN_GRIDS
+        beside = row_width + width <= 1
+        row_width = row_width + width if beside else width
+        yield replace(block, beside=beside)
 
 
-def _overview(view: View, table: Table) -> Line:
-    named = table.rows or table.columns
-    variables = f"{table.rows or '–'} by {table.columns or '–'}" if named else "–"
-    size = f"{len(table.counts):,}{_SCALES[table.scale]}"
-    p = table.probabilities
-    shares = (f"{share:.1%}" for share in (np.tril(p, -1).sum(), np.trace(p), np.triu(p, 1).sum()))
-    return Line(list(map(text, (view.name(table), variables, size, count_text(table.n), *shares))))
+def _overview(view: View) -> Grid:
+    """A line for each table. The two sides of the diagonal mean nothing without an order."""
+    tables = view.tables
+    columns = {"Table": [view.name(table) for table in tables]}
+    if any(table.rows or table.columns for table in tables):
+        variables = [f"{table.rows or '–'} by {table.columns or '–'}" for table in tables]
+        if view.few_tables or len(set(variables)) > 1:
+            columns["Rows by columns"] = variables
+    stub = len(columns)
+    columns["Categories"] = [f"{len(table.counts):,}{_SCALES[table.scale]}" for table in tables]
+    if view.has_sample:
+        columns["n"] = [count_text(table.n) for table in tables]
+    if any(table.cells == "amounts" for table in tables):
+        columns["Total"] = [f"{count_text(t.counts.sum())} {t.unit}".strip() for t in tables]
+    shares = [table.probabilities for table in tables]
+    columns["On the diagonal"] = [f"{np.trace(p):.1%}" for p in shares]
+    has_sides = all(table.order_declared for table in tables) or not view.in_study
+    if has_sides and any(table.scale == "ordinal" for table in tables):
+        columns["Below it"] = [f"{np.tril(p, -1).sum():.1%}" for p in shares]
+        columns["Above it"] = [f"{np.triu(p, 1).sum():.1%}" for p in shares]
+    lines = [Line(texts(*cells)) for cells in zip(*columns.values(), strict=True)]
+    told_on_page_one = view.few_tables and view.shows("summary")
+    return Grid(text("The tables."), texts(*columns), lines, stub=stub, folded=told_on_page_one)
 
 
 def _designs(view: View) -> Iterator[Block]:
@@ -104,73 +111,88 @@ def _designs(view: View) -> Iterator[Block]:
             "–" if effect is None else f"{effect:.2f}",
             count_text(None if size is None else round(size)),
         )
-        lines.append(Line(list(map(text, (view.name(table), sampling.design_of(table), *numbers)))))
+        lines.append(Line(texts(view.name(table), sampling.design_of(table), *numbers)))
     if lines:
-        head = ("Table", "Design", "Degrees of freedom", "Design effect", "Effective size")
-        yield Grid(text("How the tables were sampled."), list(map(text, head)), lines, stub=2)
+        head = texts("Table", "Design", "Degrees of freedom", "Design effect", "Effective size")
+        yield Grid(text("How the tables were sampled."), head, lines, stub=2)
 
 
-def _with_shares(view: View, table: Table) -> bool:
-    return view.few_tables and len(table.counts) <= MOST_WITH_SHARES
-
-
-def _key(view: View, tables: list[Table], scale: Scale) -> Iterator[Paragraph]:
+def _key(view: View, tables: Sequence[Table], scale: Scale, folded: bool) -> Iterator[Block]:
+    """What the colours and dots mean. It is folded away with the cells."""
     shared = ", on one scale for all the tables" if len(view.tables) > 1 else ""
-    shades = (
+    colours = text(
         f"Blue shows by how much a cell exceeds its mirror image{shared}: the darkest shade is "
         f"for an excess of {percent(scale.excess)} of the table. The diagonal is grey."
     )
-    yield Paragraph(text(shades), on_colours=True)
-    sentences = []
-    if any(_with_shares(view, table) for table in tables):
-        sentences.append("Percentages are of the row.")
-    if any(pictures.marked(view, table) for table in tables):
-        sentences.append(
-            "Where symmetry is rejected, a dot marks the larger cell of a pair that differs by "
-            "the exact test, Holm-adjusted."
-        )
-    if sentences:
-        yield Paragraph(text(" ".join(sentences)))
+    dots = text(
+        "Where symmetry is rejected, a dot marks the larger cell of a pair that differs by "
+        "the exact test, Holm-adjusted."
+    )
+    has_dots = any(pictures.marked(view, table) for table in tables)
+    if folded:
+        yield Bullets([colours, dots] if has_dots else [colours], "folded", "Key to the cells")
+        return
+    yield Paragraph(colours, small=True, on_colours=True)
+    if has_dots:
+        yield Paragraph(dots, small=True)
 
 
-def _labels(table: Table, compact: bool) -> tuple[list[str], list[str]]:
-    """Of the rows and of the columns. Long ones are numbered, and the rows are then the key."""
+def _cells(view: View, table: Table, scale: Scale) -> Grid:
+    """The fullest layout that the page has room for. Past the last, the type shrinks."""
     labels = list(table.categories)
-    longest = max(width_of(word) for label in labels for word in label.split() or [""])
-    if compact:
-        fit = sum(map(width_of, labels)) <= 24
-    else:
-        fit = len(labels) * (longest + 2) <= 85 and longest <= 14
-    if fit or longest <= 3:
-        return labels, labels
-    numbers = [str(k) for k in range(1, len(labels) + 1)]
-    return [f"{k}. {label}" for k, label in zip(numbers, labels, strict=True)], numbers
+    numbers = [str(number) for number in range(1, len(labels) + 1)]
+    numbered_labels = [f"{number}. {label}" for number, label in zip(numbers, labels, strict=True)]
+    longest_word = max(width_of(word) for label in labels for word in label.split() or [""])
+    # Each choice is the labels of the rows and of the columns. Numbered rows are the columns' key.
+    labellings = [(labels, labels), (numbered_labels, numbers)]
+    if longest_word <= 3:
+        del labellings[1]
+    elif longest_word > 14 or (not view.few_tables and sum(map(width_of, labels)) > 24):
+        del labellings[0]
+    may_have_percentages = view.few_tables and len(labels) <= MAX_CATEGORIES_WITH_PERCENTAGES
+    for with_percentages in (True, False) if may_have_percentages else (False,):
+        for row_labels, column_labels in labellings:
+            lines = list(_lines(view, table, scale, row_labels, with_percentages))
+            head = texts(table.rows, *column_labels, "Total")
+            grid = Grid(_caption(view, table, with_percentages), head, lines)
+            if grid.fits_page():
+                is_narrow = sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS
+                return replace(grid, narrow=is_narrow or not view.few_tables)
+    return grid.shrunk_to_page()
 
 
-def _counts(view: View, table: Table, scale: Scale) -> Grid:
-    compact, with_shares = not view.few_tables, _with_shares(view, table)
-    stubs, heads = _labels(table, compact)
-    marked, depths = set(pictures.marked(view, table)), scale.depths(table)[1]
+def _caption(view: View, table: Table, with_percentages: bool) -> Text:
+    words = "The cells" if len(view.tables) == 1 else f"Cells of {view.name(table)}"
+    if table.cells in ("shares", "weights"):
+        words += ", as shares" if table.cells == "shares" else ", as sums of weights"
+    elif table.unit:
+        words += f", in {table.unit}"
+    if with_percentages:
+        words += ", with percentages of the row"
+    if table.columns and view.few_tables:
+        words += f"; {table.columns} across"
+    return text(f"{words}.")
 
-    def cell(count: float, total: float = 0, dotted: bool = False) -> Text:
+
+def _lines(
+    view: View, table: Table, scale: Scale, row_labels: Sequence[str], with_percentages: bool
+) -> Iterator[Line]:
+    marked = set(pictures.marked(view, table))
+    _, excess_depths = scale.depths(table)
+
+    def cell(count: float, row_total: float = 0, dotted: bool = False) -> Text:
         number = strong(f"• {count_text(count)}") if dotted else count_text(count)
-        if not with_shares:
+        if not with_percentages:
             return text(number)
         # Spaces as wide as digits keep the counts of a column in line.
-        share = f"({count / total:.0%})".rjust(5, DIGIT) if total else DIGIT * 5
-        return text(number, " ", quiet(share))
+        percentage = f"({count / row_total:.0%})" if row_total else ""
+        return text(number, " ", quiet(percentage.rjust(5, DIGIT_SPACE)))
 
-    lines = []
-    for i, total in enumerate(table.counts.sum(axis=1)):
-        cells = [cell(count, total, (i, j) in marked) for j, count in enumerate(table.counts[i])]
-        shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in depths[i]]
-        lines.append(
-            Line([text(stubs[i]), *cells, text(count_text(total))], i + 1, [0, *shades, 0])
-        )
-    totals = map(cell, table.counts.sum(axis=0))
-    lines.append(Line([text("Total"), *totals, text(count_text(table.counts.sum()))]))
-    what = {"counts": "", "shares": ", shares", "weights": ", sums of weights"}.get(table.cells, "")
-    across = f"; {table.columns} across" if table.columns and not compact else ""
-    caption = text(f"Cells of {view.name(table)}{what}{across}.")
-    grid = Grid(caption, list(map(text, [table.rows, *heads, "Total"])), lines)
-    return replace(grid, narrow=compact or sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS)
+    for i, counts in enumerate(table.counts):
+        row_total = counts.sum()
+        cells = [cell(count, row_total, (i, j) in marked) for j, count in enumerate(counts)]
+        shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in excess_depths[i]]
+        cells = [text(row_labels[i]), *cells, text(count_text(row_total))]
+        yield Line(cells, marked=i + 1, shades=[0, *shades, 0])
+    column_totals = map(cell, table.counts.sum(axis=0))
+    yield Line([text("Total"), *column_totals, text(count_text(table.counts.sum()))])

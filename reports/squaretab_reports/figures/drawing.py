@@ -136,6 +136,14 @@ class Drawing:
         self.labels.append(Label(x, y, text(words), align, **style))
 
 
+@dataclass(frozen=True)
+class Bitmap:
+    """A figure that comes ready-made, in place of a Drawing."""
+
+    png: bytes
+    width: float
+
+
 def rectangle(left: float, top: float, right: float, bottom: float) -> list[tuple[float, float]]:
     return [(left, top), (right, top), (right, bottom), (left, bottom)]
 

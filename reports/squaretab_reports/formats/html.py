@@ -24,7 +24,7 @@ from squaretab.writing import listing
 from squaretab_reports.content.build import report_of
 from squaretab_reports.document import SHADES, Formula, Picture
 from squaretab_reports.figures import labels, svg
-from squaretab_reports.figures.drawing import PAGE_WIDTH, PHONE_WIDTH
+from squaretab_reports.figures.drawing import PAGE_WIDTH, PHONE_WIDTH, Bitmap
 from squaretab_reports.figures.formulas import typeset
 
 REPLACEABLE_TEMPLATES = ("blocks.html", "report.html", "style.css")
@@ -40,11 +40,14 @@ def _image(context: Context, block: Picture | Formula) -> Markup:
             return Markup("<code>{}</code>").format(block.tex)
         tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt">')
         return tag.format(svg.data_address("png", formula.png), block.tex, formula.width)
+    figure = block._draw(PAGE_WIDTH)
+    if isinstance(figure, Bitmap):
+        tag = Markup('<img src="{}" alt="{}" style="width:{:.1f}pt;max-width:100%">')
+        return tag.format(svg.data_address("png", figure.png), block.alternative, figure.width)
     if context.get("medium") == "print":
-        return Markup(svg.for_print(block._draw(PAGE_WIDTH), block.alternative))
-    wide, narrow = (
-        svg.for_screen(block._draw(w), block.alternative) for w in (PAGE_WIDTH, PHONE_WIDTH)
-    )
+        return Markup(svg.for_print(figure, block.alternative))
+    wide = svg.for_screen(figure, block.alternative)
+    narrow = svg.for_screen(block._draw(PHONE_WIDTH), block.alternative)
     return Markup(f'<div class="wide">{wide}</div><div class="phone">{narrow}</div>')
 
 

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from squaretab import Analysis, CategoryEstimate, Table
+from squaretab import Analysis, CategoryEstimate, Fit, Note, Significance, Table
 from squaretab.writing import (
     aligned,
     csv_text,
@@ -17,10 +17,20 @@ from squaretab.writing import (
     row,
 )
 from squaretab_reports.content import sampling
-from squaretab_reports.view import Quantity, View
-from squaretab_reports.words import STATUS_WORDS, count_text, df_text, group_distinct, p_text
+from squaretab_reports.view import Quantity, View, has_no_df
+from squaretab_reports.words import (
+    STATUS_WORDS,
+    common_decimals,
+    count_text,
+    df_text,
+    group_by,
+    p_text,
+)
 
-MOST_SHOWN = 8  # categories, up to which the counts are printed
+MAX_CATEGORIES_PRINTED = 8
+MIN_MEASURES_FOR_GROUPS = 7  # fewer need no headings by family
+MIN_DECIMALS = 4
+LINE_WIDTH = 100
 # These kinds of result have a layout of their own here, or are too long for a terminal.
 HANDLED_KINDS = (
     "estimates", "differences", "fits", "tests", "trends", "heterogeneity", "findings", "evidence",
@@ -43,55 +53,197 @@ def render_csv(analysis: Analysis) -> bytes:
 
 
 def render(analysis: Analysis) -> bytes:
+    """Paragraphs that each end in a newline, with an empty line between them."""
     view = View(analysis)
-    parts = [part for table in view.tables for part in _table(view, table)]
-    pairs = group_distinct(((d.table, d.other), k) for k, d in enumerate(analysis.differences))
-    if len(pairs) == 1:  # more would bury the estimates; they are in the other formats
-        ((first, second),) = pairs
-        one, other = (table.sampling for table in view.tables)
-        how = "in one sample" if one.shares_sample_with(other) else "as independent samples"
-        parts.append(f"{printable(first)} less {printable(second)}, {how}\n")
-        parts.append(_quantities(view, analysis.differences))
-        parts.append(_notes([(d.measure, d) for d in analysis.differences], []))
-    parts += _across(view)
-    parts += _other_kinds(analysis)
-    parts.append(_notes([], [note for note in analysis.notes if note.code == "name_taken"]))
-    return "\n".join(filter(None, parts)).encode()
+    paragraphs = [paragraph for table in view.tables for paragraph in _table(view, table)]
+    paragraphs += _differences(view)
+    paragraphs += _trends(view)
+    paragraphs += _heterogeneity(view)
+    paragraphs += _other_kinds(view)
+    paragraphs.append(_notes([note for note in analysis.notes if note.code == "name_taken"], []))
+    return "\n".join(filter(None, paragraphs)).encode()
 
 
-def _across(view: View) -> Iterator[str]:
-    """Trends, and the tests that a measure is the same in all the tables."""
+# One table
+
+
+def _table(view: View, table: Table) -> Iterator[str]:
     analysis = view.analysis
+    estimates = [view.estimate(table, info) for info in view.measures]
+    per_category = [each for each in analysis.category_estimates if each.table == table.name]
+    fits = [fit for fit in analysis.fits if fit.table == table.name]
+    tests = [test for test in analysis.tests if test.table == table.name]
 
-    def verdict(result: Any) -> str:
-        finding = view.finding(result)
-        if finding is None:
-            return STATUS_WORDS.get(result.status, "")
-        return "established" if finding.established else "not established"
-
-    if analysis.trends:
-        rows = [["measure", "", "slope", f"{view.level_text} calibrated", ""]]
-        for trend in analysis.trends:
-            limits = ", ".join(f"{x:.3g}" for x in view.best_interval(trend)[1] or ()) or "–"
-            slope = "–" if trend.value is None else f"{trend.value:.3g}"
-            rows.append([trend.measure, params_text(trend.params), slope, limits, verdict(trend)])
-        yield printable(f"Trend per {analysis.comparisons.unit or 'step'}") + "\n"
-        yield aligned(rows, left=(0, 1, 4))
-    if any(test.pvalue is not None for test in analysis.heterogeneity):
-        rows = [["measure", "", "statistic", "df", "p", ""]]
-        for test in analysis.heterogeneity:
-            numbers = fixed(test.statistic, 3), df_text(test.df), p_text(test.pvalue)
-            rows.append([test.measure, params_text(test.params), *numbers, verdict(test)])
-        yield "Heterogeneity over the tables\n"
-        yield aligned(rows, left=(0, 1, 5))
+    yield _title(table)
+    if design := sampling.in_brief([table]):
+        yield textwrap.fill(design, LINE_WIDTH) + "\n"
+    if len(table.counts) <= MAX_CATEGORIES_PRINTED:
+        yield _cells(table)
+    yield _measures(view, estimates, has_sample=table.n is not None)
+    yield _categories(view, per_category, has_sample=table.n is not None)
+    yield _pvalues(["model", "G2"], [(fit.model, fit.g2, fit) for fit in fits])
+    yield _pvalues(["test", "statistic"], [(test.test, test.statistic, test) for test in tests])
+    named_results: list[tuple[str, Any]] = [(each.measure, each) for each in estimates]
+    named_results += [(f"{each.measure} of {each.category}", each) for each in per_category]
+    named_results += [(fit.model, fit) for fit in fits]
+    named_results += [(test.test, test) for test in tests]
+    yield _notes(table.notes, named_results)
 
 
-def _other_kinds(analysis: Analysis) -> Iterator[str]:
+def _title(table: Table) -> str:
+    if table.cells == "amounts":
+        size = f"{count_text(table.counts.sum())} {table.unit or 'in all'}"
+    else:
+        size = "shares" if table.n is None else f"n = {count_text(table.n)} {table.unit}".strip()
+    variables = ""
+    if table.rows or table.columns:
+        variables = f"{table.rows or 'rows'} by {table.columns or 'columns'}; "
+    return printable(f"{table.name} ({size}): {variables}{listing(table.categories, 12)}") + "\n"
+
+
+def _cells(table: Table) -> str:
+    rows = [["", *table.categories]]
+    for label, cells in zip(table.categories, table.counts.tolist(), strict=True):
+        rows.append([label, *map(count_text, cells)])
+    return aligned(rows)
+
+
+def _measures(view: View, results: Sequence[Quantity], has_sample: bool) -> str:
+    """Many measures are grouped by family, and only a note names those that do not apply."""
+    many = len({result.measure for result in results}) >= MIN_MEASURES_FOR_GROUPS
+    if many:
+        results = [result for result in results if result.status != "not_applicable"]
+    if not results:
+        return ""
+
+    def group_title(result: Quantity) -> str:
+        return view.info(result.measure, result.params).family_title if many else ""
+
+    groups = group_by(results, group_title)
+    rows = [["measure", "", *_number_heads(view, has_sample), ""]]
+    for result in (result for group in groups.values() for result in group):
+        title = view.info(result.measure, result.params).title
+        numbers = _number_cells(view, result, has_sample)
+        rows.append([result.measure, params_text(result.params), *numbers, title])
+    # The columns are aligned over all the groups, and the headings put in afterwards.
+    lines = iter(aligned(rows, left=(0, 1, len(rows[0]) - 1)).splitlines(keepends=True))
+    output = [next(lines)]
+    for title, group in groups.items():
+        if len(groups) > 1:
+            output.append(f"\n{printable(title)}\n")
+        output += [next(lines) for _ in group]
+    return "".join(output)
+
+
+def _categories(view: View, estimates: Sequence[CategoryEstimate], has_sample: bool) -> str:
+    rows = [["measure", "", "category", *_number_heads(view, has_sample)]]
+    for estimate in estimates:
+        numbers = _number_cells(view, estimate, has_sample)
+        rows.append([estimate.measure, params_text(estimate.params), estimate.category, *numbers])
+    return aligned(rows, left=(0, 1, 2)) if estimates else ""
+
+
+def _number_heads(view: View, has_sample: bool) -> list[str]:
+    if not has_sample:
+        return ["value"]
+    intervals = [f"{view.level_text} {method}" for method in view.settings.intervals]
+    return ["value", "se", *intervals, *(["bias-corrected"] if view.is_calibrated else [])]
+
+
+def _number_cells(view: View, result: Quantity, has_sample: bool) -> list[str]:
+    all_limits = [limit for limits in result.intervals.values() for limit in limits or ()]
+    decimals = common_decimals([result.value, *all_limits], _decimals(view))
+    cells = [STATUS_WORDS.get(result.status) or fixed(result.value, decimals)]
+    if not has_sample:
+        return cells
+    cells.append(fixed(result.se, decimals))
+    for method in view.settings.intervals:
+        limits = result.intervals.get(method) or ()
+        cells.append(", ".join(fixed(limit, decimals) for limit in limits) or "–")
+    if view.is_calibrated:
+        cells.append(fixed(result.bias_corrected, decimals))
+    return cells
+
+
+def _decimals(view: View) -> int:
+    return max(view.settings.report.decimals, MIN_DECIMALS)
+
+
+def _pvalues(
+    head: list[str], results: Sequence[tuple[str, float | None, Fit | Significance]]
+) -> str:
+    """Fits or tests, each with its name and statistic. A note names any that does not apply."""
+    rows, without_df = [], []
+    for name, statistic, result in results:
+        if has_no_df(result):
+            without_df.append(name)
+        elif result.status != "not_applicable":
+            df = "–" if result.df is None else str(result.df)
+            shown = STATUS_WORDS.get(result.status) or fixed(statistic, 3)
+            rows.append([name, shown, df, p_text(result.pvalue)])
+    output = aligned([[*head, "df", "p"], *rows]) if rows else ""
+    if without_df:
+        output += _wrapped([f"No degree of freedom: {listing(without_df, 20)}."])
+    return output
+
+
+# Several tables
+
+
+def _differences(view: View) -> Iterator[str]:
+    """Of two tables only. More would bury the estimates, and are in the other formats."""
+    differences = view.analysis.differences
+    if len(view.tables) != 2 or not differences:
+        return
+    title = printable(f"{differences[0].table} less {differences[0].other}")
+    first, second = view.tables
+    has_sample = first.n is not None and second.n is not None
+    if has_sample:
+        shared = first.sampling.shares_sample_with(second.sampling)
+        title += ", in one sample" if shared else ", as independent samples"
+    yield f"{title}\n"
+    yield _measures(view, differences, has_sample)
+    yield _notes([], [(difference.measure, difference) for difference in differences])
+
+
+def _trends(view: View) -> Iterator[str]:
+    rows = []
+    for trend in view.analysis.trends:
+        limits, _ = view.interval_beside_verdict(trend)
+        interval = ", ".join(f"{limit:.3g}" for limit in limits or ()) or "–"
+        slope = "–" if trend.value is None else f"{trend.value:.3g}"
+        verdict = _verdict(view, trend)
+        rows.append([trend.measure, params_text(trend.params), slope, interval, verdict])
+    if rows and view.has_sample:
+        head = ["measure", "", "slope", f"{view.level_text} calibrated", ""]
+        yield printable(f"Trend per {view.analysis.comparisons.unit or 'step'}") + "\n"
+        yield aligned([head, *rows], left=(0, 1, 4))
+
+
+def _heterogeneity(view: View) -> Iterator[str]:
+    tests = view.analysis.heterogeneity
+    if all(test.pvalue is None for test in tests):
+        return
+    rows = [["measure", "", "statistic", "df", "p", ""]]
+    for test in tests:
+        numbers = fixed(test.statistic, 3), df_text(test.df), p_text(test.pvalue)
+        rows.append([test.measure, params_text(test.params), *numbers, _verdict(view, test)])
+    yield "Heterogeneity over the tables\n"
+    yield aligned(rows, left=(0, 1, 5))
+
+
+def _verdict(view: View, result: Any) -> str:
+    finding = view.finding(result)
+    if finding is None:
+        return STATUS_WORDS.get(result.status, "")
+    return "established" if finding.established else "not established"
+
+
+def _other_kinds(view: View) -> Iterator[str]:
     """Any other kind of result, as a plain table with its notes below."""
-    decimals = max(analysis.settings.report.decimals, 4)
-    for title, rows in result_tables(analysis, without=HANDLED_KINDS).items():
+    for title, rows in result_tables(view.analysis, without=HANDLED_KINDS).items():
         columns = [name for name in rows[0] if _is_informative(name, rows)]
-        body = [[_cell_text(each.get(name), decimals) for name in columns] for each in rows]
+        body = [[_cell_text(each.get(name), _decimals(view)) for name in columns] for each in rows]
         text_columns = [k for k, name in enumerate(columns) if isinstance(rows[0][name], str)]
         yield title + "\n"
         yield aligned([columns, *body], left=text_columns)
@@ -108,88 +260,31 @@ def _cell_text(cell: Any, decimals: int) -> str:
     return fixed(cell, decimals) if isinstance(cell, float | None) else str(cell)
 
 
-def _counts(table: Table) -> str:
-    labelled = zip(table.categories, table.counts.tolist(), strict=True)
-    rows = [[label, *map(count_text, cells)] for label, cells in labelled]
-    return aligned([["", *table.categories], *rows])
+# Notes
 
 
-def _table(view: View, table: Table) -> Iterator[str]:
-    estimates = [view.estimate(table, info) for info in view.measures]
-    fits = [fit for fit in view.analysis.fits if fit.table == table.name]
-    tests = [test for test in view.analysis.tests if test.table == table.name]
-    size = "shares" if table.n is None else f"n = {count_text(table.n)}"
-    named = table.rows or table.columns
-    variables = f"{table.rows or 'rows'} by {table.columns or 'columns'}; " if named else ""
-    yield printable(f"{table.name} ({size}): {variables}{listing(table.categories, 12)}") + "\n"
-    if design := sampling.in_brief([table]):
-        yield textwrap.fill(design, 100) + "\n"
-    if len(table.counts) <= MOST_SHOWN:
-        yield _counts(table)
-    if estimates:
-        yield _quantities(view, estimates)
-    per_category = [each for each in view.analysis.category_estimates if each.table == table.name]
-    if per_category:
-        yield _quantities(view, per_category)
-    if fits:
-        yield aligned([["model", "G2", "df", "p"], *(_judged(f.model, f.g2, f) for f in fits)])
-    if tests:
-        yield aligned(
-            [["test", "statistic", "df", "p"], *(_judged(t.test, t.statistic, t) for t in tests)]
-        )
-    about = (
-        [(e.measure, e) for e in estimates]
-        + [(f"{e.measure} of {e.category}", e) for e in per_category]
-        + [(f.model, f) for f in fits]
-        + [(t.test, t) for t in tests]
-    )
-    yield _notes(about, table.notes)
-
-
-def _judged(name: str, statistic: float | None, result: Any) -> list[str]:
-    shown = STATUS_WORDS.get(result.status) or fixed(statistic, 3)
-    return [name, shown, "–" if result.df is None else str(result.df), p_text(result.pvalue)]
-
-
-def _quantities(view: View, results: Sequence[Quantity]) -> str:
-    decimals, methods = max(view.settings.report.decimals, 4), view.settings.intervals
-    corrected = "calibrated" in methods
-    head = ["measure", "", "value", "se", *(f"{view.level_text} {method}" for method in methods)]
-    head += ["bias-corrected", ""] if corrected else [""]
-    rows = [head]
-    for result in results:
-        value = STATUS_WORDS.get(result.status) or fixed(result.value, decimals)
-        cells = [result.measure, params_text(result.params), value, fixed(result.se, decimals)]
-        for limits in result.intervals.values():
-            cells.append(", ".join(fixed(x, decimals) for x in limits) if limits else "–")
-        if corrected:
-            cells.append(fixed(result.bias_corrected, decimals))
-        if isinstance(result, CategoryEstimate):
-            rows.append([*cells[:2], result.category, *cells[2:]])
-        else:
-            rows.append([*cells, view.info(result.measure, result.params).title])
-    if isinstance(results[0], CategoryEstimate):
-        return aligned([[*head[:2], "category", *head[2:-1]], *rows[1:]], left=(0, 1, 2))
-    return aligned(rows, left=(0, 1, len(head) - 1))
-
-
-def _notes(results: list[tuple[str, Any]], own: Sequence[Any]) -> str:
-    lines = [f"[{note.code}] {note.message}" for note in own]
-    found = [(name, note) for name, result in results for note in result.notes]
-    if biased := dict.fromkeys(name for name, note in found if note.code == "bias"):
+def _notes(general: Sequence[Note], named_results: Sequence[tuple[str, Any]]) -> str:
+    """The general notes; then each note on results once, after the names of those that have it."""
+    names_by_note: dict[Note, list[str]] = {}
+    biased: list[str] = []
+    for name, result in named_results:
+        for note in result.notes:
+            names = biased if note.code == "bias" else names_by_note.setdefault(note, [])
+            if name not in names:
+                names.append(name)
+    lines = [f"[{note.code}] {note.message}" for note in general]
+    if biased:
         lines.append(
             f"[bias] {listing(biased, 20)}: the estimate's bias is a sizeable part of its standard "
             "error, so the Wald interval may mislead. Rely on --interval calibrated."
         )
-    for note, names in group_distinct(
-        (note, name) for name, note in found if note.code != "bias"
-    ).items():
+    for note, names in names_by_note.items():
         lines.append(f"[{note.code}] {listing(names, 20)}: {note.message}")
     return _wrapped(lines)
 
 
 def _wrapped(lines: Iterable[str]) -> str:
-    wrap = textwrap.TextWrapper(
-        100, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
+    wrapper = textwrap.TextWrapper(
+        LINE_WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False
     )
-    return "".join(wrap.fill(printable(line)) + "\n" for line in lines)
+    return "".join(wrapper.fill(printable(line)) + "\n" for line in lines)

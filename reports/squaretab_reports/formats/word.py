@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import warnings
 from datetime import UTC, datetime
 from typing import Any
@@ -32,9 +33,10 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.figures import raster
-from squaretab_reports.figures.drawing import PAGE_WIDTH
+from squaretab_reports.figures.drawing import PAGE_WIDTH, Bitmap
 from squaretab_reports.figures.formulas import typeset
 
+CELL_FONT_SIZE = 8
 PAPER_SIZES = {"A4": (Mm(210), Mm(297)), "Letter": (Inches(8.5), Inches(11))}
 
 
@@ -67,7 +69,7 @@ def _define_styles(document: Any) -> None:
     styles["Caption"].paragraph_format.space_after = Pt(4)
     for name in ("Small", "Cell", "Number"):
         style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
-        style.base_style, style.font.size = styles["Normal"], Pt(8)
+        style.base_style, style.font.size = styles["Normal"], Pt(CELL_FONT_SIZE)
         style.paragraph_format.line_spacing = 1
         style.paragraph_format.space_before = Pt(2 if name == "Small" else 1)
         style.paragraph_format.space_after = Pt(5 if name == "Small" else 1)
@@ -99,6 +101,12 @@ def _add_grid(document: Any, grid: Grid) -> None:
         )
     for line in grid.lines:
         _add_row(table, line, grid.stub)
+    if grid.stays_together():
+        for row in table.rows:
+            row.cells[0].paragraphs[0].paragraph_format.keep_with_next = True
+    if grid.font_scale < 1:
+        for run in table._tbl.iter(qn("w:r")):
+            run.get_or_add_rPr().sz_val = Pt(math.floor(2 * CELL_FONT_SIZE * grid.font_scale) / 2)
     _add_text(document.add_paragraph(style="Small"), grid.note)
 
 
@@ -152,9 +160,9 @@ def _add_block(document: Any, block: Block) -> None:
             else:
                 _add_text(document.add_paragraph(), text(block.tex))
         case Picture():
-            drawing = block._draw(PAGE_WIDTH)
-            data = raster.png(drawing)
-            paragraph = _add_picture(document, data, block.alternative, width=Pt(drawing.width))
+            figure = block._draw(PAGE_WIDTH)
+            data = figure.png if isinstance(figure, Bitmap) else raster.png(figure)
+            paragraph = _add_picture(document, data, block.alternative, width=Pt(figure.width))
             paragraph.paragraph_format.keep_with_next = True
             _add_text(document.add_paragraph(style="Caption"), block.caption)
         case Grid() if not block.folded:
@@ -185,6 +193,8 @@ def render(analysis: Analysis) -> bytes:
     for words in filter(None, (report.byline, report.scope)):
         document.add_paragraph(words)
     for section in report.sections:
+        if not section.is_on_paper():
+            continue
         heading = document.add_heading(section.title, level=1)
         heading.paragraph_format.page_break_before = section.starts_appendix
         for block in section.blocks:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from squaretab import MeasureInfo
 from squaretab_reports.content import notes
 from squaretab_reports.content.page_one import asked, between, figure, happened, imbalance, kind
 from squaretab_reports.content.page_one.story import Story
@@ -21,6 +22,10 @@ def blocks(view: View) -> Iterator[Block]:
     yield from notes.warnings(view, story.measures, models)
     yield from figure.blocks(story)
     yield Paragraph(text(_rule(view)), small=True)
+
+
+def measures_shown(view: View) -> list[MeasureInfo]:
+    return Story(view).measures if view.measures else []
 
 
 def _rule(view: View) -> str:
