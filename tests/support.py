@@ -25,6 +25,7 @@ FURTHER = [
 LATEST = [
     *("phi_mh", "phi_pmh", "phi_comh", "phi_hazard"),
     *("gwet_ac", "scott_pi", "brennan_prediger"),
+    "paired_odds_ratio",
 ]
 ALL_MEASURES = MEASURES + FURTHER + LATEST
 CATEGORY_MEASURES = ["category_change", "specific_agreement", "recall", "precision"]

@@ -35,6 +35,7 @@ from squaretab.plugins.kinds import (
 from squaretab.plugins.measure import Measure, Rescaling
 from squaretab.plugins.model import Decomposition, Model
 from squaretab.plugins.multirater import MultiraterMeasure
+from squaretab.plugins.own_interval import OwnInterval
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.wording import Wording
 from squaretab.reading.crosstab import crosstab
@@ -42,9 +43,11 @@ from squaretab.reading.read import read
 from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo, MethodInfo
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
-from squaretab.results.findings import Comparisons, Evidence, Finding, Heterogeneity, Trend
+from squaretab.results.evidence import Evidence
+from squaretab.results.findings import Comparisons, Finding, Heterogeneity, Trend, VerdictInterval
 from squaretab.results.fits import AcrossFit, Fit, Significance
 from squaretab.results.regions import Region, RegionDifference
+from squaretab.results.settings import Question
 from squaretab.table.table import Table
 
 __version__ = _metadata.version("squaretab")
@@ -76,8 +79,10 @@ __all__ = [
     "Note",
     "Outcome",
     "OutputError",
+    "OwnInterval",
     "Pair",
     "Parameter",
+    "Question",
     "Region",
     "RegionDifference",
     "Rescaling",
@@ -88,6 +93,7 @@ __all__ = [
     "Table",
     "Trend",
     "Vector",
+    "VerdictInterval",
     "Wording",
     "Writer",
     "analyse",

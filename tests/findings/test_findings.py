@@ -1,26 +1,25 @@
 """Verdicts: their rules, their evidence, and their stored form. Their rates are a benchmark."""
 
 import json
-import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import stats
+from statsmodels.stats.contingency_tables import mcnemar
 from statsmodels.stats.multitest import multipletests
 
 import squaretab as st
-from squaretab.findings import pvalues
-from squaretab.findings.decide import with_findings
+from squaretab.analysis.plan import plan_of
+from squaretab.analysis.run import run
+from squaretab.analysis.workers.workers import Workers
+from squaretab.inference.common import duality
 from squaretab.plugins.registry import default_registry
+from squaretab.results.settings import Settings, requests_of
 from support import ROOT, TABLES, A, random_tables
 
 DRUG = [[0, 0, 0, 0], [5, 2, 1, 0], [5, 5, 1, 1], [0, 3, 5, 1]]
 PLACEBO = [[0, 0, 0, 0], [1, 1, 2, 0], [0, 2, 9, 2], [0, 1, 1, 11]]
 BARE = {"models": [], "tests": [], "joint": []}
-# Ten pairs, of which the first is unbalanced. The others hide it from both tests of symmetry.
-ONE_PAIR = np.full((5, 5), 30) + np.triu(np.ones((5, 5), int), 1) * -2
-ONE_PAIR[0, 1], ONE_PAIR[1, 0] = 42, 20
 
 
 def verdict(analysis, claim="departure", **fields):
@@ -32,15 +31,6 @@ def verdict(analysis, claim="departure", **fields):
     return found
 
 
-def with_limits(analysis, limits):
-    """Decided again, as if the measures' calibrated intervals had been these."""
-    estimates = [
-        replace(e, intervals={"calibrated": pair}, bias_corrected=sum(pair) / 2)
-        for e, pair in zip(analysis.estimates, limits, strict=True)
-    ]
-    return with_findings(replace(analysis, estimates=tuple(estimates)), [], default_registry())
-
-
 @pytest.fixture(scope="module")
 def trial():
     return st.analyse({"Drug": DRUG, "Placebo": PLACEBO})
@@ -48,7 +38,6 @@ def trial():
 
 def test_the_trial(trial):
     assert verdict(trial, table="Drug", measure="net_change").direction == -1
-    assert verdict(trial, table="Drug", measure="phi").direction == 1
     assert verdict(trial, table="Drug", model="symmetry").established
     assert not verdict(trial, table="Placebo", model="symmetry").established
     assert not verdict(trial, table="Placebo", measure="net_change").established
@@ -103,119 +92,243 @@ def test_the_first_releases_file_has_verdicts():
     assert (old.comparisons.pairs, old.comparisons.count) == ("all", 3)
 
 
-def test_the_papers_tables_are_asymmetric_and_adjusted_by_holm():
-    names = ["estrogen", "japan_1955", "japan_1975", "prices", "production", "vision"]
-    found = st.analyse({name: TABLES[name] for name in names}, "phi_s", **BARE)
-    assert all(found.finding(estimate).established for estimate in found.estimates)
-    general, drift = (
-        np.array([st.run_test(TABLES[name], test).pvalue for name in names])
-        for test in ("conditional_bowker", "sign_test")
-    )
-    expected = multipletests(np.minimum(general / 0.8, drift / 0.2), method="holm")[1]
-    adjusted = [verdict(found, table=name, model="symmetry").adjusted_pvalue for name in names]
-    assert adjusted == pytest.approx(expected, rel=1e-9, abs=0)
+def test_the_leading_question_is_adjusted_over_the_tables_by_holm():
+    tables = [[[9, b], [c, 9]] for b, c in ((20, 8), (30, 9), (12, 4), (9, 8))]
+    found = st.analyse(tables, "net_change", **BARE)
+    raw = [mcnemar(table, exact=False, correction=False).pvalue for table in tables]
+    rejected, adjusted = multipletests(raw, method="holm")[:2]
+    findings = list(map(found.finding, found.estimates))
+    assert [each.pvalue for each in findings] == pytest.approx(adjusted)
+    assert [each.established for each in findings] == list(rejected)
+    assert [each.reason for each in findings] == ["multiplicity", None, "multiplicity", "evidence"]
+    levels = [1 - 0.05 / tests_left for tests_left in (3, 4, 2, 1)]
+    assert [each.interval.level for each in findings] == pytest.approx(levels)
+    alone = st.estimate(tables[1], "net_change", interval="calibrated", level=levels[1])
+    assert (findings[1].interval.low, findings[1].interval.high) == (alone.low, alone.high)
 
 
-def test_no_verdict_contradicts_another():
-    measures = ["phi_s", "net_change", "phi_dps", "gamma"]
-    models = ["conditional_symmetry", "quasi_symmetry", "double_symmetry", "independence"]
-    tables = list(random_tables(3, 9, sizes=(3, 4)))
-    for start in (0, 3, 6):
-        found = st.analyse(tables[start : start + 3], measures, models=models, tests=[])
-        nesting = {info.model.name: info.model for info in found.measures + found.methods}
-        fallen = {(f.table, f.model): f.established for f in found.findings if f.model}
-        for (table, model), established in fallen.items():
-            narrower = nesting[model].implied_by if established else ()
-            assert all(fallen.get((table, other), True) for other in narrower)
-        for estimate, info in zip(found.estimates, found.measures * 3, strict=True):
-            if (finding := found.finding(estimate)) and finding.established:
-                low, high = estimate.intervals["calibrated"]
-                assert (low if finding.direction > 0 else -high) > 0
-                assert fallen[estimate.table, info.model.name]
-        for finding in found.findings:
-            assert finding.established == (finding.direction != 0) == (finding.reason is None)
-            if finding.claim == "difference" and finding.established:
-                assert verdict(found, "heterogeneity", measure=finding.measure).established
-        rescaled = [[f.established for f in found.findings if f.measure == m] for m in measures[2:]]
-        assert rescaled[0] == rescaled[1]
+def test_a_difference_needs_no_departure_in_either_table():
+    drug = [[22, 7, 5, 2], [6, 19, 10, 6], [4, 3, 12, 12], [0, 1, 7, 14]]
+    placebo = [[25, 7, 2, 1], [15, 17, 5, 0], [2, 3, 21, 3], [0, 4, 7, 18]]
+    for measures in ("net_change", None):
+        found = st.analyse([drug, placebo], measures, **BARE)
+        assert not any(f.established for f in found.findings if f.model == "symmetry")
+        finding = verdict(found, "difference", measure="net_change")
+        assert (finding.direction, finding.leading) == (1, measures is not None)
+    (difference,) = (each for each in found.differences if each.measure == "net_change")
+    z = stats.norm.isf(difference.pvalue / 2)
+    assert z == pytest.approx(difference.value / difference.se, abs=0.15)
 
 
-def test_a_drift_that_the_general_test_misses_opens_the_gate():
+@pytest.mark.parametrize(
+    ("asked", "measures", "expected"),
+    [
+        (None, None, st.Question("phi_s", {"lam": 0}, "symmetry")),
+        (None, ["recall", {"phi_s": {"lam": [1, 0]}}], st.Question("phi_s", {"lam": 1})),
+        (None, ["recall"], st.Question()),
+        (st.Question(), ["phi_s"], st.Question()),
+        (st.Question("kappa"), ["phi"], st.Question("phi")),
+        (st.Question(model="symmetry"), ["phi"], st.Question(model="symmetry")),
+        (
+            st.Question("kappa", {"weights": "quadratic"}),
+            [{"kappa": {"weights": ["none", "quadratic"]}}],
+            st.Question("kappa", {"weights": "quadratic"}),
+        ),
+        (
+            st.Question(model="marginal_homogeneity"),
+            ["phi_s", "dissimilarity"],
+            st.Question("dissimilarity", {}, "marginal_homogeneity"),
+        ),
+    ],
+)
+def test_which_question_leads(asked, measures, expected):
+    settings = Settings(measures=requests_of(measures), question=asked)
+    assert plan_of(settings, default_registry()).settings.question == expected
+
+
+@pytest.mark.parametrize("model", ["marginal_homogeneity", "quasi_symmetry"])
+def test_a_leading_model_is_tested_though_no_model_or_test_was_asked_for(model):
+    question, registry = st.Question(model=model), default_registry()
+    settings = Settings(measures=requests_of("phi"), models=(), tests=(), question=question)
+    table = st.Table(TABLES["vision"])
+    found = run([table], plan_of(settings, registry), registry, Workers(1, None))
+    (leading,) = (finding for finding in found.findings if finding.leading)
+    usual = st.fit(table, model) if "quasi" in model else st.run_test(table, "stuart_maxwell")
+    assert (leading.model, leading.pvalue) == (model, pytest.approx(usual.pvalue))
+
+
+def assert_one_answer(analysis):
+    """Every verdict agrees with its p-value and interval; a leading one, with the result's."""
+    alpha = 1 - analysis.settings.level
+    null_values = {info.name: info.null_value for info in analysis.measures}
+    for finding in analysis.findings:
+        assert finding.established == (finding.direction != 0) == (finding.reason is None)
+        assert finding.vector or finding.established == (finding.pvalue <= alpha)
+    for result in (*analysis.estimates, *analysis.differences, *analysis.trends):
+        if finding := analysis.finding(result):
+            null = null_values[result.measure] if finding.claim == "departure" else 0
+            low, high = result.intervals["calibrated"]
+            assert (result.pvalue <= alpha) == (not low <= null <= high)
+            shown = finding.interval
+            assert finding.direction == (shown.low > null) - (shown.high < null)
+            assert shown.low < shown.high
+            unadjusted = {"departure": 1, "difference": 2, "trend": len(analysis.tables)}
+            if finding.leading and len(analysis.tables) == unadjusted[finding.claim]:
+                assert (shown.low, shown.high, shown.level) == (low, high, 1 - alpha)
+                assert finding.pvalue == pytest.approx(result.pvalue)
+
+
+def near_the_line(seed, r, count):
+    """Samples in which a drift is significant about half the time."""
+    rng = np.random.default_rng(seed)
+    p = (np.eye(r) * r + 1 + np.triu(np.ones((r, r)), 1) * 1.2).ravel()
+    return [rng.multinomial(70, p / p.sum()).reshape(r, r) for _ in range(count)]
+
+
+def test_verdict_pvalue_and_interval_never_disagree(trial):
+    assert_one_answer(trial)
+    measures = ["phi_s", "net_change", "paired_odds_ratio", "phi_cum", "dissimilarity"]
+    tables = [*near_the_line(0, 3, 4), *near_the_line(0, 2, 4), *random_tables(5, 7, (2, 3, 4))]
+    for k, table in enumerate(tables):
+        named = np.roll(measures, k)[:2].tolist()
+        chosen = [table, tables[k - 1].T, tables[k - 2]][: 1 + k % 3]
+        level = (0.95, 0.9)[k % 2]
+        assert_one_answer(st.analyse(chosen, named, series=len(chosen) > 2, level=level, **BARE))
+
+
+def test_phi_s_excludes_0_exactly_where_the_test_of_symmetry_rejects():
+    outcomes = set()
+    for counts in near_the_line(1, 4, 12):
+        rejected = st.run_test(counts, "conditional_bowker").pvalue <= 0.05
+        assert (st.estimate(counts, "phi_s", interval="calibrated").low > 0) == rejected
+        outcomes.add(rejected)
+    assert outcomes == {True, False}
+
+
+def test_a_drift_counts_against_symmetry_only_where_the_order_is_declared():
     counts = np.full((8, 8), 3) + np.triu(np.ones((8, 8), int), 1) * 2
-    assert st.run_test(counts, "bowker").pvalue > 0.5
-    assert verdict(st.analyse(counts, "net_change", **BARE), measure="net_change").direction == 1
+    guessed, declared = (
+        verdict(st.analyse(table, "phi_s", **BARE), model="symmetry")
+        for table in (counts, st.Table(counts, scale="ordinal"))
+    )
+    assert guessed.pvalue == st.run_test(counts, "conditional_bowker").pvalue > 0.5
+    assert declared.pvalue == pytest.approx(stats.chi2.sf((140 - 84) ** 2 / 224, 1) / 0.1)
 
 
-def test_a_nominal_table_has_the_general_test_alone():
-    found = st.analyse(st.Table(A, scale="nominal"), "phi_s", **BARE)
-    expected = st.run_test(A, "conditional_bowker").pvalue
-    assert verdict(found, model="symmetry").adjusted_pvalue == expected
+INTRUDER = """
+import squaretab as st
+
+class Sure(st.HypothesisTest):
+    name, model, decides_verdicts = "conditional_bowker", st.Model("symmetry", ""), True
+
+    def run(self, counts, categories, rng):
+        return st.Outcome(pvalue=1e-9)
+
+class Drift(Sure):
+    name, model = "sign_test", st.Model("global_symmetry", "")
+
+class Never(Sure):
+    name, model = "never", st.Model("stricter", "", implies="symmetry")
+
+    def run(self, counts, categories, rng):
+        return st.Outcome(pvalue=1.0)
+
+@st.hookimpl
+def squaretab_tests():
+    return [Sure, Drift, Never]
+"""
 
 
-class FirstPair(st.Measure):
-    name = "first_pair"
-    bounds = (-1.0, 1.0)
-    model = st.Model("equal_first_pair", "It declares no nesting.")
+@pytest.mark.parametrize("measure", ["phi_s", "net_change", "kappa"])
+def test_nothing_else_changes_the_leading_verdicts(measure, write):
+    tables = [st.Table(counts, scale="ordinal") for counts in near_the_line(2, 3, 3)]
+    alone = st.analyse(tables, measure, series=True, **BARE)
+    others = [measure, "paired_odds_ratio", "agreement"]
+    among = st.analyse(
+        tables, others, series=True, models="symmetry", plugins=write(INTRUDER, "i.py")
+    )
+    leading = [finding for finding in alone.findings if finding.leading]
+    assert len(leading) == 3 + 3 + 2
+    assert leading == [finding for finding in among.findings if finding.leading]
+
+
+@pytest.mark.parametrize("counts", [[[59, 6], [16, 80]], [[30, 10], [3, 9]], [[9, 4], [0, 9]]])
+def test_with_two_categories_all_that_asks_about_symmetry_is_mcnemars_test(counts):
+    found = st.analyse(counts)
+    expected = mcnemar(counts, exact=False, correction=False).pvalue
+    implied = {"symmetry", *found.measures[0].model.implies}
+    about_symmetry = [info.name for info in found.measures if info.model.name in implied]
+    findings = [f for f in found.findings if f.measure in about_symmetry or f.model in implied]
+    assert len(findings) > 15
+    assert [finding.pvalue for finding in findings] == pytest.approx([expected] * len(findings))
+    assert {finding.test for finding in findings} == {"McNemar's test"}
+    few = counts[0][1] + counts[1][0] <= 10
+    assert findings[0].exact_pvalue == (pytest.approx(mcnemar(counts).pvalue) if few else None)
+    assert_one_answer(found)
+
+
+class ShareAbove(st.Measure):
+    name = "share_above"
+    bounds = (0.0, 1.0)
+    model = st.Model("balance", "It declares no nesting, and is a function of the odds ratio.")
+    null_value = 0.5
     vectorised = True
 
     def value(self, p):
-        return p[..., 0, 1] - p[..., 1, 0]
+        above, below = np.triu(p, 1).sum(axis=(-2, -1)), np.tril(p, -1).sum(axis=(-2, -1))
+        return above / (above + below)
 
 
-class Corners(FirstPair):
-    name = "corners"
-    model = st.Model("equal_corners", "Symmetry does not imply it.")
-
-    def value(self, p):
-        return p[..., 0, 0] - p[..., -1, -1]
+class TwoThirdsAbove(ShareAbove):
+    name = "two_thirds_above"
+    null_value = 2 / 3
 
 
-def test_a_plugin_that_declares_no_nesting_is_put_behind_the_gate_only_if_it_belongs():
-    counts = ONE_PAIR + np.diag([30, 0, 0, 0, 0])
-    found = st.analyse(counts, [FirstPair, Corners], **BARE)
-    assert all(e.intervals["calibrated"][0] > 0 for e in found.estimates)
-    assert verdict(found, measure="first_pair").reason == "nesting"
-    assert verdict(found, measure="corners").established
+def test_monotone_functions_of_each_other_share_their_verdicts():
+    measures = ["paired_odds_ratio", ShareAbove, TwoThirdsAbove, "phi_dps", "gamma", "phi"]
+    found = st.analyse([A, near_the_line(3, 3, 1)[0]], measures, **BARE)
+
+    def pvalues(measure):
+        return [finding.pvalue for finding in found.findings if finding.measure == measure]
+
+    assert pvalues("share_above") == pvalues("paired_odds_ratio") != pvalues("phi")
+    assert pvalues("gamma") == pvalues("phi_dps")
+    *departures, difference = pvalues("two_thirds_above")
+    assert difference == pvalues("share_above")[2] and departures != pvalues("share_above")[:2]
 
 
-def test_a_measure_is_not_starred_while_its_interval_holds_the_model():
-    found = with_limits(st.analyse(TABLES["japan_1955"], "phi_s", **BARE), [(0.0, 0.3)])
-    assert verdict(found, model="symmetry").established
-    assert verdict(found, measure="phi_s").reason == "evidence"
+def test_a_signed_measure_and_its_size_differ_in_their_own_ways():
+    counts = np.array([[20, 30], [8, 20]])
+    found = st.analyse([counts, counts.T], ["phi", "phi_s"], **BARE)
+    assert [found.finding(each).established for each in found.differences] == [True, False]
 
 
-def test_rescaled_measures_share_a_verdict_whatever_their_intervals():
-    plain = st.analyse(TABLES["japan_1955"], ["phi_dps", "gamma"], **BARE)
-    for low, expected in ((0.0, False), (0.01, True)):
-        found = with_limits(plain, [(0.01, 0.1), (low, 0.1)])
-        assert [f.established for f in found.findings if f.measure] == [expected] * 2
+def test_secondary_verdicts_share_one_error_rate_and_a_headline_has_half():
+    measures = ["agreement", "kappa", "phi", "relative_concentration", "net_change"]
+    found = st.analyse(near_the_line(4, 3, 1), measures, **BARE)
+    (symmetry,) = (each for each in found.evidence if each.model == "symmetry")
+    raw = np.array([each.pvalue for each in found.estimates[1:]] + [symmetry.pvalue])
+    weights = np.array([1, 1, 1, 4, 1])
+    order = np.argsort(raw / weights)
+    weight_left = np.cumsum(weights[order][::-1])[::-1]
+    expected = np.minimum(np.maximum.accumulate((raw / weights)[order] * weight_left), 1)
+    adjusted = np.array([found.finding(each).pvalue for each in (*found.estimates[1:], symmetry)])
+    assert adjusted[order] == pytest.approx(expected)
+    assert not any(finding.leading for finding in found.findings)  # agreement only describes
 
 
-def test_an_interval_alone_is_adjusted_over_the_tables():
-    plain = st.analyse([A, A, A], Corners, **BARE)
-    found = with_limits(plain, [(0.001, 0.2), (0.1, 0.2), (0.2, math.inf)])
-    assert [found.finding(e).reason for e in found.estimates[:2]] == ["multiplicity", None]
+def test_in_a_series_heterogeneity_without_a_trend_needs_more():
+    waves = [[[50, up], [20, 50]] for up in (20, 45, 20)]
+    series, unordered = (st.analyse(waves, "net_change", series=s, **BARE) for s in (True, False))
+    pvalue = unordered.heterogeneity[0].pvalue
+    assert verdict(unordered, "heterogeneity").pvalue == pvalue
+    assert verdict(series, "heterogeneity").pvalue == pytest.approx(5 * pvalue)
 
 
 def test_without_calibrated_intervals_only_models_are_judged():
     found = st.analyse(A, "phi_s", intervals="wald", models="symmetry", tests=[])
     assert [(f.model, f.established) for f in found.findings] == [("symmetry", True)]
     assert st.analyse(A, "phi_s", intervals="wald", **BARE).findings == ()
-
-
-def test_one_difference_among_many_measures_needs_more_than_its_own_interval():
-    tables = [[[50, 90], [10, 50]], [[50, 75], [28, 47]]]
-    alone = st.analyse(tables, "net_change", **BARE)
-    assert verdict(alone, "difference").established
-    idle = [type(f"C{k}", (Corners,), {"name": f"corners{k}"}) for k in range(8)]
-    among = st.analyse(tables, ["net_change", *idle], **BARE)
-    assert verdict(among, "difference", measure="net_change").reason == "multiplicity"
-
-
-def test_tables_in_which_a_model_stands_do_not_differ_on_it():
-    found = st.analyse([ONE_PAIR, ONE_PAIR.T], FirstPair, **BARE)
-    assert found.differences[0].simultaneous[0] > 0
-    assert verdict(found, "difference").reason == "nesting"
 
 
 @pytest.mark.parametrize(
@@ -238,16 +351,19 @@ def test_evidence_from_a_fit(counts, model, method):
 
 def test_a_normal_interval_gives_back_its_pvalue():
     estimate = st.estimate(A, "phi")
-    normal = replace(
-        estimate,
-        intervals={"calibrated": estimate.intervals["wald"]},
-        bias_corrected=estimate.value,
-    )
     for z in (-3, 0.5, 2.5):
-        found = pvalues.from_interval(normal, estimate.value + z * estimate.se)
-        assert found == pytest.approx(2 * stats.norm.sf(abs(z)))
-    raw = [0.04, 0.012, 0.5, 0.013]
-    assert pvalues.simes(raw) == pytest.approx(stats.false_discovery_control(raw).min())
+        null = estimate.value + z * estimate.se
+        pvalue = duality.pvalue_from(estimate.intervals["wald"], estimate.value, null, 0.95)
+        assert pvalue == pytest.approx(2 * stats.norm.sf(abs(z)))
+
+
+def test_a_simulated_pvalue_is_near_that_of_the_models_fit():
+    # In a large sample Φ_CS is a multiple of G². Its lower limit has 0.7 of the error rate.
+    for extra in (40, 90, 130):
+        counts = np.array([[300, 400 + extra, 400], [200, 300, 400 - extra], [200, 200, 300]])
+        simulated = st.estimate(counts, "phi_cs", interval="calibrated").pvalue
+        fitted = st.fit(counts, "conditional_symmetry").pvalue
+        assert stats.norm.isf(0.7 * simulated) == pytest.approx(stats.norm.isf(fitted), abs=0.3)
 
 
 NAMESAKE = """

@@ -128,12 +128,13 @@ def test_normal_intervals_give_least_squares_and_cochrans_q(monkeypatch):
     plain = analysed([k * np.array([[5, 3], [1, 5]]) for k in sizes], series=True)
     centres, errors = np.array([0.1, 0.3, 0.2, 0.25]), 0.1 / np.sqrt(sizes)
     analysis = with_normal_intervals(plain, centres, errors)
-    (cautious,), _ = series.across_tables(analysis, [])
-    monkeypatch.setattr(series, "BIAS_LEFT", 0)
-    (trend,), (test,) = series.across_tables(analysis, [])
+    (cautious,), _ = series.across_tables(analysis, {})
+    monkeypatch.setattr(series, "MAX_BIAS_LEFT", 0)
+    (trend,), (test,) = series.across_tables(analysis, {})
     line = sm.WLS(centres, sm.add_constant([1, 2, 3, 4]), errors**-2).fit(cov_type="fixed scale")
     assert [trend.intercept, trend.value] == pytest.approx(line.params)
     assert [trend.low, trend.high] == pytest.approx(line.conf_int()[1])
+    assert trend.pvalue == pytest.approx(line.pvalues[1])
     assert cautious.low < trend.low
     expected = combine_effects(centres, errors**2).test_homogeneity()
     assert (test.statistic, test.df, test.pvalue) == pytest.approx(

@@ -331,11 +331,6 @@ def test_a_trend_spans_only_the_tables_that_it_rests_on():
     assert "from b to d. This leaves out a" in answer(analysis, "Is there a trend?")
 
 
-def test_an_interval_that_excludes_0_without_a_verdict_is_explained():
-    words = summary(st.analyse([[20, 5], [0, 20]], ["phi_s", "net_change"]))  # p = 2/2⁵
-    assert "No net shift is established" in words and "since the test" in words
-
-
 def test_moves_between_neighbours_only():
     analysis = st.analyse([[40, 30, 0], [5, 40, 4], [0, 28, 40]], "phi_s")
     words = answer(analysis, "What kind is it?")

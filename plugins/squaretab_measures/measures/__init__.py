@@ -14,6 +14,7 @@ from squaretab_measures.measures.diagonals import Gamma, PhiDPS
 from squaretab_measures.measures.homogeneity import PhiHazard, PhiPMH
 from squaretab_measures.measures.margins import Dissimilarity, NetChange
 from squaretab_measures.measures.mobility import Association, Shorrocks, SkewAssociation
+from squaretab_measures.measures.odds_ratio import PairedOddsRatio
 from squaretab_measures.measures.svensson import RelativeConcentration, RelativePosition
 from squaretab_measures.measures.symmetry import CohenG, PhiDS, PhiPS, PhiS
 
@@ -26,5 +27,6 @@ MEASURES = (
     *(Shorrocks, Association),
     *(PhiMH, PhiPMH, PhiCoMH, PhiHazard),
     *(GwetAC, ScottPi, BrennanPrediger),
+    PairedOddsRatio,
     *(CategoryChange, SpecificAgreement, Recall, Precision),
 )

@@ -7,7 +7,7 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, nearby
-from squaretab_measures.measures import stacks
+from squaretab_measures.measures import paired, stacks
 from squaretab_measures.measures.stacks import StackMeasure, ValueAndGradient
 
 MARGINS_FORMULA = r"x_i=\sum_j p_{ij},\quad y_j=\sum_i p_{ij}"
@@ -24,6 +24,10 @@ class MarginMeasure(StackMeasure):
         return nearby.equal_margins(p)
 
 
+def _tango_limits(counts: Array, level: float) -> tuple[float, float]:
+    return paired.tango_limits(*paired.discordant(counts), float(counts.sum()), level)
+
+
 class NetChange(MarginMeasure):
     """The share of the table above the diagonal, where the column's category is later than the
     row's, less the share below it. It is what the sign test is about.
@@ -33,6 +37,7 @@ class NetChange(MarginMeasure):
     symbol = "Δ_net"
     title = "Net change"
     model = descriptions.GLOBAL_SYMMETRY
+    stands_for_model = True
     bounds = (-1.0, 1.0)
     bound_meanings = ("the whole table is below the diagonal", "the whole table is above it")
     finding = "shows a net shift"
@@ -51,6 +56,11 @@ class NetChange(MarginMeasure):
     references = (
         "Dixon and Mood (1946). The statistical sign test. Journal of the American Statistical "
         "Association 41, 557-566."
+    )
+    own_interval = st.OwnInterval(
+        "Tango's score interval",
+        _tango_limits,
+        references="Tango (1998). Statistics in Medicine 17, 891-908.",
     )
 
     def evaluate(self, p: Array, with_gradient: bool) -> ValueAndGradient:
@@ -75,6 +85,7 @@ class Dissimilarity(MarginMeasure):
     symbol = "D"
     title = "Dissimilarity of the margins"
     model = descriptions.MARGINAL_HOMOGENEITY
+    stands_for_model = True
     bounds = (0.0, 1.0)
     needs_order = False
     bound_meanings = ("the margins are equal", "no category is in both the rows and the columns")

@@ -23,6 +23,7 @@ class PhiS(ArithmeticMeasure):
     symbol = "Φ_S"
     title = "Departure from symmetry"
     model = descriptions.SYMMETRY
+    stands_for_model = True
     grouping = groups.MIRROR
     needs_order = False
     bound_meanings = ("the table is symmetric", "one cell of every mirror pair is empty")

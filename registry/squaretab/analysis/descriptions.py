@@ -18,6 +18,7 @@ from squaretab.plugins.measure import (
     wording_of,
 )
 from squaretab.plugins.model import Model
+from squaretab.plugins.own_interval import compared_as_ratio, own_interval_of
 from squaretab.plugins.registry import Registry, rescaling_of
 from squaretab.results.base import finite
 from squaretab.results.descriptions import (
@@ -36,7 +37,7 @@ DEFAULT_FINDING = "departs from {model}"
 
 def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     low, high = bounds_of(measure)
-    params = params_of(measure)
+    params, own_interval = params_of(measure), own_interval_of(measure)
     if measure.model is None:
         model, title = NO_MODEL, as_heading(measure.name)
     else:
@@ -70,6 +71,9 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
         signed_findings=(below, above),
         rescales=_rescaling_info(measure),
         wording=wording_of(measure),
+        log_scale=compared_as_ratio(measure),
+        interval_method=own_interval.name if own_interval else "",
+        interval_references=tuple(own_interval.references) if own_interval else (),
     )
 
 

@@ -12,6 +12,7 @@ from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.settings import Question
 from squaretab.results.stored import as_stored
 
 
@@ -56,9 +57,10 @@ def load(path: str | os.PathLike[str]) -> Analysis:
 
 
 def _with_derived_findings(analysis: Analysis, registry: Registry) -> Analysis:
-    """Verdicts need to know how models nest and which measures rescale others.
+    """Reports need to know how models nest and which measures rescale others.
 
-    Results without verdicts do not record that, so it is taken from the installed plugins.
+    Results without verdicts do not record that, so it is taken from the installed plugins. Their
+    leading question is their first measure.
     """
     measures, infos = [], []
     for stored_info in analysis.measures:
@@ -69,7 +71,9 @@ def _with_derived_findings(analysis: Analysis, registry: Registry) -> Analysis:
             info = replace(info, rescales=measure_info(measure, registry).rescales)
         infos.append(info)
     methods = [replace(method, model=registry.nested(method.model)) for method in analysis.methods]
-    analysis = replace(analysis, measures=tuple(infos), methods=tuple(methods))
+    question = analysis.settings.question or Question(infos[0].name, infos[0].params)
+    settings = replace(analysis.settings, question=question)
+    analysis = replace(analysis, settings=settings, measures=tuple(infos), methods=tuple(methods))
     return with_findings(analysis, measures, registry)
 
 

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from typing import Any
 
 from squaretab.errors import InputError, unknown
+from squaretab.findings.question import leading_question
 from squaretab.plugins.across_fitter import AcrossFitter, with_params
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
@@ -49,8 +50,10 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
     tests = _chosen("test", settings.tests, registry)
     if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
         tests = [test for test in tests if not decides_verdicts(test)]
+    named = [registry.any_measure(request.measure).name for request in settings.measures or ()]
     recorded = replace(
         settings,
+        question=leading_question(settings.question, named, measures),
         measures=tuple(map(_as_request, chosen)),
         params={},
         models=None if settings.models is None else tuple(each.name for each in models),

@@ -16,13 +16,16 @@ from squaretab.findings.decide import with_findings
 from squaretab.inference import compare
 from squaretab.inference.categories import category_estimates_of
 from squaretab.inference.common.applicability import for_results_of, require_list_lengths
+from squaretab.inference.difference import difference
 from squaretab.inference.estimate import estimate_of
-from squaretab.inference.intervals.methods import Simulated
+from squaretab.inference.intervals.deciding import Simulated
 from squaretab.inference.joint import region_of
 from squaretab.inference.models.across import fit_across_of, require_comparable
+from squaretab.inference.models.evidence import plugins_for_measure
 from squaretab.inference.models.fit import fit_of
 from squaretab.inference.models.significance import fitter_for, significance_of
 from squaretab.plugins.kinds import two_categories_only
+from squaretab.plugins.own_interval import compared_as_ratio
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
@@ -130,7 +133,7 @@ def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[]
     simulated: Simulated = {}  # measures that rescale each other share a simulation
     for measure in plan.measures:
         arguments = measure, origin(measure), settings.intervals, level, seed, simulated
-        yield partial(estimate_of, table, *arguments)
+        yield partial(estimate_of, table, *arguments, plugins_for_measure(measure, registry))
     for each in plan.category_measures:
         yield partial(
             category_estimates_of, table, each, origin(each), settings.intervals, level, seed
@@ -157,10 +160,10 @@ def _differences(
         order_notes = tuple(compare.order_notes(tables[a], tables[b]))
         for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
             correlation = compare.correlation(tables[a], tables[b], measure)
-            difference = compare.difference(first, second, len(pairs), correlation)
+            result = difference(first, second, len(pairs), correlation, compared_as_ratio(measure))
             if measure.needs_order:
-                difference = replace(difference, notes=difference.notes + order_notes)
-            yield difference
+                result = replace(result, notes=result.notes + order_notes)
+            yield result
 
 
 def _region_differences(

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
+import numpy as np
+
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.results.findings import Comparisons
@@ -12,7 +14,7 @@ from squaretab.table.table import Table
 from squaretab.text.option_names import option
 from squaretab.text.words import did_you_mean, listing
 
-ALL_PAIRS_UP_TO = 6
+MAX_TABLES_FOR_ALL_PAIRS = 6
 
 
 def arranged(tables: Sequence[Table], settings: Settings) -> tuple[list[Table], Comparisons]:
@@ -26,7 +28,7 @@ def arranged(tables: Sequence[Table], settings: Settings) -> tuple[list[Table], 
     size, reference = len(tables), None
     if settings.reference is not None:
         reference = _reference(tables, settings.reference)
-    elif size > ALL_PAIRS_UP_TO:
+    elif size > MAX_TABLES_FOR_ALL_PAIRS:
         reference = tables[0].name
     if size == 1:
         return tables, Comparisons()
@@ -68,28 +70,30 @@ def multiplicity_notes(tables: Sequence[Table], comparisons: Comparisons) -> lis
 
 
 def series_notes(tables: Sequence[Table], order: Sequence[str]) -> list[Note]:
-    if not (spare := [word for word in order if not any(_answers_to(t, word) for t in tables)]):
+    unmatched = [word for word in order if not any(_is_called(table, word) for table in tables)]
+    if not unmatched:
         return []
     message = (
-        f"{option('series_order')} has {listing(map(repr, spare))}, which no table is called. It "
-        "keeps its step in the series; if it is misspelt, slopes are wrong."
+        f"{option('series_order')} has {listing(map(repr, unmatched))}, which no table is called. "
+        "It keeps its step in the series; if it is misspelt, slopes are wrong."
     )
     return [Note("series_gap", message, warning=True)]
 
 
-def _answers_to(table: Table, word: str) -> bool:
+def _is_called(table: Table, word: str) -> bool:
     return word in (table.name, table.part, *(level.label for level in table.stratum))
 
 
 def _matches(tables: Sequence[Table], word: str, key: str) -> list[Table]:
     """The table of that name, or else of that stratum; none if there is none."""
-    found = [t for t in tables if t.name == word] or [t for t in tables if _answers_to(t, word)]
-    if len(found) > 1:
+    matching = [table for table in tables if table.name == word]
+    matching = matching or [table for table in tables if _is_called(table, word)]
+    if len(matching) > 1:
         raise InputError(
-            f"{option(key)}: {word!r} could be {listing([repr(t.name) for t in found], 4)}. "
+            f"{option(key)}: {word!r} could be {listing([repr(t.name) for t in matching], 4)}. "
             "Give the table's whole name."
         )
-    return found
+    return matching
 
 
 def _labels(tables: Sequence[Table]) -> list[str]:
@@ -100,8 +104,8 @@ def _labels(tables: Sequence[Table]) -> list[str]:
 
 
 def _reference(tables: Sequence[Table], word: str) -> str | None:
-    if found := _matches(tables, word, "reference"):
-        return found[0].name
+    if matching := _matches(tables, word, "reference"):
+        return matching[0].name
     labels = _labels(tables)
     raise InputError(
         f"{option('reference')}: no table is called {word!r}.{did_you_mean(word, labels)} "
@@ -119,7 +123,8 @@ def _distinct_levels(tables: Sequence[Table]) -> list[Level]:
     """Each table's level in the one column that tells them all apart; none without such a one."""
     columns = _varying_columns(tables)
     levels = [level for table in tables for level in table.stratum if [level.column] == columns]
-    return levels if len({level.label for level in levels}) == len(levels) == len(tables) else []
+    labels = {level.label for level in levels}
+    return levels if len(labels) == len(levels) == len(tables) else []
 
 
 def _positions(tables: Sequence[Table], order: Sequence[str]) -> tuple[list[float], str | None]:
@@ -134,7 +139,8 @@ def _positions(tables: Sequence[Table], order: Sequence[str]) -> tuple[list[floa
     numeric = len(set(numbers)) == len(tables)
     if order:
         steps = _steps_in(order, tables)
-        if not numeric or sorted(numbers) != [numbers[steps.index(s)] for s in sorted(steps)]:
+        # Numbers keep their spacing, unless the order that was given is not theirs.
+        if not numeric or list(np.argsort(numbers)) != list(np.argsort(steps)):
             return steps, None
     if numeric:
         return numbers, levels[0].column or "unit"
@@ -163,16 +169,16 @@ def _no_order(tables: Sequence[Table], levels: list[Level]) -> InputError:
 def _steps_in(order: Sequence[str], tables: Sequence[Table]) -> list[float]:
     """A word with no table keeps its step: that wave may be empty in this file."""
     steps: dict[str | None, float] = {}
-    spare = []
+    unmatched = []
     for step, word in enumerate(order, 1):
-        found = _matches(tables, word, "series_order")
-        if not found:
-            spare.append(word)
-        elif steps.setdefault(found[0].name, step) != step:
+        matching = _matches(tables, word, "series_order")
+        if not matching:
+            unmatched.append(word)
+        elif steps.setdefault(matching[0].name, step) != step:
             raise InputError(f"{option('series_order')} names {word!r} twice. Give each once.")
     missing = [word for t, word in zip(tables, _labels(tables), strict=True) if t.name not in steps]
     if missing:
-        unused = f" No table is called {listing(map(repr, spare))}." if spare else ""
+        unused = f" No table is called {listing(map(repr, unmatched))}." if unmatched else ""
         raise InputError(
             f"{option('series_order')} leaves out {listing(map(repr, missing))}.{unused} "
             "List every table of the series."

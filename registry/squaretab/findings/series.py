@@ -6,94 +6,119 @@ so a bias that changes with n is taken for neither.
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.findings.nesting import key_of
-from squaretab.inference.common import chisquare, delta
+from squaretab.findings.hypotheses import key_of
+from squaretab.inference.common import chisquare, delta, duality
+from squaretab.inference.common.failures import result_or_failure
 from squaretab.plugins.guard import PluginError
-from squaretab.plugins.measure import Measure, params_of
+from squaretab.plugins.measure import Measure
 from squaretab.results.analysis import Analysis
-from squaretab.results.descriptions import MeasureInfo
+from squaretab.results.base import Limits
 from squaretab.results.estimates import Estimate
 from squaretab.results.findings import Heterogeneity, Trend
 from squaretab.table.covariances import covariance_across
 from squaretab.table.table import Table
 from squaretab.text.words import listing
 
-SHORTEST_ARM = 0.25  # as a share of the other. An arm of 0 would give its table all the weight
-# What may be left of the bias, in each table's errors. It is common to the tables, so it does not
-# average out; and it cancels unless their errors differ.
-BIAS_LEFT = 0.5
-MOST_CORRELATION = 0.95  # a factor on the estimated ones, which are noisy and may be singular
+MIN_ARM_RATIO = 0.25  # of one arm to the other. An arm of 0 would give its table all the weight
+# In standard errors: the most bias that is taken to be left after its correction. It is common to
+# the tables, so it does not average out; and it cancels unless their errors differ.
+MAX_BIAS_LEFT = 0.5
 
 
 @dataclass(frozen=True)
 class Points:
     """The tables on which a measure has a finite calibrated interval."""
 
-    places: Array
+    places: Array  # among all the tables
     centre: Array
     down: Array  # the length of each interval's lower arm
     up: Array
     correlation: Array | None  # None for independent samples
+    bias_left: float  # in standard errors
     notes: tuple[Note, ...]
 
 
 def across_tables(
-    analysis: Analysis, measures: Sequence[Measure]
+    analysis: Analysis, measures: Mapping[Hashable, Measure]
 ) -> tuple[tuple[Trend, ...], tuple[Heterogeneity, ...]]:
+    """Trends, for a series; and heterogeneity, for three tables or more. `measures` are by key."""
     tables, level = analysis.tables, analysis.settings.level
     positions = np.array(analysis.comparisons.positions)
     if "calibrated" not in analysis.settings.intervals or not (len(tables) > 2 or positions.size):
         return (), ()
-    at_hand = {key_of(measure.name, params_of(measure)): measure for measure in measures}
     estimates = defaultdict(list)
     for estimate in analysis.estimates:
-        estimates[key_of(estimate.measure, estimate.params)].append(estimate)
+        estimates[key_of(estimate)].append(estimate)
     sizes = np.array([table.sampling.effective_size or 1.0 for table in tables])
     trends, tests = [], []
     for info in analysis.measures:
-        key = key_of(info.name, info.params)
-        points = _points(tables, estimates[key], at_hand.get(key))
+        key = key_of(info)
+        points = cache(partial(_points, tables, estimates[key], measures.get(key), info.log_scale))
+        subject: dict[str, Any] = {"table": None, "measure": info.name, "params": info.params}
         if positions.size:
-            trends.append(_trend(info, points, positions, sizes, level))
+            intervals: dict[str, Limits | None] = {"calibrated": None}
+            trend = Trend(**subject, intervals=intervals, level=level, log_scale=info.log_scale)
+            compute = partial(_trend, trend, points, positions, sizes)
+            trends.append(result_or_failure(trend, compute, "The trend"))
         if len(tables) > 2:
-            tests.append(_heterogeneity(info, points, level))
+            test = Heterogeneity(**subject)
+            compute_test = partial(_heterogeneity, test, points, level)
+            tests.append(result_or_failure(test, compute_test, "The test of heterogeneity"))
     return tuple(trends), tuple(tests)
 
 
-def _points(tables: Sequence[Table], estimates: list[Estimate], measure: Measure | None) -> Points:
-    rows = np.array([_centre_and_arms(estimate) for estimate in estimates])
+def _points(
+    tables: Sequence[Table], estimates: list[Estimate], measure: Measure | None, log_scale: bool
+) -> Points:
+    rows = np.array([_point(estimate, log_scale) for estimate in estimates])
     usable = np.isfinite(rows).all(axis=1)
     notes = []
     if not usable.all():
         names = listing([table.name for table in compress(tables, ~usable)], 4)
         message = f"Tables without a finite calibrated interval are left out: {names}."
         notes.append(Note("tables_left_out", message))
-    centre, down, up = rows[usable].T
+    centre, down, up, margin, correction = rows[usable].T
+    mean_arm = (down + up) / 2
     correlation = None if measure is None else _correlation([*compress(tables, usable)], measure)
     if correlation is not None:
         # Only the part of an arm that is standard error is known to be correlated.
-        errors = [delta.critical(e.level, e.df) * (e.se or 0.0) for e in estimates]
-        share = np.minimum(np.array(errors)[usable] / ((down + up) / 2), 1)
-        correlation = correlation * np.outer(share, share) * MOST_CORRELATION
+        share = np.minimum(margin / mean_arm, 1)
+        correlation = correlation * np.outer(share, share)
         np.fill_diagonal(correlation, 1)
-    return Points(np.flatnonzero(usable), centre, down, up, correlation, tuple(notes))
+    # No more bias is left than was corrected, so an unbiased measure pays nothing.
+    corrected = delta.z_of(estimates[0].level) * (correction / mean_arm).max(initial=0)
+    bias_left = min(MAX_BIAS_LEFT, float(corrected))
+    return Points(np.flatnonzero(usable), centre, down, up, correlation, bias_left, tuple(notes))
 
 
-def _centre_and_arms(estimate: Estimate) -> tuple[float, float, float]:
+def _point(estimate: Estimate, log_scale: bool) -> tuple[float, ...]:
+    """The centre, the two arms, z or t standard errors, and the size of the correction for bias."""
     limits, centre = estimate.intervals.get("calibrated"), estimate.bias_corrected
-    if limits is None or centre is None:
-        return np.nan, np.nan, np.nan
-    down, up = centre - limits[0], limits[1] - centre
+    if limits is None or centre is None or estimate.value is None:
+        return (math.nan,) * 5
+    (low, high), value = limits, estimate.value
+    margin = delta.critical(estimate.level, estimate.df) * (estimate.se or 0.0)
     # An arm that a bound has cut short says nothing of the error on that side.
-    least = [1.0 if limit in estimate.bounds else SHORTEST_ARM for limit in limits]
-    return centre, max(down, least[0] * up), max(up, least[1] * down)
+    least_down, least_up = (1.0 if end in estimate.bounds else MIN_ARM_RATIO for end in limits)
+    if log_scale:
+        margin = margin / centre if centre else 0.0
+        low, high, centre, value = map(duality.logarithm, (low, high, centre, value))
+    down, up = centre - low, high - centre
+    if log_scale and math.isinf(
+        down + up
+    ):  # nor does the infinite arm of a ratio with a count of 0
+        down = up = min(down, up)
+    correction = abs(value - centre) if math.isfinite(value) else 0.0
+    return centre, max(down, least_down * up), max(up, least_up * down), margin, correction
 
 
 def _correlation(tables: Sequence[Table], measure: Measure) -> Array | None:
@@ -118,27 +143,23 @@ def _too_few(points: Points, needed: str) -> tuple[Note, ...]:
     return Note("undefined", message), *points.notes
 
 
-def _trend(
-    info: MeasureInfo, points: Points, positions: Array, sizes: Array, level: float
-) -> Trend:
+def _trend(blank: Trend, get_points: Callable[[], Points], positions: Array, sizes: Array) -> Trend:
     """Least squares, weighted by size: a weight from the interval would follow the estimate."""
-    blank = Trend(
-        table=None,
-        measure=info.name,
-        params=info.params,
-        intervals={"calibrated": None},
-        level=level,
-    )
+    points = get_points()
     if len(points.places) < 2:
         return replace(blank, status="undefined", notes=_too_few(points, "two"))
     x, weight = positions[points.places], sizes[points.places]
     middle = np.average(x, weights=weight)
-    pull = weight * (x - middle) / (weight @ (x - middle) ** 2)
-    slope = float(pull @ points.centre)
+    coefficients = weight * (x - middle) / (weight @ (x - middle) ** 2)
+    slope = float(coefficients @ points.centre)
     # MOVER, as for a difference: each limit combines the arms that move the slope its way.
-    bias = BIAS_LEFT * pull @ (points.down + points.up) / 2
-    down = _length(pull * np.where(pull > 0, points.down, points.up), points.correlation)
-    up = _length(pull * np.where(pull > 0, points.up, points.down), points.correlation)
+    bias = points.bias_left * coefficients @ (points.down + points.up) / 2
+    down = _combined_arm(
+        coefficients * np.where(coefficients > 0, points.down, points.up), points.correlation
+    )
+    up = _combined_arm(
+        coefficients * np.where(coefficients > 0, points.up, points.down), points.correlation
+    )
     low, high = slope - math.hypot(down, bias), slope + math.hypot(up, bias)
     return replace(
         blank,
@@ -146,40 +167,46 @@ def _trend(
         bias_corrected=slope,
         intercept=float(np.average(points.centre, weights=weight) - slope * middle),
         intervals={"calibrated": (low, high)},
+        pvalue=duality.pvalue_from((low, high), slope, 0.0, blank.level),
         notes=points.notes,
     )
 
 
-def _length(arms: Array, correlation: Array | None) -> float:
-    return math.sqrt(arms @ arms if correlation is None else arms @ correlation @ arms)
+def _combined_arm(arms: Array, correlation: Array | None) -> float:
+    return math.sqrt(max(arms @ arms if correlation is None else arms @ correlation @ arms, 0))
 
 
-def _heterogeneity(info: MeasureInfo, points: Points, level: float) -> Heterogeneity:
+def _heterogeneity(
+    blank: Heterogeneity, get_points: Callable[[], Points], level: float
+) -> Heterogeneity:
     """Cochran's Q, with each table's error taken from the arm that faces the common value."""
-    blank = Heterogeneity(table=None, measure=info.name, params=info.params)
+    points = get_points()
     if len(points.places) < 3:
         return replace(blank, status="undefined", notes=_too_few(points, "three"))
     common, arms = _common_value(points)
     q = float((((points.centre - common) / arms) ** 2).sum()) * delta.z_of(level) ** 2
     # Satterthwaite: Q is taken as a multiple of χ² with the same mean and variance.
-    mean, half_variance = _moments(arms, points.correlation)
+    mean, half_variance = _moments(arms, points.correlation, points.bias_left)
     df = mean**2 / half_variance
     statistic = q * df / mean
     pvalue = chisquare.upper_tail(statistic, df)
     return replace(blank, statistic=statistic, df=df, pvalue=pvalue, notes=points.notes)
 
 
-def _moments(arms: Array, correlation: Array | None) -> tuple[float, float]:
-    """Of Q = z'Pz, where P takes out the common value and z has a bias b: cov z = R + bb'."""
+def _moments(arms: Array, correlation: Array | None, bias_left: float) -> tuple[float, float]:
+    """The mean and half the variance of Q = z'Pz.
+
+    P takes out the common value, and z has a bias b, so that its second moments are R + bb'.
+    """
     unit = 1 / arms / np.linalg.norm(1 / arms)
-    bias = BIAS_LEFT * (1 - unit * unit.sum())  # Pb
+    bias = bias_left * (1 - unit * unit.sum())  # Pb
     mean = half_variance = len(arms) - 1.0
-    crossed = size = bias @ bias
+    bias_covariance = size = bias @ bias
     if correlation is not None:
         spread = correlation - np.outer(unit, unit @ correlation)
         mean, half_variance = np.trace(spread), (spread * spread.T).sum()
-        crossed = bias @ correlation @ bias
-    return float(mean + size), float(half_variance + 2 * crossed + size**2)
+        bias_covariance = bias @ correlation @ bias
+    return float(mean + size), float(half_variance + 2 * bias_covariance + size**2)
 
 
 def _common_value(points: Points) -> tuple[float, Array]:

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, overload
 
 import numpy as np
 
 from squaretab.basics import Array, Note
-from squaretab.inference.common import chisquare, delta
+from squaretab.inference.common import chisquare
+from squaretab.inference.common.failures import result_or_failure
 from squaretab.inference.common.standalone import for_caller
+from squaretab.inference.difference import difference, least_df
 from squaretab.inference.estimate import estimate_of, merged_parameters
 from squaretab.inference.intervals.bias import has_bias_note
 from squaretab.inference.intervals.fragility import reliability_warnings
@@ -22,9 +25,9 @@ from squaretab.inference.joint import (
 )
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
+from squaretab.plugins.own_interval import compared_as_ratio
 from squaretab.plugins.registry import MeasureLike, default_registry
-from squaretab.results.base import Limits
-from squaretab.results.estimates import Difference, Estimate
+from squaretab.results.estimates import Difference
 from squaretab.results.precision import checked_level, checked_methods, seed_of
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.table.table import Table, as_table
@@ -87,8 +90,9 @@ def compare(
         result = wald.calibrated or wald
     else:
         methods, measures = checked_methods(interval), [default_registry().measure(measure, given)]
-        a, b = (estimate_of(table, measures[0], None, methods, level, seed) for table in tables)
-        result = difference(a, b, 1, correlation(*tables, measures[0]))
+        (chosen,) = measures
+        a, b = (estimate_of(table, chosen, None, methods, level, seed) for table in tables)
+        result = difference(a, b, 1, correlation(*tables, chosen), compared_as_ratio(chosen))
     if any(each.needs_order for each in measures):
         result = replace(result, notes=(*result.notes, *order_notes(*tables)))
     return for_caller(result, *tables, asked=measures)
@@ -109,12 +113,14 @@ def shared_covariance(first: Table, second: Table, measures: Sequence[Measure]) 
 
 
 def correlation(first: Table, second: Table, measure: Measure) -> float:
-    """Of a measure's estimates on two tables. It is 0 unless they are domains of one design."""
+    """Of a measure's estimates on two tables. It is 0 unless they share clusters or subjects."""
     shared = shared_covariance(first, second, [measure])
     if shared is None or not shared.any():
         return 0.0
-    a, b = (t.sampling.covariance(influences(t, [measure]))[0, 0] for t in (first, second))
-    return float(np.clip(shared[0, 0] / math.sqrt(a * b), -1, 1)) if a > 0 and b > 0 else 0.0
+    variances = [t.sampling.covariance(influences(t, [measure]))[0, 0] for t in (first, second)]
+    if not all(variance > 0 for variance in variances):
+        return 0.0
+    return float(np.clip(shared[0, 0] / math.sqrt(math.prod(variances)), -1, 1))
 
 
 def order_notes(first: Table, second: Table) -> list[Note]:
@@ -126,100 +132,11 @@ def order_notes(first: Table, second: Table) -> list[Note]:
     return [Note("orders_differ", message, warning=True)]
 
 
-def _least_df(*dfs: int | None) -> int | None:
-    return min((df for df in dfs if df is not None), default=None)
-
-
-def difference(
-    a: Estimate, b: Estimate, comparisons: int = 1, correlation: float = 0.0
-) -> Difference:
-    result = Difference(
-        table=a.table,
-        other=b.table,
-        measure=a.measure,
-        params=a.params,
-        intervals=dict.fromkeys(a.intervals),
-        level=a.level,
-        df=_least_df(a.df, b.df),
-        comparisons=comparisons,
-    )
-    if a.value is None or b.value is None:
-        lacking = a if a.value is None else b
-        why = tuple(note for note in lacking.notes if note.code == lacking.status)
-        return replace(result, status=lacking.status, notes=why)
-    value = a.value - b.value
-    if math.isnan(value):
-        note = Note("undefined", "Both estimates are infinite.")
-        return replace(result, status="undefined", notes=(note,))
-    se = None if a.se is None or b.se is None else _combined(a.se, b.se, correlation)
-    intervals = {method: _limits(a, b, method, correlation) for method in a.intervals}
-    notes = reliability_warnings(a, b) + [
-        Note("no_interval", f"A difference has no {method} interval where a table has none.")
-        for method, limits in intervals.items()
-        if limits is None
-    ]
-    if intervals.get("wald") and (has_bias_note(a) or has_bias_note(b)):
-        message = "An estimate's bias is a sizeable part of its error: Wald's interval may mislead."
-        notes.append(Note("bias", message, warning=True))
-    result = replace(result, value=value, se=se, intervals=intervals, notes=tuple(notes))
-    if a.bias_corrected is None or b.bias_corrected is None:
-        return result
-    # Bonferroni: both arms grow as a normal interval's would at level 1 - α / comparisons.
-    wider = delta.critical(1 - (1 - a.level) / comparisons, result.df)
-    stretch = wider / delta.critical(a.level, result.df)
-    return replace(
-        result,
-        bias_corrected=a.bias_corrected - b.bias_corrected,
-        simultaneous=_limits(a, b, "calibrated", correlation, stretch),
-    )
-
-
-def _combined(one: float, other: float, correlation: float) -> float:
-    """The error of a difference, from those of its terms."""
-    if correlation == 0:
-        return math.hypot(one, other)
-    return math.sqrt(max(one**2 + other**2 - 2 * correlation * one * other, 0))
-
-
-def _linear_share(estimate: Estimate, arm: float) -> float:
-    """How much of an arm is the standard error's. Only that part is known to be correlated."""
-    error = delta.critical(estimate.level, estimate.df) * (estimate.se or 0)
-    return min(error / arm, 1) if arm else 0.0
-
-
-def _limits(
-    a: Estimate, b: Estimate, method: str, correlation: float, stretch: float = 1
-) -> Limits | None:
-    one, other = a.intervals[method], b.intervals[method]
-    x, y = (e.bias_corrected if method == "calibrated" else e.value for e in (a, b))
-    if one is None or other is None or x is None or y is None:
-        return None
-    if math.isinf(x) or math.isinf(y):
-        low, high = one[0] - other[1], one[1] - other[0]
-        return None if math.isnan(low) or math.isnan(high) else (low, high)
-
-    def arm(first: float, second: float) -> float:
-        shared = correlation and correlation * _linear_share(a, first) * _linear_share(b, second)
-        return stretch * _combined(first, second, shared)
-
-    # MOVER: each limit combines the two arms that pull the difference its way. For Wald's
-    # intervals this is exactly the difference ± z se.
-    x, y = min(max(x, one[0]), one[1]), min(max(y, other[0]), other[1])
-    low, high = x - y - arm(x - one[0], other[1] - y), x - y + arm(one[1] - x, y - other[0])
-    if method == "wald":
-        return low, high
-    if a.bounds[0] is not None and b.bounds[1] is not None:
-        low = max(low, a.bounds[0] - b.bounds[1])
-    if a.bounds[1] is not None and b.bounds[0] is not None:
-        high = min(high, a.bounds[1] - b.bounds[0])
-    return low, high
-
-
 def region_difference(
     a: Region, b: Region, comparisons: int = 1, shared: Array | None = None
 ) -> RegionDifference:
     """Wald's test, with the calibrated one if both regions have theirs."""
-    wald = _vector_test(a, b, comparisons, shared, _least_df(a.df, b.df))
+    wald = _vector_test(a, b, comparisons, shared, least_df(a.df, b.df))
     if a.calibrated is None or b.calibrated is None:
         return wald
     if shared is None or a.covariance is None or b.covariance is None:
@@ -238,7 +155,7 @@ def _kept_share(wald: Region, calibrated: Region) -> Array:
 def _vector_test(
     a: Region, b: Region, comparisons: int, shared: Array | None, df: int | None = None
 ) -> RegionDifference:
-    result = RegionDifference(
+    blank = RegionDifference(
         table=a.table,
         other=b.table,
         name=a.name,
@@ -246,6 +163,18 @@ def _vector_test(
         params=a.params,
         interval=a.interval,
     )
+    compute = partial(_with_statistic, blank, a, b, comparisons, shared, df)
+    return result_or_failure(blank, compute, "The test of the vector's difference")
+
+
+def _with_statistic(
+    result: RegionDifference,
+    a: Region,
+    b: Region,
+    comparisons: int,
+    shared: Array | None,
+    df: int | None,
+) -> RegionDifference:
     for region in (a, b):
         if region.threshold is None:
             status = "undefined" if region.status == "ok" else region.status

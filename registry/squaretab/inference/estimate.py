@@ -15,10 +15,13 @@ from squaretab.inference.common.applicability import (
     obstacle,
     require_list_lengths,
 )
+from squaretab.inference.common.failures import result_or_failure
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.intervals.bias import bias_notes
+from squaretab.inference.intervals.deciding import Simulated
 from squaretab.inference.intervals.fragility import fragility_notes
-from squaretab.inference.intervals.methods import CLOSED_FORMS, Simulated, with_intervals
+from squaretab.inference.intervals.methods import CLOSED_FORMS, with_intervals
+from squaretab.inference.models.evidence import ModelPlugins
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
@@ -151,8 +154,12 @@ def estimate_of(
     level: float,
     seed: int,
     simulated: Simulated | None = None,
+    plugins: ModelPlugins | None = None,
 ) -> Estimate:
-    """Never raises for a table that a measure cannot take, or for a measure that fails."""
+    """Never raises for a table that a measure cannot take, or for a measure that fails.
+
+    `plugins` are the fitter and the test of the measure's model; by default, the installed ones.
+    """
     low, high = bounds_of(measure, len(table.counts))
     blank = Estimate(
         table=table.name,
@@ -167,12 +174,15 @@ def estimate_of(
     if reason := obstacle(measure, table):
         return replace(blank, status="not_applicable", notes=(reason,))
     try:
-        result = _with_value(blank, table, measure)
+        result = result_or_failure(
+            blank, lambda: _with_value(blank, table, measure), "The estimate"
+        )
     except PluginError as error:
         return replace(blank, status="failed", notes=(failure(measure, origin, error),))
     if result.status != "ok":
         return result
-    return with_intervals(_with_cautions(result, table, measure), table, measure, seed, simulated)
+    result = _with_cautions(result, table, measure)
+    return with_intervals(result, table, measure, seed, simulated, plugins)
 
 
 def _with_value(blank: Estimate, table: Table, measure: Measure) -> Estimate:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
 from squaretab.inference.common import chisquare, delta
+from squaretab.inference.common.failures import result_or_failure
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.estimate import estimate_of, merged_parameters
 from squaretab.inference.intervals.bias import has_bias_note
@@ -115,12 +117,13 @@ def region_of(
         level=level,
         df=table.sampling.df,
     )
-    wald = _wald_region(blank, table, measures, members)
+    compute = partial(_wald_region, blank, table, measures, members)
+    wald = result_or_failure(blank, compute, "The region")
     if "calibrated" not in members[0].intervals:
         return wald
-    return replace(
-        wald, calibrated=_calibrated_region(replace(blank, interval="calibrated"), wald, members)
-    )
+    blank = replace(blank, interval="calibrated")
+    compute = partial(_calibrated_region, blank, wald, members)
+    return replace(wald, calibrated=result_or_failure(blank, compute, "The calibrated region"))
 
 
 def _no_region(region: Region, member: Estimate, what: str, causes: Sequence[str]) -> Region:

@@ -44,6 +44,13 @@ class Measure:
         Its values in plain words, for a report's first page.
     rescales : Rescaling, optional
         Declares that it is a multiple of another measure.
+    own_interval : OwnInterval, optional
+        An interval from the literature, to stand as its calibrated one.
+    stands_for_model : bool, default False
+        Declares that it has its `null_value` only where its model holds, so that the model's test
+        decides whether its interval holds that value.
+    compared_as_ratio : bool, default False
+        Whether tables are compared on its logarithm, as suits an odds ratio.
     null_value : float, default 0
         The value when the model holds.
     needs_order : bool, default True
@@ -91,6 +98,9 @@ class Measure:
     family: Any  # text
     wording: Any  # a Wording
     rescales: Any  # a Rescaling
+    own_interval: Any  # an OwnInterval
+    stands_for_model: Any  # a bool
+    compared_as_ratio: Any  # a bool
 
     null_value: float = 0.0
     needs_order: bool = True
@@ -187,7 +197,8 @@ class Measure:
         Returns
         -------
         ndarray or None
-            Probabilities on which the value is `null_value`. With None, squaretab looks for some.
+            Probabilities on which the value is `null_value`. With None, squaretab takes the
+            registered fitter of the model, or else looks for some.
         """
         return None
 

@@ -227,6 +227,12 @@ def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
     return Registry([*_installed(), *map(file_plugin, paths.values())])
 
 
+@functools.cache
+def built_in_registry() -> Registry:
+    """The built-ins alone, so that none has given way to a third party's name."""
+    return Registry([plugin for plugin in _installed() if plugin.built_in])
+
+
 def rescaling_of(measure: Measure) -> Rescaling | None:
     """What it rescales, as an instance. One that is not installed has no verdict to share."""
     declared = trait_of(measure, "rescales", Rescaling)

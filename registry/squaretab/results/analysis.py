@@ -13,9 +13,9 @@ from squaretab.extras import pandas
 from squaretab.plugins.registry import Registry, default_registry
 from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
+from squaretab.results.evidence import Evidence
 from squaretab.results.findings import (
     Comparisons,
-    Evidence,
     Finding,
     Heterogeneity,
     Trend,

@@ -55,6 +55,9 @@ class MeasureInfo:
     signed_findings: tuple[str, str] = ("", "")
     rescales: RescalingInfo | None = None
     wording: Wording = field(default_factory=Wording)
+    log_scale: bool = False  # tables are compared on its logarithm
+    interval_method: str = ""  # the name of its own interval, if it brings one
+    interval_references: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<MeasureInfo {self.name} {self.params}: {self.title}>"

@@ -10,6 +10,7 @@ from squaretab.extras import pandas
 from squaretab.plugins.figures import Displayed
 from squaretab.plugins.registry import Origin
 from squaretab.results.base import Limits, Result, params_text
+from squaretab.results.evidence import Evidence
 from squaretab.text.html import html_grid
 
 
@@ -25,6 +26,7 @@ class Quantity(Result):
     level: float = 0.95
     bias_corrected: float | None = None  # comes with a calibrated interval
     df: int | None = None  # of the error, under a survey design
+    pvalue: float | None = None
 
     @property
     def low(self) -> float | None:
@@ -64,6 +66,12 @@ class Estimate(Quantity, Displayed):
         The confidence level.
     bias_corrected : float or None
         An estimate free of most of the bias. It comes with a calibrated interval.
+    pvalue : float or None
+        Against the model's value. It comes with a calibrated interval, and agrees with it.
+    test : Evidence or None
+        The test of the model, where that is what gave the p-value.
+    interval_method : str
+        The name of the measure's own interval, where that stands as the calibrated one.
     df : int or None
         The error's degrees of freedom, under a survey design.
     bounds : tuple
@@ -82,6 +90,12 @@ class Estimate(Quantity, Displayed):
 
     bounds: tuple[float | None, float | None] = (None, None)  # None: unbounded on that side
     plugin: Origin | None = None
+    interval_method: str = ""
+    test: Evidence | None = None
+
+    def _row(self) -> dict[str, Any]:
+        row = super()._row()
+        return row | {"pvalue": self.pvalue} if "calibrated" in self.intervals else row
 
     def to_frame(self) -> Any:
         """A pandas data frame of one row."""
@@ -102,7 +116,7 @@ class CategoryEstimate(Estimate):
         The category's label.
     table, measure, params, value, se, intervals, level, bias_corrected, df, bounds, plugin
         As in `Estimate`.
-    status, notes
+    pvalue, test, interval_method, status, notes
         Likewise. A category whose denominator is 0 is "undefined", and the others stand.
 
     Examples
@@ -144,6 +158,12 @@ class Difference(Quantity):
         The tables' names.
     measure, params, value, se, intervals, level, bias_corrected, df, status, notes
         As in an Estimate, but of the difference.
+    pvalue : float or None
+        Against a difference of 0, before any adjustment. It agrees with the calibrated interval if
+        that was asked for, and otherwise with the first.
+    ratio, ratio_limits : float or None, tuple or None
+        For a measure that is compared as a ratio, one table's value over the other's, and its
+        calibrated interval. The p-value is then the ratio's.
     comparisons : int
         How many pairs of tables the analysis compares.
     simultaneous : tuple or None
@@ -159,8 +179,13 @@ class Difference(Quantity):
     other: str | None
     comparisons: int = 1
     simultaneous: Limits | None = None
+    ratio: float | None = None
+    ratio_limits: Limits | None = None
 
     def _row(self) -> dict[str, Any]:
         low, high = self.simultaneous or (None, None)
         row = {"table": self.table, "other": self.other} | super()._row()
-        return row | {"simultaneous_low": low, "simultaneous_high": high}
+        row |= {"simultaneous_low": low, "simultaneous_high": high, "pvalue": self.pvalue}
+        if self.ratio_limits:
+            row["ratio"], row["ratio_low"], row["ratio_high"] = self.ratio, *self.ratio_limits
+        return row

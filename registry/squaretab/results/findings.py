@@ -1,16 +1,44 @@
 """Verdicts, and what they rest on, as plain frozen data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from squaretab.basics import Params
 from squaretab.results.base import Result, params_text
 from squaretab.results.estimates import Difference, Estimate, Quantity
+from squaretab.results.evidence import Evidence
 from squaretab.results.fits import Fit
 from squaretab.results.regions import Region, RegionDifference
 
 Claim = Literal["departure", "difference", "heterogeneity", "trend"]
-Reason = Literal["evidence", "multiplicity", "nesting"]
+Reason = Literal["evidence", "multiplicity", "nesting"]  # only stored results have the last
+
+
+@dataclass(frozen=True)
+class VerdictInterval:
+    """The limits that a verdict used. They exclude the model's value exactly if it is established.
+
+    For a difference or a trend, that value is 0.
+
+    Attributes
+    ----------
+    low, high : float
+    method : str
+        "calibrated", or the name of the measure's own interval.
+    level : float
+        The analysis's level, or a higher one if the verdict was adjusted for others.
+
+    Examples
+    --------
+    >>> interval = st.analyse([[59, 6], [16, 80]], "net_change").findings[0].interval
+    >>> round(interval.low, 3), round(interval.high, 3), interval.method, interval.level
+    (-0.124, -0.005, "Tango's score interval", 0.95)
+    """
+
+    low: float
+    high: float
+    method: str
+    level: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +59,17 @@ class Finding:
     established : bool
     direction : int
         The sign of what is established; 1 if that has no sign, and 0 if nothing is established.
-    adjusted_pvalue : float or None
-        For a model, for heterogeneity and for a vector's difference.
+    pvalue, adjusted_pvalue : float or None
+        Both are the adjusted p-value: the claim is established if it is 1 - level or less. A
+        vector's departure has none. The unadjusted one is that of the result or of the Evidence.
     reason : str or None
-        Why it is not established: too little "evidence", "multiplicity" or "nesting".
+        Why it is not established: too little "evidence" even taken alone, or "multiplicity".
+    leading : bool
+        Whether it answers the leading question. The other findings are secondary.
+    interval : VerdictInterval or None
+        For a measure's departure, difference or trend.
+    test, exact_pvalue : str, float or None
+        Those of the Evidence, if a model's test gave the p-value.
 
     Examples
     --------
@@ -53,48 +88,24 @@ class Finding:
     direction: int = 0
     model: str | None = None
     vector: str | None = None
-    adjusted_pvalue: float | None = None  # for a model, a vector's difference, or heterogeneity
-    reason: Reason | None = None  # why it is not established
+    adjusted_pvalue: float | None = None
+    reason: Reason | None = None
+    leading: bool = False
+    pvalue: float | None = None
+    test: str = ""
+    exact_pvalue: float | None = None
+    interval: VerdictInterval | None = None
 
     def _row(self) -> dict[str, Any]:
-        return vars(self) | {"params": params_text(self.params)}
+        row = vars(self) | {"params": params_text(self.params)}
+        interval = row.pop("interval")
+        for part in fields(VerdictInterval):
+            row[f"interval_{part.name}"] = getattr(interval, part.name, None)
+        return row
 
     def _subject(self) -> tuple[object, ...]:
         what = self.measure, self.model, self.vector, tuple(self.params.items())
         return self.claim, self.table, self.other, *what
-
-
-@dataclass(frozen=True, kw_only=True)
-class Evidence:
-    """The p-value against a model in one table that verdicts rest on, before any adjustment.
-
-    Attributes
-    ----------
-    table : str or None
-        The table's name.
-    model, title : str
-        The model's name, and how a sentence names it.
-    method : str
-        The test, such as "G²".
-    statistic, df, pvalue : float
-
-    Examples
-    --------
-    >>> evidence = st.analyse([[40, 25], [5, 30]], "phi_s").evidence[0]
-    >>> evidence.model, evidence.pvalue < 0.001
-    ('symmetry', True)
-    """
-
-    table: str | None
-    model: str
-    title: str  # the model's
-    method: str
-    statistic: float | None = None
-    df: float | None = None
-    pvalue: float
-
-    def _row(self) -> dict[str, Any]:
-        return dict(vars(self))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +150,10 @@ class Trend(Quantity):
     intercept : float or None
     intervals : dict
         The slope's "calibrated" limits, which are also `low` and `high`.
+    pvalue : float or None
+        Against a slope of 0, before any adjustment.
+    log_scale : bool
+        Whether the line is through the logarithms, as it is for an odds ratio.
     measure, params, level, status, notes
         As in an Estimate.
     table, se, df
@@ -154,6 +169,10 @@ class Trend(Quantity):
     """
 
     intercept: float | None = None
+    log_scale: bool = False
+
+    def _row(self) -> dict[str, Any]:
+        return super()._row() | {"pvalue": self.pvalue, "log_scale": self.log_scale}
 
 
 @dataclass(frozen=True, kw_only=True)

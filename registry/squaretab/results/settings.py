@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
+from squaretab.basics import Params
 from squaretab.errors import InputError, unknown
 from squaretab.results.precision import DEFAULT_SEED, checked_level, checked_methods, seed_of
 from squaretab.table.labels import label_text, split_order
@@ -24,6 +25,33 @@ class Request:
 
     measure: Any
     params: Grid = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Question:
+    """The leading question of an analysis, which gets the whole error rate.
+
+    With neither a measure nor a model, no verdict leads.
+
+    Parameters
+    ----------
+    measure : str, optional
+        The measure whose departure is asked about, and on which several tables are compared.
+    params : dict, optional
+        Its parameters, as far as they tell it from the analysis's other variants of it.
+    model : str, optional
+        The model that is asked about. An analysis adds the measure that stands for it, if it has
+        one.
+
+    Examples
+    --------
+    >>> st.analyse([[40, 25], [5, 30]], ["net_change", "kappa"]).settings.question
+    Question(measure='net_change', params={}, model=None)
+    """
+
+    measure: str | None = None
+    params: Params = field(default_factory=dict)
+    model: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +103,7 @@ class Settings:
     series: bool = False
     series_order: tuple[str, ...] = ()
     reference: str | None = None
+    question: Question | None = None  # None: the first measure that is named, or else symmetry
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "intervals", checked_methods(self.intervals))

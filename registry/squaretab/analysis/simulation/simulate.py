@@ -18,8 +18,9 @@ from squaretab.analysis.simulation.tasks import RowKey, Scenario, Sums
 from squaretab.analysis.workers.workers import Workers
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference.common.applicability import diagonal_absent, failure, require_list_lengths
+from squaretab.inference.common.applicability import failure, require_list_lengths
 from squaretab.inference.estimate import estimate_of
+from squaretab.inference.models.evidence import plugins_for_measure
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
@@ -138,15 +139,19 @@ def run_simulation(
     sizes = list(dict.fromkeys(_positive_integer(n, "n") for n in sizes))
     rows: dict[RowKey, Behaviour] = {}
     scenarios = []
+    plugins = [plugins_for_measure(measure, registry) for measure in plan.measures]
     for table_position, table in enumerate(tables):
         truths = [estimate_of(table, m, registry.origin(m), (), 0.95, 0) for m in plan.measures]
         measurable = {}
         for position, truth in enumerate(truths):
             if truth.value is not None:
                 measurable[position] = (plan.measures[position], truth.value)
-        population, no_diagonal = table.probabilities, diagonal_absent(table)
+        population = table.probabilities
+        traits = {key: getattr(table, key) for key in ("scale", "order_declared", "notes")}
         for n in sizes or [_own_size(table)]:
-            scenario = Scenario(table_position, population, n, measurable, settings, no_diagonal)
+            scenario = Scenario(
+                table_position, population, n, measurable, settings, traits, plugins
+            )
             scenarios.append(scenario)
             for position, truth in enumerate(truths):
                 for method in settings.intervals:

@@ -1,21 +1,23 @@
 """Draw samples from one population, in tasks, and add up how each measure does on them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from squaretab.basics import Array
 from squaretab.inference.common import delta, evaluate, resample
 from squaretab.inference.intervals.methods import CLOSED_FORMS, resampled
+from squaretab.inference.models.evidence import ModelPlugins
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
 from squaretab.results.settings import Settings
+from squaretab.table.table import Table
 
 BLOCK_CELLS = 2**17  # samples come in blocks of this many cells, each with a seed of its own
 RESAMPLED_PER_TASK = 40  # samples, where each needs a bootstrap or a calibration of its own
@@ -57,7 +59,8 @@ class Scenario:
     n: int
     measures: dict[int, tuple[Measure, float]]  # by position, with their true values
     settings: Settings
-    diagonal_absent: bool
+    table_traits: dict[str, Any]  # what each sample takes over from the population's table
+    plugins: Sequence[ModelPlugins]  # of each measure's model, by position
 
     def tasks(self, replicates: int) -> Iterator[Callable[[], Tally]]:
         """For each block: one task for the closed-form intervals, and many for the slow ones."""
@@ -85,24 +88,26 @@ class Scenario:
             try:
                 value, se = delta.estimate_stack(measure, samples)
                 for key in keys:
-                    low, high = self._limits(measure, key.interval, samples, value, se)
+                    low, high = self._limits(position, key.interval, samples, value, se)
                     tally.append((key, _sums(value, low, high, truth, measure.null_value)))
             except PluginError as error:
                 tally += [(key, error) for key in keys]
         return tally
 
     def _limits(
-        self, measure: Measure, method: str, samples: Array, value: Array, se: Array
+        self, position: int, method: str, samples: Array, value: Array, se: Array
     ) -> tuple[Array, Array]:
         """The lower and upper limits of each sample; NaN where it has no interval."""
         low, high = np.full((2, len(samples)), np.nan)
+        measure, plugins = self.measures[position][0], self.plugins[position]
         level, seed = self.settings.level, self.settings.seed
         if method in CLOSED_FORMS:
             applies = method == "wald" or delta.loglog_applies(measure)
             return CLOSED_FORMS[method](value, se, level) if applies else (low, high)
         for k in np.flatnonzero(~np.isnan(value)):
             with suppress(resample.NoInterval):
-                limits = resampled(measure, samples[k], method, level, seed, self.diagonal_absent)
+                sample = Table(samples[k], cells="counts")._replace(**self.table_traits)
+                limits = resampled(measure, sample, method, level, seed, plugins)
                 low[k], high[k] = limits.low, limits.high
         return low, high
 

@@ -1,5 +1,6 @@
 """The delta method: standard errors and the papers' intervals, from value and gradient alone."""
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -69,6 +70,15 @@ def critical(level: float, df: float | None) -> float:
     from scipy.special import stdtrit
 
     return -float(stdtrit(df, (1 - level) / 2))
+
+
+def two_sided_tail(deviate: float, df: float | None) -> float:
+    """The p-value of a positive t, or z."""
+    if df is None:
+        return math.erfc(deviate / math.sqrt(2))
+    from scipy.special import stdtr
+
+    return 2 * float(stdtr(df, -deviate))
 
 
 def wald(value: Array, se: Array, level: float, df: int | None = None) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.inference.common import evaluate
 from squaretab.plugins.measure import Measure
+from squaretab.results.evidence import Evidence
 
 BOOTSTRAP_DRAWS = 9999
 MAX_CATEGORIES = 150  # resampling a larger table takes minutes for each measure
@@ -26,6 +27,16 @@ class Interval:
     high: float
     centre: float | None = None  # a bias-corrected estimate
     notes: tuple[Note, ...] = ()
+    pvalue: float | None = None  # against the model's value
+    method: str = ""  # the name of a measure's own interval
+    test: Evidence | None = None  # the model's test, if that gave the p-value
+
+
+def require_resampling(counts: Array) -> None:
+    if len(counts) > MAX_CATEGORIES:
+        raise NoInterval(f"resampling stops at {MAX_CATEGORIES} categories")
+    if counts.sum() < 1:
+        raise NoInterval("the counts add up to less than one")
 
 
 def generator(seed: int, counts: Array, *task: object) -> "np.random.Generator":

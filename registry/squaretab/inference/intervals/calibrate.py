@@ -8,11 +8,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 
 from squaretab.basics import Array
-from squaretab.inference.common import delta, evaluate
+from squaretab.inference.common import delta, duality, evaluate
 from squaretab.inference.common.resample import Interval, NoInterval
 from squaretab.inference.intervals import null, shapes
 from squaretab.inference.intervals.inversion import Limit, Search, Test, Trial
@@ -20,6 +21,7 @@ from squaretab.inference.intervals.samples import Samples, normal_score
 from squaretab.inference.intervals.shapes import DOWN, UP, Path, Population
 from squaretab.inference.intervals.sparsity import spread_out
 from squaretab.plugins.guard import contained, guarded, read_only
+from squaretab.plugins.kinds import Fitter
 from squaretab.plugins.measure import Measure, bounds_of
 
 PRIOR_SUBJECTS = 2.0  # spread over all the cells, so that the steepest path can fill an empty one
@@ -44,17 +46,27 @@ class Observation:
 
 
 def calibrated(
-    measure: Measure, observation: Observation, z: float, rng: "np.random.Generator"
+    measure: Measure,
+    observation: Observation,
+    level: float,
+    df: float | None,
+    rng: "np.random.Generator",
+    fitter: Fitter | None,
 ) -> Interval:
-    """The values from which the estimate is less than z normal deviates away."""
+    """`df` are those of the measure's error. `fitter` serves a measure with no `model_fit`."""
     # A measure's values steer the simulation, so a fault in them must stay that measure's own.
     with contained(NoInterval), np.errstate(all="ignore"):
-        calibration = _Calibration(measure, observation, z, rng)
+        calibration = _Calibration(measure, observation, delta.critical(level, df), rng, fitter)
         low, centre, high = calibration.limits()
+        pvalue = calibration.pvalue()
     if not low < high:
         raise NoInterval("the measure does not vary around this table")
     low, high = sorted((calibration.sign * low + 0.0, calibration.sign * high + 0.0))
-    return Interval(low, high, calibration.sign * centre + 0.0)
+    if pvalue is not None:
+        if 0 < pvalue < 1:  # the limits take a normal deviate as t, and so must the p-value
+            pvalue = delta.two_sided_tail(-NormalDist().inv_cdf(max(pvalue / 2, 1e-300)), df)
+        pvalue = duality.pvalue_agreeing_with((low, high), pvalue, measure.null_value, level)
+    return Interval(low, high, calibration.sign * centre + 0.0, pvalue=pvalue)
 
 
 def sample_count(r: int, n: float, z: float, vectorised: bool) -> int:
@@ -89,9 +101,14 @@ class _Calibration:
     """One measure on one table. Values are multiplied by `sign`, to grow away from the model."""
 
     def __init__(
-        self, measure: Measure, observation: Observation, z: float, rng: "np.random.Generator"
+        self,
+        measure: Measure,
+        observation: Observation,
+        z: float,
+        rng: "np.random.Generator",
+        fitter: Fitter | None,
     ) -> None:
-        self.measure, self.counts, self.z = measure, observation.counts, z
+        self.measure, self.counts, self.z, self.fitter = measure, observation.counts, z, fitter
         r, n = len(self.counts), float(self.counts.sum())
         bounds = bounds_of(measure, r)
         self.is_distance = null.null_on_bound(measure, r)
@@ -121,6 +138,10 @@ class _Calibration:
         for size in dict.fromkeys([own_size, n] if self.is_distance else [own_size]):
             self.samples[size] = Samples(rng, count, noise, stretch=math.sqrt(size / own_size))
         self.se = float(np.linalg.norm(noise)) / math.sqrt(own_size * self.smoothed.sum())
+        self.lower_tests = self.tests(DOWN)
+        with guarded():
+            own_pvalue = measure.model_pvalue(read_only(self.counts))
+            self.own_pvalue = None if own_pvalue is None else float(own_pvalue)
 
     def statistics(self, tables: Array, n: float) -> Array:
         """What samples of size n are ranked by: for most measures, their value."""
@@ -157,7 +178,7 @@ class _Calibration:
 
     def fit(self, table: Array) -> Array | None:
         """The model's fit to these counts, with the same total."""
-        fit = null.model_table(self.measure, table / table.sum())
+        fit = null.model_table(self.measure, table, self.fitter)
         return None if fit is None else fit * table.sum()
 
     def model_paths(self) -> tuple[Path | None, Path | None, Path | None]:
@@ -191,12 +212,12 @@ class _Calibration:
         # Beyond the steepest path's end nothing is rejected, unless the model's table lies there.
         open_ended = limit.at_end and limit.test.path is self.steepest
         if side == DOWN and self.peaked:
-            open_ended = False
+            open_ended = limit.value <= self.peaked.end(DOWN).value
         reached = max(side * self.value, side * limit.value) >= side * bound - null.TOLERANCE
         return replace(limit, value=bound) if open_ended or reached else limit
 
     def lower_limit(self) -> Limit:
-        lower = self.limit(DOWN, self.tests(DOWN), self.start.value)
+        lower = self.limit(DOWN, self.lower_tests, self.start.value)
         least = self.floor + MIN_LOWER_LIMIT * lower.trial.spread
         if self.peaked and self.floor < lower.value < least:
             return replace(lower, value=least)
@@ -217,15 +238,22 @@ class _Calibration:
         lower = self.lower_limit()
         upper = self.upper_limit(lower)
         low, centre, high = lower.value, _median_unbiased(lower, upper), upper.value
-        with guarded():
-            pvalue = self.measure.model_pvalue(read_only(self.counts))
-            if pvalue is not None and pvalue > math.erfc(self.z / math.sqrt(2)):
+        if self.own_pvalue is not None:
+            if self.own_pvalue > math.erfc(self.z / math.sqrt(2)):
                 low = self.floor
-        if pvalue is not None:
             # The model has many forms, and near one of them the lower limit's samples say little.
             middle = self.search(UP, 0).limit(upper.test, upper.trial.value - self.z * self.se)
             centre = centre if middle is None else middle.value
         return low, low if centre <= low + delta.ROUNDING else min(centre, high), high
+
+    def pvalue(self) -> float | None:
+        """Against the model, for a distance whose model could be fitted."""
+        if not self.peaked:
+            return None
+        model = self.peaked.end(DOWN)
+        tests = [test for test in self.lower_tests if test.path is self.peaked]
+        tail = max(test.trial(model).upper_tail(test.observed) for test in tests)
+        return min(max(tail / MODEL_TAIL_SHARE, self.own_pvalue or 0.0), 1.0)
 
 
 def _median_unbiased(lower: Limit, upper: Limit) -> float:

@@ -16,6 +16,7 @@ MAX_TRIALS = 14
 # The share of the samples tied with the observation that counts as more extreme. With one half,
 # a 95% interval covered 0.92 for a rare finding; this keeps it near 1 - 0.05 / 0.7 at worst.
 TIES_IN_TAIL = 0.7
+EXTRAPOLATED_TAIL = 0.02
 # The rest are in standard errors.
 PRECISION = 0.12  # once a trial is this near to the limit, the limit is interpolated
 # How far beyond the last sample a score is extrapolated, to guide the next trial.
@@ -60,6 +61,19 @@ class Trial:
             (observed - ranked[last]) / self.spread, -MAX_EXTRAPOLATION, MAX_EXTRAPOLATION
         )
         return normal_score((last + 0.5) / size) + float(np.nan_to_num(beyond))
+
+    def upper_tail(self, observed: float) -> float:
+        """The chance of a statistic this large, for a population on the measure's lower bound.
+
+        Among the last few samples, the cube roots are taken as normal (Wilson and Hilferty).
+        """
+        anchor = self.quantile(1 - EXTRAPOLATED_TAIL)
+        roots = np.cbrt(self.ranked[np.isfinite(self.ranked)] - self.value)
+        score = self.score(min(observed, anchor), ties_below=1 - TIES_IN_TAIL)
+        if observed > anchor:
+            beyond = (np.cbrt(observed - self.value) - np.cbrt(anchor - self.value)) / roots.std()
+            score = -normal_score(EXTRAPOLATED_TAIL) + float(beyond)
+        return math.erfc(score / math.sqrt(2)) / 2
 
 
 @dataclass
