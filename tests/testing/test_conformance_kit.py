@@ -201,6 +201,7 @@ def test_a_test_must_use_the_generator_that_it_is_given():
 
 # These take a second each, and are checked against an optimiser and an enumeration elsewhere.
 SLOW = {"average_cumulative_symmetry", "cumulative_linear_diagonals_symmetry", "exact_symmetry"}
+SLOW |= {"row_column"}
 METHODS = [name for kind in ("model", "test") for name in default_registry().all(kind)]
 
 

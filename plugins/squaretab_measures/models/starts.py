@@ -16,7 +16,8 @@ MAX_LOG_STEP = 1.5  # of any fitted count, in one of the cheap steps
 MAX_FINISHED = 3
 FURTHER_FALL = 10  # how often a start's G² may yet fall by as much as in the second round
 SAME_FIT = 0.1  # the X² within which a start has joined a maximum that is known
-TRIAL_STEPS = 30  # of Newton's method; only the best start is followed further
+TRIAL_STEPS = 20  # of Newton's method; only the best start is followed further
+FURTHER_STEPS = 80  # a finite maximum hardly ever takes half of these
 
 
 def best_ascent(likelihood: Bilinear) -> Ascent:
@@ -33,7 +34,7 @@ def best_ascent(likelihood: Bilinear) -> Ascent:
         if len(ascents) == MAX_FINISHED:
             break
     best = min(ascents, key=lambda ascent: ascent.deviance)
-    return best if best.converged else ascend(likelihood, best.theta)
+    return best if best.converged else ascend(likelihood, best.theta, FURTHER_STEPS)
 
 
 def _leads_nowhere_new(fitted: Array, hoped_for: float, known: Ascent) -> bool:

@@ -61,7 +61,7 @@ KINDS: dict[str, tuple[str, type]] = {
 # A subclass that is a kind of its own. It comes from its parent's hook, and shares its names.
 SUBKINDS: dict[str, tuple[str, type]] = {
     "category measure": ("measure", CategoryMeasure),
-    "model across tables": ("model", AcrossFitter),
+    "across-table model": ("model", AcrossFitter),
 }
 
 

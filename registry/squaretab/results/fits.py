@@ -1,12 +1,18 @@
 """The results of fitting a model, and of running a test."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from squaretab.basics import Params
+from squaretab.errors import unknown
+from squaretab.extras import pandas
 from squaretab.plugins.kinds import Coefficient, Pair
 from squaretab.plugins.registry import Origin
 from squaretab.results.base import Result, freeze_arrays, params_text
+from squaretab.text.html import html_grid
+
+MAX_DETAILS_SHOWN = 60  # parameters or pairs, in a notebook
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +76,25 @@ class Fit(Result):
 
     def __post_init__(self) -> None:
         freeze_arrays(self, "expected", "residuals")
+
+    def to_frame(self, part: str = "fit") -> Any:
+        """This fit as a pandas data frame.
+
+        Parameters
+        ----------
+        part : {"fit", "parameters"}
+            One row of statistics, as in `Analysis.to_frame`; or a row for each parameter.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return _frame(
+            part, {"fit": [self._row()], "parameters": list(map(asdict, self.parameters))}
+        )
+
+    def _repr_html_(self) -> str:
+        return _html(self, "Parameters", self.parameters)
 
 
 @dataclass(frozen=True)
@@ -182,3 +207,39 @@ class Significance(Result):
     pairs: tuple[Pair, ...] = ()
     plugin: Origin | None = None
     rao_scott: RaoScott | None = None
+
+    def to_frame(self, part: str = "test") -> Any:
+        """This test as a pandas data frame.
+
+        Parameters
+        ----------
+        part : {"test", "pairs"}
+            One row of statistics, as in `Analysis.to_frame`; or a row for each mirror pair.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return _frame(part, {"test": [self._row()], "pairs": list(map(asdict, self.pairs))})
+
+    def _repr_html_(self) -> str:
+        return _html(self, "Mirror pairs", self.pairs)
+
+
+def _frame(part: str, rows_by_part: dict[str, list[dict[str, Any]]]) -> Any:
+    if part not in rows_by_part:
+        raise unknown("part", part, rows_by_part)
+    return pandas().DataFrame(rows_by_part[part])
+
+
+def _html(result: Result, title: str, details: Sequence[Any]) -> str:
+    """The result's numbers and notes, then the first of its details."""
+    row = result._row()
+    columns = [name for name in row if row[name] not in (None, "") and name != "notes"]
+    html = html_grid(result._label(), columns, [[row[name] for name in columns]], result.notes)
+    if not details:
+        return html
+    if len(details) > MAX_DETAILS_SHOWN:
+        title += f": the first {MAX_DETAILS_SHOWN} of {len(details):,}"
+    rows = [asdict(detail) for detail in details[:MAX_DETAILS_SHOWN]]
+    return html + html_grid(title, list(rows[0]), [list(each.values()) for each in rows], ())

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from squaretab.plugins.across_fitter import AcrossFitter
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, HypothesisTest
@@ -91,6 +92,11 @@ def checks_of(subject: Subject, registry: Registry) -> list[Check]:
     elif isinstance(subject, Measure):
         probe = MeasureProbe(subject, _fitters_for(subject, registry))
         applies = _for_measure(subject)
+    elif isinstance(subject, AcrossFitter):
+        probe = method_checks.AcrossProbe(subject)
+        applies = _for_fitter(subject)
+        applies[method_checks.standard_error] = True
+        applies[method_checks.extends] = subject.extends is not None
     elif isinstance(subject, Fitter):
         probe = method_checks.FitterProbe(subject)
         applies = _for_fitter(subject)
@@ -108,6 +114,7 @@ def _for_fitter(fitter: Fitter) -> Applicability:
         method_checks.runs: True,
         method_checks.maximum: True,
         method_checks.df: True,
+        method_checks.linearisation: True,
         method_checks.permutation: not fitter.needs_order,
         method_checks.diagonal: not fitter.uses_diagonal,
         method_checks.determinism: True,

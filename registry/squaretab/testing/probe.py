@@ -21,6 +21,11 @@ def same(a: Array | float, b: Array | float, tolerance: float = 1e-8) -> bool:
     return bool(np.allclose(a, b, rtol=tolerance, atol=tolerance / 100, equal_nan=True))
 
 
+def table_as_text(counts: Array) -> str:
+    indent = ["", ""]
+    return aligned([indent + [f"{cell:.6g}" for cell in row] for row in counts], ())
+
+
 class Probe:
     """Gives the tables to try, and keeps the last one tried so that a failure can show it."""
 
@@ -31,9 +36,7 @@ class Probe:
         self.last: Array = np.ones((smallest, smallest))
 
     def last_as_text(self) -> str:
-        indent = ["", ""]
-        rows = [indent + [f"{cell:.6g}" for cell in row] for row in self.last]
-        return aligned(rows, ())
+        return table_as_text(self.last)
 
     def full(self, per_size: int = 6) -> Iterator[Array]:
         """No zeros, and no two cells alike."""

@@ -80,8 +80,13 @@ def _gradients(
     linearisation = linearisation_of(solution)
     if linearisation is not None and linearisation.gradients:
         return dict(linearisation.gradients)
+    return gradients_by_refitting(sample.counts, solve, solution, uses_diagonal)
 
-    counts = sample.counts
+
+def gradients_by_refitting(
+    counts: Array, solve: Solver, solution: Solution, uses_diagonal: bool
+) -> dict[str, Array]:
+    """Flattened, for the parameters that are functions of the shares."""
     names = [parameter.name for parameter in solution.parameters]
     values = np.array([parameter.value for parameter in solution.parameters], dtype=float)
     changes = np.zeros((len(names), counts.size))  # by the logarithm of each cell
