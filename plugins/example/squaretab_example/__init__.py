@@ -1,4 +1,7 @@
-"""A whole third-party plugin for squaretab: departure from marginal homogeneity."""
+"""A whole third-party plugin for squaretab: departure from marginal homogeneity.
+
+Its measure needs no order. The built-in `phi_mh`, which does, gives way to it once it is installed.
+"""
 
 from typing import Any
 

@@ -7,6 +7,8 @@ import numpy as np
 import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells
+from squaretab_measures.measures import paired
+from squaretab_measures.measures.margins import NetChange
 
 # How often a ratio's two sums count the cells of a category: on the diagonal, in the rest of its
 # row, in the rest of its column, and elsewhere.
@@ -62,12 +64,49 @@ class CategoryChange(CategoryRatio):
     wording = st.Wording(noun="change in share", percent=True)
     formula = r"\Delta_i=p_{+i}-p_{i+}"
 
+    @property
+    def own_interval(self) -> st.OwnInterval:
+        tango = NetChange.own_interval
+        return st.OwnInterval(tango.name, self._limits, references=tango.references)
+
+    def _limits(self, counts: Array, level: float) -> list[tuple[float, float]]:
+        n = float(counts.sum())
+        parts = _parts(counts).tolist()
+        return [paired.tango_limits(gained, lost, n, level) for _, lost, gained, _ in parts]
+
 
 class CategoryShare(CategoryRatio):
     """The diagonal cell's share of some of the category's cells."""
 
     family = "agreement"
     bounds = (0.0, 1.0)
+
+    @property
+    def own_interval(self) -> st.OwnInterval:
+        return st.OwnInterval(
+            "Clopper and Pearson's interval",
+            self._limits,
+            references="Clopper and Pearson (1934). Biometrika 26, 404-413.",
+        )
+
+    def _limits(self, counts: Array, level: float) -> Array:
+        """The value is k s / (k s + 1 - s), if it counts the diagonal k times.
+
+        There s is the diagonal's binomial share of the subjects in the denominator.
+        """
+        parts, k = _parts(counts), self.numerator[0]
+        shares = _clopper_pearson(parts[:, 0], parts[:, 1:] @ self.denominator[1:], level)
+        return k * shares / (k * shares + (1 - shares))
+
+
+def _clopper_pearson(successes: Array, failures: Array, level: float) -> Array:
+    """Exact binomial limits, a pair in each row. The counts need not be whole."""
+    from scipy.special import betaincinv
+
+    tail = (1 - level) / 2
+    low = np.where(successes > 0, betaincinv(successes, failures + 1, tail), 0)
+    high = np.where(failures > 0, betaincinv(successes + 1, failures, 1 - tail), 1)
+    return np.column_stack([low, high])
 
 
 class SpecificAgreement(CategoryShare):

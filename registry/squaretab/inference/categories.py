@@ -152,17 +152,17 @@ def _with_intervals(estimate: Estimate, table: Table, one: OneCategory, seed: in
     """Under a design, the calibrated interval is that of a simple sample of the effective size."""
     sampling = table.sampling
     if sampling.simple or sampling.obstacle or "calibrated" not in estimate.intervals:
-        return with_intervals(estimate, table, one, seed, None)
+        return with_intervals(estimate, table, one, seed)
     others = dict(estimate.intervals)
     del others["calibrated"]
-    result = with_intervals(replace(estimate, intervals=others), table, one, seed, None)
+    result = with_intervals(replace(estimate, intervals=others), table, one, seed)
 
     size = _effective_size(one, table)
     counts = np.round(table.probabilities * size, 6)  # so that rounding cannot change the seed
     equivalent = _with_cells(table, Sampling(counts, size))
     t = delta.critical(estimate.level, sampling.effective_df)
     request = replace(result, intervals={"calibrated": None}, level=math.erf(t / math.sqrt(2)))
-    calibrated = with_intervals(request, equivalent, one, seed, None)
+    calibrated = with_intervals(request, equivalent, one, seed)
     intervals = estimate.intervals | result.intervals | calibrated.intervals
     return replace(calibrated, intervals=intervals, level=estimate.level)
 
@@ -184,14 +184,9 @@ def _effective_size(one: OneCategory, table: Table) -> float:
     heavy subjects. As in Korn and Graubard's interval, the design's variance sets the size, but
     never above what the category's own weights allow.
     """
-    sampling = table.sampling
-    weights_alone = replace(sampling, design=None)
-    sizes = [
-        _size_for(_slope(one, table, SLIGHT_SMOOTHING), sampling),
-        _size_for(_slope(one, table, 1), weights_alone),  # here all its subjects count about alike
-    ]
+    sizes = [_size_by_design(one, table), _size_by_weights(one, table)]
     known = [size for size in sizes if size is not None]
-    return min(known, default=sampling.effective_size or table.n or 0)
+    return min(known, default=table.sampling.effective_size or table.n or 0)
 
 
 def _slope(one: OneCategory, table: Table, smoothing: float) -> Array:
@@ -199,11 +194,21 @@ def _slope(one: OneCategory, table: Table, smoothing: float) -> Array:
     return evaluate.rough_influence(one, table.probabilities + smoothing / table.counts.size)
 
 
-def _size_for(slope: Array, sampling: Sampling) -> float | None:
-    """One subject's variance of this linear statistic, over the sample's. None if it has none."""
-    p = sampling.sums / sampling.sums.sum()
+def _size_by_design(one: OneCategory, table: Table) -> float | None:
+    """One subject's variance of the estimate, over the sample's. None if either is 0."""
+    p, slope = table.probabilities, _slope(one, table, SLIGHT_SMOOTHING)
     spread = float((p * np.square(slope - (p * slope).sum())).sum())
     if spread <= NEGLIGIBLE_SPREAD * np.square(slope).max():
         return None
-    variance = sampling.cautious_variance(slope)[0]
-    return spread / variance if variance * (sampling.n or 1) > NO_VARIATION * spread else None
+    variance = table.sampling.cautious_variance(slope)[0]
+    return spread / variance if variance * (table.n or 1) > NO_VARIATION * spread else None
+
+
+def _size_by_weights(one: OneCategory, table: Table) -> float | None:
+    """Kish's (Σ w)² / Σ w², over the subjects that bear on the category, scaled to the table."""
+    sums, squares = table.counts, table.squared_weights
+    if squares is None:
+        return table.n
+    bearing = np.square(_slope(one, table, 1))  # smoothed so that all of them count about alike
+    divisor = (squares * bearing).sum()
+    return float(sums.sum() * (sums * bearing).sum() / divisor) if divisor > 0 else None

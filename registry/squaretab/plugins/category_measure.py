@@ -8,6 +8,7 @@ import numpy as np
 from squaretab.basics import Array
 from squaretab.plugins.guard import read_only, real_array
 from squaretab.plugins.measure import Measure, bounds_of
+from squaretab.plugins.own_interval import OwnInterval, own_interval_of
 
 
 class CategoryMeasure(Measure):
@@ -28,6 +29,9 @@ class CategoryMeasure(Measure):
         Whether a category's value is the first one of the 2×2 table that sets it against all the
         others together. It is then computed on that table, which is much faster with many
         categories.
+    own_interval : OwnInterval, optional
+        Its `limits` gives a (low, high) for each category. Under weights or a design it is given
+        the effective counts, which are not whole numbers.
 
     Examples
     --------
@@ -88,6 +92,8 @@ class OneCategory(Measure):
         self.name, self.bounds = whole.name, bounds_of(whole, r)
         self.vectorised = whole.vectorised
         self.uses_diagonal = whole.uses_diagonal or whole.one_against_rest
+        if method := own_interval_of(whole):
+            self.own_interval = OwnInterval(method.name, self._own_limits)
 
     def __repr__(self) -> str:
         return f"{self.whole!r}[{self.index}]"
@@ -105,6 +111,13 @@ class OneCategory(Measure):
     def value(self, p: Array) -> Any:
         table, index = self._argument(p)
         return real_array(self.whole.value(table), table.shape[:-1], "value")[..., index]
+
+    def _own_limits(self, counts: Array, level: float) -> Array | None:
+        table, index = self._argument(counts)
+        limits = self.whole.own_interval.limits(table, level)
+        if limits is None:
+            return None
+        return real_array(limits, (len(table), 2), "own_interval")[index]
 
     def value_and_gradient(self, p: Array) -> tuple[Any, Array | None]:
         table, index = self._argument(p)

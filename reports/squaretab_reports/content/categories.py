@@ -51,17 +51,18 @@ def _cell(view: View, estimate: CategoryEstimate) -> Text:
 
 
 def _interval_methods(view: View) -> list[str]:
-    methods = {view.best_interval(estimate)[0] for estimate in view.analysis.category_estimates}
-    return sorted(METHOD_NAMES[method] for method in methods if method)
+    """The kinds of interval that are shown, such as "a Wald interval"."""
+    names = []
+    for estimate in view.analysis.category_estimates:
+        if method := view.best_interval(estimate)[0]:
+            names.append(estimate.interval_method or f"a {METHOD_NAMES[method]} interval")
+    return list(dict.fromkeys(names))
 
 
 def _note(view: View) -> Text:
     sentences = []
     if methods := _interval_methods(view):
-        sentences.append(
-            f"Intervals are {' or '.join(methods)}; each holds by itself, with no adjustment for "
-            "their number."
-        )
+        sentences.append(f"Each is {' or '.join(methods)}, with no adjustment for their number.")
     if any(estimate.status == "undefined" for estimate in view.analysis.category_estimates):
         sentences.append(UNDEFINED)
     return text(" ".join(sentences))
