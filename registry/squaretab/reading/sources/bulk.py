@@ -20,6 +20,7 @@ MAX_LABEL_BYTES = 256  # of neighbouring label cells together
 SLOT_BITS = 14
 EARLY_LINES = 4096  # by which, as a rule, every group has appeared
 HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Fibonacci hashing
+ALL_LINES = slice(None)
 NEWLINE, RETURN, QUOTE = b'\n\r"'
 _QUOTED_CELL = re.compile(r' *"((?:[^"]|"")*)"\s*')
 # Unless the decimal mark is known to be a point, a point may mark thousands: it must not parse.
@@ -75,10 +76,10 @@ class _Cells:
         if has_quotes and np.logical_xor.reduceat(data == QUOTE, self._starts(0)).any():
             raise Irregular
 
-    def _starts(self, column: int) -> Array:
+    def _starts(self, column: int, lines: Array | slice = ALL_LINES) -> Array:
         if column:
-            return self.ends[:, column - 1] + 1
-        return np.append(0, self.ends[:-1, -1] + 1)
+            return self.ends[lines, column - 1] + 1
+        return np.append(-1, self.ends[:-1, -1])[lines] + 1
 
     def starts_a_line(self, text: str) -> bool:
         start = text.encode()
@@ -92,7 +93,7 @@ class _Cells:
             return True
         if b":" not in self.block and "：".encode()[:1] not in self.block:
             return False
-        first_cells = self._texts(self._starts(0)[lines], self.ends[lines, 0])
+        first_cells = self._texts(self._starts(0, lines), self.ends[lines, 0])
         return any(Row(0, [cell]).is_remark for cell in first_cells)
 
     def label_words(self, columns: Sequence[int]) -> Array:
@@ -119,7 +120,7 @@ class _Cells:
 
     def labels(self, column: int, lines: Array) -> Labels:
         """A column's labels on these lines."""
-        starts, ends = self._starts(column)[lines], self.ends[lines, column]
+        starts, ends = self._starts(column, lines), self.ends[lines, column]
         firsts, groups = _groups(self._words(starts, ends))
         return Labels.of(self._texts(starts[firsts], ends[firsts])).take(groups)
 
@@ -184,15 +185,20 @@ def _groups(words: Array) -> tuple[Array, Array]:
     for column in words.T[1:]:
         hashes ^= column
         hashes *= HASH_FACTOR
+    # Most rows are like an early one, which a table of slots finds without sorting.
     slots = (hashes >> np.uint64(64 - SLOT_BITS)).view(np.int64)
     firsts, _ = distinct(slots[:EARLY_LINES])
     group_of_slot = np.zeros(2**SLOT_BITS, np.int64)
     group_of_slot[slots[firsts]] = np.arange(len(firsts))
     groups = group_of_slot.take(slots)
     # A hash alone is never trusted: each row is compared with the first of its group.
-    if np.array_equal(words[firsts].take(groups, axis=0), words):
+    differs = words[firsts].take(groups, axis=0) != words
+    if not differs.any():
         return firsts, groups
-    firsts, groups = distinct((hashes >> np.uint64(1)).view(np.int64))
-    if np.array_equal(words[firsts].take(groups, axis=0), words):
-        return firsts, groups
-    raise Irregular
+    others = np.flatnonzero(differs) // words.shape[1]
+    others = others[np.diff(others, prepend=-1) > 0]
+    other_firsts, other_groups = distinct((hashes[others] >> np.uint64(1)).view(np.int64))
+    if not np.array_equal(words[others[other_firsts]].take(other_groups, axis=0), words[others]):
+        raise Irregular
+    groups[others] = len(firsts) + other_groups
+    return distinct(groups)
