@@ -62,5 +62,40 @@ def replicate_weights(folder):
     ours = process(*SQUARETAB, "compute", path, *NAMED, *design, repeats=1)
     peer = with_pandas(f"read_csv({str(path)!r})", 1)
     job = "`compute`, a million rows with 80 replicate weights; pandas, reading them"
-    row(job, ours[0], peer[0], "s", most=10)
-    row("the same, peak memory", ours[1], peer[1], "MB")
+    row(job, ours[0], peer[0], "s", most=1)
+    row("the same, peak memory", ours[1], peer[1], "MB", least=2)
+
+
+def many_strata(folder):
+    size, rng, path = 50_000, np.random.default_rng(0), folder / "strata.csv"
+    sizes = {"father": 500, "son": 500, "unit": 997}
+    pl.DataFrame({name: rng.integers(k, size=size) for name, k in sizes.items()}).write_csv(path)
+    command = [*SQUARETAB, "compute", path, *NAMED, "-m", "phi_s"]
+    ours, peer = (
+        process(*command, role, "unit", repeats=1)[1] for role in ("--strata", "--cluster")
+    )
+    row("peak memory, 500 categories in 997 strata; as clusters", ours, peer, "MB", most=1.5)
+
+
+def many_domains(folder):
+    size, rng, path = 600_000, np.random.default_rng(0), folder / "domains.csv"
+    design = {"cluster": rng.integers(20_000, size=size), "domain": rng.integers(60, size=size)}
+    pl.DataFrame(subjects(size, rng) | design).write_csv(path)
+    command = [*SQUARETAB, "report", path, *NAMED, "--by", "domain", "-o", folder / "domains.json"]
+    ours, peer = (process(*command, *more, repeats=1)[0] for more in (["--cluster", "cluster"], []))
+    row("`report` to JSON, 60 domains of 20,000 clusters; without them", ours, peer, "s", most=2)
+
+
+def waves(folder):
+    rng, path, names = np.random.default_rng(0), folder / "waves.csv", list("abcde")
+    long = ["--id", "id", "--occasion", "variable", "--value", "value"]
+    for layout, options in {"wide": [], "long": long}.items():
+        costs = []
+        for size in (1_000_000, 250_000):
+            frame = pl.DataFrame(rng.integers(1, 6, (size, 5)), names).with_row_index("id")
+            (frame.unpivot(index="id") if options else frame).write_csv(path)
+            arguments = [path, "--waves", ",".join(names), "-m", "net_change", *options]
+            costs.append(process(*SQUARETAB, "compute", *arguments, repeats=1))
+        job = f"`compute`, a million subjects by five waves, {layout}; a quarter of them"
+        row(job, costs[0][0], costs[1][0], "s", most=5)
+        row("the same, peak memory", costs[0][1], costs[1][1], "MB", most=4)

@@ -123,6 +123,7 @@ def main():
     jobs = [stacks, intervals, start_up, categories, scaling, models]
     jobs += [large_files.long_text, large_files.wide_text]
     jobs += [large_files.stata, large_files.replicate_weights]
+    jobs += [large_files.many_strata, large_files.many_domains, large_files.waves]
     print(HEADER)
     with tempfile.TemporaryDirectory() as folder:
         chosen = [job for job in jobs if job.__name__ in sys.argv or len(sys.argv) == 1]

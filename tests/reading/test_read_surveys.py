@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+from scipy.linalg import hadamard
 
 import squaretab as st
 from squaretab.reading.records import survey
@@ -186,6 +187,101 @@ def test_warnings():
     assert "empty_replicate" not in codes(tables["v"])
     (factors,) = st.read(frame.assign(w=100 * frame.w), "x", "y", weight="w", **JACKKNIFE)
     assert "replicate_scale" in codes(factors)
+
+
+def replicated(method, size=400, seed=2):
+    """Subjects in 8 strata of 2 clusters, and the method's multipliers of their weights."""
+    frame = sample(size, seed)[["x", "y", "w"]]
+    frame["w"] /= frame.w.mean()
+    cluster = np.arange(size) % 16
+    stratum, side = cluster // 2, 2 * (cluster % 2) - 1
+    signs = hadamard(16)[:, 1 + stratum].T * side[:, None]
+    is_dropped = cluster[:, None] == np.arange(16)
+    multipliers = {
+        "brr": 1 + signs,
+        "fay": 1 + signs / 2,
+        "jk1": np.where(is_dropped, 0, 16 / 15),
+        "jkn": np.where(stratum[:, None] == np.arange(16) // 2, 2.0 * ~is_dropped, 1),
+    }[method]
+    return frame.assign(h=stratum, c=cluster), pd.DataFrame(multipliers).add_prefix("rep")
+
+
+def read_replicates(frame, replicates, method):
+    options = {"weight": "w", "replicate_weights": "rep*", "replicate_method": method}
+    return st.read(pd.concat([frame, replicates], axis=1), "x", "y", **options)[0]
+
+
+def error(table):
+    return st.estimate(table, "net_change").se
+
+
+def warnings_of(table):
+    return {note.code for note in table.notes if note.warning} - {"few_clusters"}
+
+
+@pytest.mark.parametrize("scale", [1, 250])
+@pytest.mark.parametrize("method", ["brr", "fay", "jk1"])
+def test_multipliers_and_a_flag_column_leave_the_error_as_it_is(method, scale):
+    frame, multipliers = replicated(method)
+    frame["w"] *= scale
+    weights = multipliers.mul(frame.w, axis=0)
+    plain = read_replicates(frame, weights, method)
+    assert (warnings_of(plain), "replicate_multipliers" in codes(plain)) == (set(), False)
+    multiplied = read_replicates(frame, multipliers, method)
+    assert (error(multiplied), warnings_of(multiplied)) == (pytest.approx(error(plain)), set())
+    flagged = read_replicates(frame.assign(rep=1), weights, method)
+    assert (error(flagged), flagged.sampling.df) == (pytest.approx(error(plain)), 15)
+    assert warnings_of(flagged) == {"replicate_left_out"}
+    assert "'rep' fits" in message(flagged, "replicate_left_out")
+
+
+@pytest.mark.parametrize(
+    ("made", "named", "words"),
+    [
+        ("fay", "brr", "0.5 times what they should be. They fit fay, sdr, or the factor 0.25"),
+        ("jk1", "brr", "They fit jk1"),
+        ("jkn", "jk1", "1.4 times what they should be. They fit the factor 0.5"),
+    ],
+)
+def test_replicates_that_belie_their_method(made, named, words):
+    frame, multipliers = replicated(made)
+    table = read_replicates(frame, multipliers.mul(frame.w, axis=0), named)
+    assert words in message(table, "replicate_method")
+
+
+def test_a_stratified_jackknife_takes_a_factor_for_each_replicate():
+    frame, multipliers = replicated("jkn")
+    (linearised,) = st.read(frame, "x", "y", weight="w", strata="h", cluster="c")
+    table = read_replicates(frame, multipliers, [0.5] * 16)
+    assert (error(table), warnings_of(table)) == (pytest.approx(error(linearised), rel=0.01), set())
+    halves = [read_replicates(frame, multipliers, [f] * 8 + [1 - f] * 8) for f in (0.25, 0.75)]
+    assert sum(error(half) ** 2 for half in halves) == pytest.approx(2 * error(table) ** 2)
+    with pytest.raises(st.InputError, match="has 3 factors, and there are 16 replicates"):
+        read_replicates(frame, multipliers, "0.5,0.5,0.75")
+
+
+@pytest.mark.parametrize("design", [{}, {"cluster": "c"}, JACKKNIFE])
+def test_subjects_of_weight_zero_are_left_out_of_n(design):
+    frame = sample(300)
+    frame.loc[frame.index % 10 > 0, ["w", "rep0", "rep1", "rep2", "rep3"]] = 0
+    table, subsample = (st.read(f, "x", "y", weight="w", **design)[0] for f in (frame, frame[::10]))
+    assert (table.n, error(table)) == (30, pytest.approx(error(subsample)))
+    assert table.sampling.design_effect == pytest.approx(subsample.sampling.design_effect)
+    assert "270 subjects" in message(table, "zero_weights")
+
+
+@pytest.mark.parametrize("style", ["{:.2f}", " {:.3e}", '"{}"', "comma"])
+def test_blocks_of_numbers_are_read_as_single_lines_are(write, monkeypatch, style):
+    frame = sample(700)[["w", "x", "y", "rep0", "rep1", "rep2", "rep3"]].round(2)
+    spelt = (lambda x: str(x).replace(".", ",")) if style == "comma" else style.format
+    rows = [[spelt(w), int(x), int(y), *map(spelt, rest)] for w, x, y, *rest in frame.to_numpy()]
+    path = write(lines([frame.columns, *rows], ";").replace("\n", "\r\n"))
+    monkeypatch.setattr(encoding, "HEAD", 1500)
+    monkeypatch.setattr(encoding, "BLOCK", 6000)
+    table, expected = (
+        st.read(each, "x", "y", weight="w", **JACKKNIFE)[0] for each in (path, frame)
+    )
+    assert covariance(table) == pytest.approx(covariance(expected), abs=1e-14)
 
 
 REPLICATES = "--replicate-weights rep* --replicate-method jk1"

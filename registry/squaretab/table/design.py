@@ -83,7 +83,7 @@ class Design:
             object.__setattr__(self, name, np.asarray(getattr(self, name), dtype))
 
     def record(self) -> dict[str, Any]:
-        """Plain data, from which `Design(**record)` makes this again."""
+        """Plain data, by which two designs can be compared."""
         record = {}
         for field in fields(self):
             value = getattr(self, field.name)

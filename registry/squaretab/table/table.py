@@ -244,7 +244,7 @@ class Table(Displayed):
             **{key: getattr(self, key) for key in ("rows", "columns", "scale", "cells")},
             "squared_weights": None if weights is None else weights.tolist(),
             "source": source and {"file": source.file, "sha256": source.sha256},
-            "design": design and design.record(),
+            "design": design,
             **{key: list(getattr(self, key)) for key in _ABOUT_THE_FILE},
             "order_declared": self.order_declared,
             "unit": self.unit,
@@ -254,6 +254,7 @@ class Table(Displayed):
     def _substance(self) -> dict[str, Any]:
         """Without what differs by release or by dialect: the account and the notes' wording."""
         record = self._record() | {"notes": [note.code for note in self.notes]}
+        record["design"] = self.sampling.design and self.sampling.design.record()
         ignored = (*_ABOUT_THE_FILE, "order_declared")
         return {key: value for key, value in record.items() if key not in ignored}
 

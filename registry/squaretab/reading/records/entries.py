@@ -13,7 +13,7 @@ from squaretab.errors import InputError
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.header import Columns
 from squaretab.reading.records.ledger import COMMENTED, HEADER, TEXT, TOTALS, Ledger
-from squaretab.reading.sources.batch import Batch, Key, Labels, Selection
+from squaretab.reading.sources.batch import Batch, Key, Labels, Selection, with_small_ones_joined
 from squaretab.reading.sources.sheet import DASHES, Row, Sheet
 from squaretab.table import numbers
 from squaretab.table.categories import is_total_label
@@ -84,7 +84,7 @@ class Entries:
                 raise InputError(f"{place}: the count is merged with the one above. Unmerge them.")
 
     def __iter__(self) -> Iterator[Batch]:
-        for batch in filter(len, self._batches()):
+        for batch in with_small_ones_joined(filter(len, self._batches())):
             self.ledger.records += int(batch.repeats.sum())
             yield batch
 

@@ -1,7 +1,7 @@
 """Records in columns: what every source of records gives, a batch at a time."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
@@ -13,6 +13,7 @@ from squaretab.table.numbers import LARGEST, Style
 
 Key = tuple[str, ...]  # a record's labels in some columns
 Item = TypeVar("Item", bound=Hashable)
+SMALL_BATCH = 1000  # records
 
 
 @dataclass(frozen=True)
@@ -170,6 +171,21 @@ class Stack:
             arrays[name] = np.concatenate([getattr(batch, name) for batch in batches])
         faults = {line: fault for batch in batches for line, fault in batch.faults.items()}
         return Batch(labels=labels, faults=faults, **arrays)
+
+
+def with_small_ones_joined(batches: Iterable[Batch]) -> Iterator[Batch]:
+    """A whole block of lines may be a few records, and every batch has its overhead."""
+    stack = Stack()
+    for batch in batches:
+        is_small = len(batch) < SMALL_BATCH and not batch.faults
+        if is_small:
+            stack.append(batch)
+        if stack.batches and (not is_small or sum(map(len, stack.batches)) >= SMALL_BATCH):
+            yield stack.joined()
+        if not is_small:
+            yield batch
+    if stack.batches:
+        yield stack.joined()
 
 
 def are_valid(numbers: Array, style: Style) -> bool:

@@ -17,9 +17,11 @@ from squaretab.reading.sources.sheet import Row
 from squaretab.table.numbers import Style
 
 MAX_LABEL_BYTES = 256  # of neighbouring label cells together
+FEW_LINES = 300  # that are decoded sooner than grouped
 SLOT_BITS = 14
-EARLY_LINES = 4096  # by which, as a rule, every group has appeared
+EARLY_LINES = 2048  # by which, as a rule, every group has appeared
 HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio: Fibonacci hashing
+COLONS = b":", "：".encode()
 ALL_LINES = slice(None)
 NEWLINE, RETURN, QUOTE = b'\n\r"'
 _QUOTED_CELL = re.compile(r' *"((?:[^"]|"")*)"\s*')
@@ -91,7 +93,7 @@ class _Cells:
         """Whether any line is commented out, or one of these starts as 'Source:' does."""
         if self.starts_a_line("# "):
             return True
-        if b":" not in self.block and "：".encode()[:1] not in self.block:
+        if len(lines) >= FEW_LINES and not any(colon in self.block for colon in COLONS):
             return False
         first_cells = self._texts(self._starts(0, lines), self.ends[lines, 0])
         return any(Row(0, [cell]).is_remark for cell in first_cells)
@@ -121,6 +123,8 @@ class _Cells:
     def labels(self, column: int, lines: Array) -> Labels:
         """A column's labels on these lines."""
         starts, ends = self._starts(column, lines), self.ends[lines, column]
+        if len(lines) < FEW_LINES:
+            return Labels.of(self._texts(starts, ends))
         firsts, groups = _groups(self._words(starts, ends))
         return Labels.of(self._texts(starts[firsts], ends[firsts])).take(groups)
 

@@ -12,7 +12,7 @@ from squaretab.errors import InputError
 from squaretab.text.option_names import option
 
 HEAD = 2**16  # bytes in the first block, from which the layout is found
-BLOCK = 2**21  # bytes in each later block
+BLOCK = 2**20  # bytes in each later block
 SAMPLE_LINES = 200  # that are not ASCII, and from which a code page is guessed
 # The accented letters of French, German, Spanish, Portuguese, Italian, Danish and Swedish.
 _ALPHABETS = ["àâçèéêëîïôùû", "äöüßé", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "æøåé", "åäöé"]
