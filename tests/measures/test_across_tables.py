@@ -122,7 +122,7 @@ def test_without_a_finite_maximum_there_are_no_scores(tables):
 def test_a_first_table_with_little_or_no_association():
     independent = np.outer([3, 4, 5, 6], [2, 3, 4, 5])
     fit = st.fit_across([independent, *REVERSED], "unidiff")
-    assert (fit.parameters, "parameters_omitted" in codes(fit)) == ((), True)
+    assert (fit.parameters, "unidentified" in codes(fit)) == ((), True)
     assert "weak_reference" in codes(st.fit_across([independent + np.eye(4), *REVERSED], "unidiff"))
 
 
@@ -187,3 +187,29 @@ def test_in_an_analysis_only_by_name_and_through_json(tmp_path):
         "diagonal=included",
         "diagonal=free",
     ]
+
+
+def test_the_section_of_the_report(tmp_path):
+    given = REFERENCE["inputs"]["yamaguchi"]
+    tables = dict(zip(["US", "<b>UK</b>", "Japan"], given["tables"], strict=True))
+    analysis = st.analyse(
+        tables, "agreement", models="unidiff", tests=[], intervals="wald", sections=["fits"]
+    )
+    analysis.save(tmp_path / "report.html", tmp_path / "report.txt")
+    page, plain = ((tmp_path / f"report.{kind}").read_text() for kind in ("html", "txt"))
+    for words in ["76.27", "38.66", "1.130 to 1.282", "constant association"]:
+        assert words in page and words in plain
+    assert "<b>UK" not in page
+
+
+def test_fits_and_tests_in_a_notebook():
+    fit = st.fit_across({"<a>": REVERSED[0], "b": REVERSED[1]}, "unidiff")
+    assert fit.to_frame().loc[0, ["g2", "against_df"]].tolist() == [fit.g2, 1]
+    assert fit.to_frame("parameters")["upper"].tolist() == [1, fit.parameters[1].upper]
+    assert "&lt;a&gt;" in fit._repr_html_() and "<a>" not in fit._repr_html_()
+    assert st.fit(REVERSED[0], "symmetry").to_frame()["df"].tolist() == [6]
+    test = st.run_test(REVERSED[0], "mirror_pairs")
+    assert (len(test.to_frame()), len(test.to_frame("pairs"))) == (1, 6)
+    assert "exact binomial" in test._repr_html_()
+    with pytest.raises(st.InputError, match="part"):
+        test.to_frame("parameters")

@@ -29,7 +29,7 @@ INFINITE_PARAMETER = st.Note(
     "cells are fitted as 0.",
 )
 UNIDENTIFIED = st.Note(
-    "parameters_omitted", "The counts do not determine the parameters, so none is given."
+    "unidentified", "The counts do not determine the parameters, so none is given."
 )
 
 

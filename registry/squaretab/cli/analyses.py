@@ -36,7 +36,7 @@ def compute(output_format: str, **arguments: Any) -> int:
     workers = options.workers_from(arguments)
     analysis = analysis_run.run(options.tables_from(arguments), plan, registry, workers)
     _print_results(analysis, output_format, registry)
-    if output_format == "csv" and (analysis.fits or analysis.tests):
+    if output_format == "csv" and (analysis.fits or analysis.fits_across or analysis.tests):
         console.warn("CSV holds the estimates only. For fits and tests use --format json.")
     log.record_warnings(analysis)
     return log.exit_code()

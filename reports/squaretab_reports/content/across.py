@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from squaretab import AcrossFit
 from squaretab.writing import params_text
-from squaretab_reports.document import Block, Grid, Line, Text, quiet, text
+from squaretab_reports.content.layout import texts
+from squaretab_reports.document import Grid, Line, Text, quiet, text
 from squaretab_reports.view import View
-from squaretab_reports.words import STATUS_WORDS, capitalised, p_text, percent, with_minus_sign
+from squaretab_reports.words import STATUS_WORDS, capitalised, p_text, statistic_text
 
 MISPLACED = "Misplaced is the share of the counts that a fit puts in the wrong cell."
 INFORMATION_CRITERIA = "Lower AIC and BIC are better."
@@ -14,7 +15,7 @@ RAO_SCOTT = "Each p-value allows for how the tables were sampled, by Rao and Sco
 SMALL = "Some expected counts are too small to trust the χ² approximation."
 
 
-def blocks(view: View) -> Iterator[Block]:
+def blocks(view: View) -> Iterator[Grid]:
     fits = [fit for fit in view.analysis.fits_across if fit.status != "not_applicable"]
     if not fits:
         return
@@ -31,30 +32,26 @@ def title_of(view: View, fit: AcrossFit) -> str:
     return f"{titles[fit.model]} ({settings})" if settings else titles[fit.model]
 
 
-def _statistic(number: float | None) -> str:
-    return "–" if number is None else with_minus_sign(f"{number:,.2f}")
-
-
 def _fits(view: View, fits: Sequence[AcrossFit]) -> Grid:
     """A column that no fit has is left out: amounts have no tests, and a design has no AIC."""
     columns = {
-        "G²": [_statistic(fit.g2) for fit in fits],
+        "G²": [statistic_text(fit.g2) for fit in fits],
         "df": ["–" if fit.df is None else f"{fit.df:,}" for fit in fits],
         "p": [p_text(fit.pvalue) + _mark(fit) for fit in fits],
-        "AIC": [_statistic(fit.aic) for fit in fits],
-        "BIC": [_statistic(fit.bic) for fit in fits],
+        "AIC": [statistic_text(fit.aic) for fit in fits],
+        "BIC": [statistic_text(fit.bic) for fit in fits],
         "Misplaced": [_misplaced(fit) for fit in fits],
     }
     columns = {head: cells for head, cells in columns.items() if set(cells) != {"–"}}
     lines = []
     for fit, cells in zip(fits, zip(*columns.values(), strict=True), strict=True):
-        lines.append(Line([text(capitalised(title_of(view, fit))), *map(text, cells)]))
+        lines.append(Line(texts(capitalised(title_of(view, fit)), *cells)))
     sentences = [MISPLACED]
     if "AIC" in columns:
         sentences.append(INFORMATION_CRITERIA)
     if any(fit.rao_scott for fit in fits):
         sentences.append(RAO_SCOTT)
-    head = list(map(text, ["Model", *columns]))
+    head = texts("Model", *columns)
     grid = Grid(text("Models fitted to all the tables together."), head, lines)
     return grid.with_marks_explained({"§": SMALL}, " ".join(sentences))
 
@@ -65,7 +62,7 @@ def _mark(fit: AcrossFit) -> str:
 
 
 def _misplaced(fit: AcrossFit) -> str:
-    return STATUS_WORDS[fit.status] if fit.dissimilarity is None else percent(fit.dissimilarity)
+    return STATUS_WORDS[fit.status] if fit.dissimilarity is None else f"{fit.dissimilarity:.1%}"
 
 
 def _nested_tests(view: View, fits: Sequence[AcrossFit]) -> Grid:
@@ -73,9 +70,9 @@ def _nested_tests(view: View, fits: Sequence[AcrossFit]) -> Grid:
     for fit in fits:
         if test := fit.against:
             words = capitalised(title_of(view, fit)), test.title
-            numbers = _statistic(test.g2), f"{test.df:,}", p_text(test.pvalue)
-            lines.append(Line(list(map(text, (*words, *numbers)))))
-    head = list(map(text, ("Model", "Against", "Fall in G²", "df", "p")))
+            numbers = statistic_text(test.g2), f"{test.df:,}", p_text(test.pvalue)
+            lines.append(Line(texts(*words, *numbers)))
+    head = texts("Model", "Against", "Fall in G²", "df", "p")
     caption = text("Whether each model improves on the narrower one that it extends.")
     return Grid(caption, head, lines, stub=2)
 
@@ -99,4 +96,4 @@ def _parameters(view: View, fit: AcrossFit) -> Grid:
     if has_errors:
         head += ["SE", f"{view.level_text} Wald interval"]
     caption = text(f"The {'scores' if per_table else 'parameters'} of {title_of(view, fit)}.")
-    return Grid(caption, list(map(text, head)), lines, narrow=True)
+    return Grid(caption, texts(*head), lines, narrow=True)

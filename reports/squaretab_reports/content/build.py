@@ -8,6 +8,7 @@ from dataclasses import replace
 from squaretab import Analysis
 from squaretab.writing import listing, printable
 from squaretab_reports.content import (
+    across,
     categories,
     comparison,
     differences,
@@ -33,7 +34,7 @@ SECTIONS: dict[str, tuple[str, list[Builder]]] = {
     "figures": ("Figures", [figures.blocks]),
     "estimates": ("Estimates", [estimates.blocks]),
     "tables": ("Tables", [tables.blocks]),
-    "fits": ("Model fits", [fits.blocks]),
+    "fits": ("Model fits", [fits.blocks, across.blocks]),
     "tests": ("Tests", [significance.blocks]),
     "differences": ("Differences", [differences.blocks]),
     "notes": ("Notes", [notes.blocks]),

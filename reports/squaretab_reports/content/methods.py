@@ -111,7 +111,7 @@ def _on_verdicts(view: View) -> Iterator[str]:
     analysis = view.analysis
     if not view.has_sample:
         return
-    has_fits = bool(selection.models(view).shown)
+    has_fits = bool(selection.models(view).shown or analysis.fits_across)
     complex_tables = sampling.complex_tables(view.tables)
     if has_fits:
         yield FITS
@@ -185,6 +185,7 @@ def _references(infos: Sequence[MeasureInfo]) -> Iterator[Block]:
 def _models(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     models: list[Model] = [info.model for info in infos if not info.describes_only]
     models += [method.model for method in selection.models(view).shown]
+    models += [method.model for method in view.analysis.methods_across]
     definitions = []
     for model in {model.name: view.model(model) for model in models}.values():
         definitions.append(text(strong(f"{capitalised(model.title)}."), f" {model.description}"))

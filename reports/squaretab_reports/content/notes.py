@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Table, Trend
 from squaretab.writing import listing
+from squaretab_reports.content import across
 from squaretab_reports.document import Block, Bullets, Paragraph, Text, joined, strong, text
 from squaretab_reports.view import View
 from squaretab_reports.words import group_by
@@ -51,6 +52,9 @@ def remarks(view: View) -> Iterator[Remark]:
     for test in analysis.tests:
         about = text(view.methods["test", test.test].title)
         yield from _remarks(view.name(test.table), about, test.notes)
+    for each in analysis.fits_across:
+        about = text(f"fit of {across.title_of(view, each)}")
+        yield from _remarks("", about, each.notes, each.model)
     yield from _across_tables(view)
 
 

@@ -16,7 +16,8 @@ from squaretab.writing import (
     result_tables,
     row,
 )
-from squaretab_reports.content import sampling
+from squaretab_reports.content import across, sampling
+from squaretab_reports.document import plain
 from squaretab_reports.view import Quantity, View, has_no_df
 from squaretab_reports.words import (
     STATUS_WORDS,
@@ -34,7 +35,7 @@ LINE_WIDTH = 100
 # These kinds of result have a layout of their own here, or are too long for a terminal.
 HANDLED_KINDS = (
     "estimates", "differences", "fits", "tests", "trends", "heterogeneity", "findings", "evidence",
-    "category_estimates",
+    "category_estimates", "fits_across",
 )  # fmt: skip
 HIDDEN_COLUMNS = ("plugin", "level", "notes")
 
@@ -59,6 +60,7 @@ def render(analysis: Analysis) -> bytes:
     paragraphs += _differences(view)
     paragraphs += _trends(view)
     paragraphs += _heterogeneity(view)
+    paragraphs += _fits_across(view)
     paragraphs += _other_kinds(view)
     paragraphs.append(_notes([note for note in analysis.notes if note.code == "name_taken"], []))
     return "\n".join(filter(None, paragraphs)).encode()
@@ -230,6 +232,19 @@ def _heterogeneity(view: View) -> Iterator[str]:
         rows.append([test.measure, params_text(test.params), *numbers, _verdict(view, test)])
     yield "Heterogeneity over the tables\n"
     yield aligned(rows, left=(0, 1, 5))
+
+
+def _fits_across(view: View) -> Iterator[str]:
+    """The report's own grids, with the minus sign that the other numbers have here."""
+    for grid in across.blocks(view):
+        rows = [list(map(plain, grid.head))]
+        for line in grid.lines:
+            cells = list(map(plain, line.cells))
+            numbers = [cell.replace("−", "-").rstrip("§") for cell in cells[grid.stub :]]
+            rows.append([*cells[: grid.stub], *numbers])
+        yield printable(plain(grid.caption).rstrip(".")) + "\n"
+        yield aligned(rows, left=range(grid.stub))
+    yield _notes([], [(fit.model, fit) for fit in view.analysis.fits_across])
 
 
 def _verdict(view: View, result: Any) -> str:

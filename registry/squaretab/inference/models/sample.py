@@ -1,13 +1,14 @@
 """The tables that one fit or test is about, taken as a single sample of cells."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
 
 from squaretab.basics import Array
 from squaretab.table.covariances import cell_covariance
+from squaretab.table.sampling import Sampling
 from squaretab.table.table import Table
 
 # A correction needs the covariance of every cell with every other.
@@ -81,13 +82,21 @@ class Sample:
     def covariance(self) -> Array:
         """Of the flattened `counts`, under the design."""
         self.require_correctable()
-        covariance = cell_covariance([table.sampling for table in self.tables])
-        sizes = np.repeat([table.n or 0 for table in self.tables], self.tables[0].counts.size)
-        covariance *= sizes
-        covariance *= sizes[:, None]
-        if len(self.tables) == 1:
-            return covariance
-        return covariance[np.ix_(self._positions.ravel(), self._positions.ravel())]
+        samplings = [table.sampling for table in self.tables]
+        if len(samplings) == 1:
+            return _covariance_of_one_table(samplings[0])
+        cells = self._positions.ravel()
+        return _covariance_of_counts(samplings)[np.ix_(cells, cells)]
+
+
+def _covariance_of_counts(samplings: Sequence[Sampling]) -> Array:
+    sizes = np.repeat([sampling.n or 0 for sampling in samplings], samplings[0].sums.size)
+    return cell_covariance(samplings) * np.outer(sizes, sizes)
+
+
+@lru_cache(maxsize=1)  # a table's fits and tests come one after another
+def _covariance_of_one_table(sampling: Sampling) -> Array:
+    return _covariance_of_counts([sampling])
 
 
 def _counts_of(table: Table) -> Array:
