@@ -111,9 +111,9 @@ def _on_verdicts(view: View) -> Iterator[str]:
     analysis = view.analysis
     if not view.has_sample:
         return
-    has_fits = bool(selection.models(view).shown or analysis.fits_across)
+    has_fits = bool(selection.models(view).shown)
     complex_tables = sampling.complex_tables(view.tables)
-    if has_fits:
+    if has_fits or analysis.fits_across:
         yield FITS
     if complex_tables and (has_fits or analysis.evidence or analysis.tests):
         yield RAO_SCOTT
