@@ -181,21 +181,32 @@ class View:
         finding = self.finding(result)
         return None if finding is None else finding.adjusted_pvalue
 
+    def interval_beside_verdict(self, result: Quantity) -> tuple[Limits | None, bool]:
+        """The limits to show with a star or a filled dot, and whether their level is adjusted.
+
+        They are the usual ones, unless those would suggest the opposite verdict.
+        """
+        simultaneous = result.simultaneous if isinstance(result, Difference) else None
+        usual = simultaneous or self.best_interval(result)[1]
+        finding = self.finding(result)
+        if finding is None or finding.interval is None:
+            return usual, False
+        is_adjusted = finding.interval.level != self.settings.level
+        if is_adjusted and usual and self._excludes_null(result, usual) == finding.established:
+            return usual, False
+        return (finding.interval.low, finding.interval.high), is_adjusted
+
     def contradicts_verdict(self, result: Quantity) -> bool:
-        """Whether the interval that is shown beside the verdict would suggest the other one."""
+        """Only the verdicts that an earlier release stored can lack an interval that agrees."""
         finding, (limits, _) = self.finding(result), self.interval_beside_verdict(result)
         if finding is None or limits is None:
             return False
-        return not finding.established and not limits[0] <= self._null_value(result) <= limits[1]
+        return self._excludes_null(result, limits) != finding.established
 
-    def interval_beside_verdict(self, result: Quantity) -> tuple[Limits | None, bool]:
-        """The limits to show with a star or a filled dot, and whether their level is adjusted."""
-        simultaneous = result.simultaneous if isinstance(result, Difference) else None
-        return simultaneous or self.best_interval(result)[1], False
-
-    def _null_value(self, result: Quantity) -> float:
+    def _excludes_null(self, result: Quantity, limits: Limits) -> bool:
         is_estimate = isinstance(result, Estimate)
-        return self.info(result.measure, result.params).null_value if is_estimate else 0.0
+        null_value = self.info(result.measure, result.params).null_value if is_estimate else 0.0
+        return not limits[0] <= null_value <= limits[1]
 
     def rejected(self, table: Table, model: str) -> bool:
         finding = self.model_findings.get((table.name, model))

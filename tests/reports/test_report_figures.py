@@ -2,6 +2,7 @@
 
 import io
 
+import pytest
 from report_support import QUICK, Page
 
 import squaretab as st
@@ -28,3 +29,17 @@ def test_in_a_notebook(analysis):
     for figure in (figures["curves"], table.figures()["table"], estimate.figures()["forest"]):
         figure.savefig(out := io.BytesIO(), format="svg")
         assert b"<svg" in out.getvalue()
+
+
+def test_plot_gives_the_main_figure(analysis):
+    table, figures = analysis.tables[0], analysis.figures()
+    assert len(table.plot().axes[0].images) == 1
+    texts = [[each.get_text() for each in f.texts] for f in (analysis.plot(), figures["summary"])]
+    assert texts[0] == texts[1] != []
+
+
+def test_a_ratio_has_a_logarithmic_axis():
+    tables = [[[20, 40], [2, 20]], [[20, 2], [40, 20]]]
+    axes = st.analyse(tables, "paired_odds_ratio", models=[], tests=[]).figures()["forest"].axes[0]
+    places = {label.get_text(): label.get_position()[0] for label in axes.get_xticklabels()}
+    assert places["1"] == 0 and sum(axes.get_xlim()) == pytest.approx(0, abs=1e-9)

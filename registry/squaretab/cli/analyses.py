@@ -19,6 +19,8 @@ from squaretab.text.option_names import speaking
 if TYPE_CHECKING:
     from squaretab.analysis.yaml_jobs.job import Report
 
+ESTIMATES_ONLY = {"csv": "CSV", "markdown": "The Markdown table", "latex": "The LaTeX table"}
+
 
 def _print_results(analysis: Analysis, output_format: str, registry: Registry) -> None:
     writer = registry.get("format", "txt" if output_format == "table" else output_format)
@@ -26,7 +28,7 @@ def _print_results(analysis: Analysis, output_format: str, registry: Registry) -
 
 
 @click.command(cls=GroupedCommand)
-@options.stacked(options.FILES, options.FORMAT, options.MEASURING, options.FITTING)
+@options.stacked(options.FILES, options.RESULTS_FORMAT, options.MEASURING, options.FITTING)
 @options.stacked(options.COMPARING, options.READING, options.RUNNING)
 def compute(output_format: str, **arguments: Any) -> int:
     """Print the measures of the tables in FILES, with Wald intervals."""
@@ -36,8 +38,11 @@ def compute(output_format: str, **arguments: Any) -> int:
     workers = options.workers_from(arguments)
     analysis = analysis_run.run(options.tables_from(arguments), plan, registry, workers)
     _print_results(analysis, output_format, registry)
-    if output_format == "csv" and (analysis.fits or analysis.fits_across or analysis.tests):
-        console.warn("CSV holds the estimates only. For fits and tests use --format json.")
+    has_fits = analysis.fits or analysis.fits_across
+    lost = (arguments["model"] and has_fits) or (arguments["test"] and analysis.tests)
+    if output_format in ESTIMATES_ONLY and lost:
+        name = ESTIMATES_ONLY[output_format]
+        console.warn(f"{name} holds the estimates only. For fits and tests use --format json.")
     log.record_warnings(analysis)
     return log.exit_code()
 

@@ -69,12 +69,17 @@ PARAM = _repeatable(
     "-p", "--param", metavar="NAME=A,B", help="Values of a parameter, for each measure that has it."
 )
 SEED = click.option("--seed", type=int, help=f"Fixes all that is random. Default: {Settings.seed}.")
-FORMAT = click.option(
-    "--format",
-    "output_format",
-    type=click.Choice(["table", "json", "csv"]),
-    default="table",
-    help="Of what is printed.",
+
+
+def _format_option(formats: list[str], help: str) -> Any:
+    choices = click.Choice(formats)
+    return click.option("--format", "output_format", type=choices, default="table", help=help)
+
+
+FORMAT = _format_option(["table", "json", "csv"], help="Of what is printed.")
+RESULTS_FORMAT = _format_option(
+    ["table", "json", "csv", "markdown", "latex"],
+    help="Of what is printed. markdown and latex give one table to paste into a manuscript.",
 )
 FAMILY = _repeatable("--family", help="A family of measures, such as margins; may be repeated.")
 MEASURING = stacked(

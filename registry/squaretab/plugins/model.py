@@ -76,7 +76,7 @@ class Model:
         object.__setattr__(self, "decompositions", tuple(self.decompositions))
 
 
-def with_nesting(model: Model, others: Iterable[Model]) -> Model:
+def with_nesting(model: Model, others: Sequence[Model]) -> Model:
     """The model, completed by all the implications and decompositions declared for its name.
 
     Each model names only its neighbours, so this takes the transitive closure over all of them.
@@ -90,10 +90,13 @@ def with_nesting(model: Model, others: Iterable[Model]) -> Model:
             narrower[wide].add(narrow)
         if declared.name == model.name:
             decompositions += declared.decompositions
+    title = model.title
+    if title == Model(model.name, "").title:  # it gave none, so take that of its first namesake
+        title = next((other.title for other in others if other.name == model.name), title)
     return Model(
         model.name,
         model.description,
-        model.title,
+        title,
         implies=_reachable(model.name, wider),
         implied_by=_reachable(model.name, narrower),
         decompositions=tuple(dict.fromkeys(decompositions)),

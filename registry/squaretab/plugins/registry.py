@@ -13,7 +13,7 @@ from typing import Any
 from squaretab.basics import Note
 from squaretab.errors import InputError, SquaretabWarning, unknown
 from squaretab.plugins.category_measure import CategoryMeasure
-from squaretab.plugins.guard import PluginError, contained
+from squaretab.plugins.guard import PluginError
 from squaretab.plugins.hooks import KINDS, kind_of, namespace_of
 from squaretab.plugins.loading import Plugin, file_plugin, installed_plugins, instance_of
 from squaretab.plugins.measure import Measure, Rescaling, params_of, trait_of
@@ -171,21 +171,6 @@ class Registry:
                 )
                 notes.append(Note("name_taken", message))
         return notes
-
-    def figures(self, subject: object) -> dict[str, Any]:
-        """Every plugin's figures of the subject, by name. The first to use a name keeps it."""
-        figures: dict[str, Any] = {}
-        for plugin in self.plugins:
-            if plugin.hooks is None:
-                continue
-            try:
-                with contained():
-                    for answer in plugin.hooks.squaretab_figures(subject=subject):
-                        for name, figure in dict(answer).items():
-                            figures.setdefault(name, figure)
-            except PluginError as error:
-                warn(f"Plugin {plugin.name} drew no figures: {error}.")
-        return figures
 
 
 def _full_name(plugin: Plugin) -> str:

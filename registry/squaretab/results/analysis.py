@@ -2,7 +2,7 @@
 
 import html
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from squaretab.basics import Note
 from squaretab.errors import unknown
 from squaretab.extras import pandas
+from squaretab.plugins.figures import Displayed
 from squaretab.plugins.registry import Registry, default_registry
 from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
@@ -25,6 +26,7 @@ from squaretab.results.findings import (
 from squaretab.results.fits import AcrossFit, Fit, Significance
 from squaretab.results.kinds import declared_kinds, result_kind
 from squaretab.results.overall_agreement import OverallAgreement
+from squaretab.results.plugin_figures import PluginFigure, draw_plugin_figures
 from squaretab.results.regions import Region, RegionDifference
 from squaretab.results.settings import Settings
 from squaretab.saving.outputs import Outputs, rendered
@@ -35,7 +37,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Analysis:
+class Analysis(Displayed):
     """Everything that `analyse` found, as plain frozen data.
 
     Reports and exports are views of it, and compute no statistics. `load` gives one back from its
@@ -110,6 +112,7 @@ class Analysis:
     methods_across: tuple[MethodInfo, ...] = ()
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
+    _stored_figures: tuple[PluginFigure, ...] | None = None
 
     def save(self, *paths: str | os.PathLike[str]) -> None:
         """Write each of `paths` in the format of its extension: all of them whole, or none.
@@ -140,9 +143,16 @@ class Analysis:
     def _plugin_registry(self) -> Registry:
         return self._registry or default_registry()
 
-    def figures(self) -> dict[str, Any]:
-        """The report's figures and those of plugins, as Matplotlib figures by name."""
-        return self._plugin_registry().figures(self)
+    @cached_property
+    def plugin_figures(self) -> tuple[PluginFigure, ...]:
+        """Third parties' figures of the analysis, its tables and its estimates, as pictures.
+
+        They are drawn when a report or the JSON first needs them, and `load` brings them back.
+        """
+        if self._stored_figures is not None or self._registry is None:
+            return self._stored_figures or ()
+        subject = replace(self, _stored_figures=())  # a hook may ask it for its JSON
+        return draw_plugin_figures(self._registry, [subject, *self.tables, *self.estimates])
 
     def to_json(self) -> str:
         """The whole analysis as the JSON text that `load` reads."""
@@ -150,6 +160,7 @@ class Analysis:
         stored["tables"] = [table._record() for table in self.tables]
         panels = {table.panel.id: table.panel for table in self.tables if table.panel}
         stored["panels"] = [panel.stored() for panel in panels.values()]
+        stored["plugin_figures"] = self.plugin_figures
         return json_text({"format": FORMAT, **stored})
 
     def to_frame(self, part: str = "estimates") -> Any:
@@ -169,7 +180,9 @@ class Analysis:
         return f"<Analysis of {len(self.tables)} tables by {len(self.measures)} measures>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_registry": None}  # plugins' modules cannot be pickled
+        # Plugins' modules cannot be pickled, so their figures are drawn while they are at hand.
+        figures = self.plugin_figures
+        return vars(self) | {"_registry": None, "_stored_figures": figures}
 
     def _repr_html_(self) -> str:
         page = rendered(default_registry().get("format", "html"), self, "the page").decode()

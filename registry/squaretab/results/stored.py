@@ -12,6 +12,7 @@ import numpy as np
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.results.analysis import FORMAT, Analysis, stored_fields
+from squaretab.results.plugin_figures import PluginFigure
 from squaretab.table.account import Level, Use
 from squaretab.table.design import Design
 from squaretab.table.panel import Panel, StoredPanel
@@ -81,6 +82,8 @@ def as_stored(path: str | os.PathLike[str]) -> tuple[Analysis, set[str]]:
     for key in stored_fields(Analysis):
         if key in document:
             parts[key] = _validated(document[key], types[key], key, path)
+    figures = document.get("plugin_figures", [])
+    parts["_stored_figures"] = _validated(figures, tuple[PluginFigure, ...], "plugin_figures", path)
     stored_panels = _validated(document.get("panels", []), list[StoredPanel], "panels", path)
     try:
         panels = {stored.id: stored.panel() for stored in stored_panels}

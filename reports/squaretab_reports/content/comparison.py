@@ -144,7 +144,7 @@ def _with_note(view: View, grid: Grid, infos: Sequence[MeasureInfo]) -> Grid:
         sentences.append(f"They are {uncalibrated} intervals, on which no verdict rests.")
     if any(map(view.contradicts_verdict, estimates)):
         sentences.append(
-            "An interval can exclude the model's value and have no star, since verdicts allow for "
+            "A star and its interval can differ, since verdicts rest on tests, and allow for "
             "the number of questions."
         )
     statuses = {estimate.status for estimate in estimates}

@@ -63,20 +63,36 @@ def _one_pair(
     subject = f"The difference of {_pair_name(view, differences[0])}"
     has_verdicts = any(map(view.finding, differences))
     if shown and has_verdicts:
-        head = texts("Measure", "Difference", f"{view.level_text} interval", "Adjusted p")
+        head = texts("Measure", "Difference", f"{view.level_text} interval", "p", "Adjusted p")
         lines = [Line([view.label(info), *_verdict_cells(view, info)]) for info in shown]
         yield Grid(text(f"{subject}."), head, lines).with_marks_explained(MARKS)
+        yield from _ratios(view, shown)
     lines = []
     for info in infos if has_verdicts else shown:
         (difference,) = results_of(differences, info)
-        lines.append(Line([view.label(info), *number_cells(view, difference)]))
+        pvalue = texts(p_text(difference.pvalue)) if view.has_sample else []
+        lines.append(Line([view.label(info), *number_cells(view, difference), *pvalue]))
     if lines:
         contents = ", with standard errors and intervals" if view.has_sample else ""
         head = [text("Measure"), *number_heads(view, "Difference")]
+        head += texts("p") if view.has_sample else []
         asked_for = all(info.name in view.named_measures for info in infos)
         grid = Grid(text(f"{subject}{contents}."), head, lines)
         grid = replace(grid, folded=has_verdicts and not asked_for)
         yield grid.with_marks_explained({"‡": BIASED})
+
+
+def _ratios(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Paragraph]:
+    for info in infos:
+        (difference,) = results_of(view.analysis.differences, info)
+        if difference.ratio_limits is None:
+            continue
+        ratio, low, high = view.numbers(difference.ratio, *difference.ratio_limits)
+        excludes_one = not difference.ratio_limits[0] <= 1 <= difference.ratio_limits[1]
+        if excludes_one == view.established(difference):
+            ratio += f" ({view.level_text} interval {low} to {high})"
+        words = f" is compared by its ratio, {ratio}, and its p-value is the ratio's."
+        yield Paragraph(text(view.symbol(info), words), small=True)
 
 
 def _verdict_cells(view: View, info: MeasureInfo) -> list[Text]:
@@ -86,7 +102,7 @@ def _verdict_cells(view: View, info: MeasureInfo) -> list[Text]:
     if limits and difference.status == "ok":
         value, low, high = view.numbers(difference.value, *limits)
         interval = f"{low} to {high}{'§' if is_adjusted else ''}"
-    pvalues = (p_text(view.adjusted_pvalue(difference)),)
+    pvalues = p_text(difference.pvalue), p_text(view.adjusted_pvalue(difference))
     return [view.starred(value, view.established(difference)), *texts(interval, *pvalues)]
 
 
@@ -128,11 +144,12 @@ def _pairs(view: View, infos: Sequence[MeasureInfo], subject: str) -> Grid:
 
 def _contents(view: View, differences: Sequence[Difference]) -> str:
     if any(difference.simultaneous for difference in differences):
-        pvalues = " and adjusted p-values" if any(map(view.adjusted_pvalue, differences)) else ""
+        adjusted = [view.adjusted_pvalue(difference) for difference in differences]
+        pvalues = " and adjusted p-values" if any(p is not None for p in adjusted) else ""
         return f", with simultaneous calibrated {view.level_text} intervals{pvalues}."
     methods = {view.best_interval(difference)[0] for difference in differences} - {""}
     names = " or ".join(sorted(METHOD_NAMES[method] for method in methods))
-    return f", with {names} {view.level_text} intervals." if names else "."
+    return f", with {names} {view.level_text} intervals and unadjusted p-values." if names else "."
 
 
 def _pair_cell(view: View, difference: Difference) -> Text:
@@ -141,7 +158,7 @@ def _pair_cell(view: View, difference: Difference) -> Text:
     if limits and not difference.simultaneous and view.is_calibrated:
         mark = "†"
     cell = view.value_over_interval(difference, limits, mark)
-    pvalue = view.adjusted_pvalue(difference)
+    pvalue = view.adjusted_pvalue(difference) if view.is_calibrated else difference.pvalue
     return cell if pvalue is None else text(cell, BREAK, quiet(p_phrase(pvalue)))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from squaretab_reports.content import pictures, selection
+from squaretab_reports.content import pictures, plugin_figures, selection
 from squaretab_reports.document import Picture
 from squaretab_reports.view import View
 
@@ -16,6 +16,7 @@ def blocks(view: View) -> Iterator[Picture]:
     yield from pictures.parameter_curves(view)
     if selection.regions_wanted(view):
         yield from pictures.joint_regions(view)
+    yield from plugin_figures.pictures(view)
 
 
 def _forest_wanted(view: View) -> bool:

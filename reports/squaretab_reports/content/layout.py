@@ -11,7 +11,7 @@ from squaretab_reports.view import View
 Item = TypeVar("Item")
 MAX_TABLES_ACROSS = 6  # up to this many tables are columns; more are rows
 MAX_LINES_ON_PAPER = 60  # of a grid of details, which is a page; a longer one is folded away
-VERDICT_INTERVAL = "The interval that the verdict used, which allows for the number of verdicts."
+VERDICT_INTERVAL = "The interval that its verdict used, at a level adjusted for other verdicts."
 ELSEWHERE = "The HTML report and the exports have"
 
 

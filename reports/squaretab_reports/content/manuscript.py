@@ -3,7 +3,7 @@
 It has each value with its interval, and no verdict.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from squaretab import Estimate, MeasureInfo
 from squaretab_reports.document import Grid, Line, Text, joined, text
@@ -11,7 +11,7 @@ from squaretab_reports.view import View
 from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS, parameter_text
 
 MAX_MEASURES_ACROSS = 5  # more run down the page, unless the tables are more still
-Row = tuple[Text, list[Estimate]]  # its label, and an estimate for each column
+Row = tuple[Text, list[Estimate | None]]  # its label, and an estimate for each column
 
 
 def grid(view: View, max_columns_on_one_line: int | None = None) -> Grid:
@@ -21,7 +21,7 @@ def grid(view: View, max_columns_on_one_line: int | None = None) -> Grid:
     too_wide = len(infos) > max(MAX_MEASURES_ACROSS, len(view.tables))
     if not infos:
         head, rows = _categories_by_measures(view)
-    elif has_parameter_grid or too_wide:
+    elif has_parameter_grid or too_wide or view.category_variants:
         head, rows = _measures_by_tables(view, infos)
     else:
         head, rows = _tables_by_measures(view, infos)
@@ -37,8 +37,8 @@ def grid(view: View, max_columns_on_one_line: int | None = None) -> Grid:
         lines.append(Line([label, *map(text, values)]))
         if any(intervals):
             lines.append(Line([(), *map(text, intervals)]))
-    shown = [estimate for _, estimates in rows for estimate in estimates]
-    key = _key_to_symbols(view, infos or view.analysis.category_measures)
+    shown = [estimate for _, estimates in rows for estimate in estimates if estimate]
+    key = _key_to_symbols(view, [*infos, *view.analysis.category_measures])
     return Grid(text(_caption(view, shown)), head, lines, note=key)
 
 
@@ -52,7 +52,7 @@ def _tables_by_measures(view: View, infos: Sequence[MeasureInfo]) -> tuple[list[
 def _measures_by_tables(view: View, infos: Sequence[MeasureInfo]) -> tuple[list[Text], list[Row]]:
     """One measure along one parameter has that parameter's values as rows, as in the papers."""
     corner, labels = "Measure", [view.symbol(info) for info in infos]
-    if len({info.name for info in infos}) == 1:
+    if len({info.name for info in infos}) == 1 and not view.category_variants:
         varying = [p for p in infos[0].parameters if view.varies(infos[0], p.name)]
         if len(varying) == 1:
             corner = varying[0].symbol
@@ -60,7 +60,19 @@ def _measures_by_tables(view: View, infos: Sequence[MeasureInfo]) -> tuple[list[
     rows: list[Row] = []
     for label, info in zip(labels, infos, strict=True):
         rows.append((label, list(view.estimates(info))))
+    for info in view.analysis.category_measures:
+        rows += _category_rows(view, info)
     return [text(corner), *map(text, view.names.values())], rows
+
+
+def _category_rows(view: View, info: MeasureInfo) -> Iterator[Row]:
+    """A row for each category that any table has."""
+    by_table = []
+    for table in view.tables:
+        by_table.append({each.category: each for each in view.category_estimates(table, info)})
+    for category in dict.fromkeys(category for estimates in by_table for category in estimates):
+        label = text(view.symbol(info), f", {category}")
+        yield label, [estimates.get(category) for estimates in by_table]
 
 
 def _categories_by_measures(view: View) -> tuple[list[Text], list[Row]]:
@@ -75,7 +87,9 @@ def _categories_by_measures(view: View) -> tuple[list[Text], list[Row]]:
     return [text("Category"), *map(view.symbol, infos)], rows
 
 
-def _value_and_interval(view: View, estimate: Estimate) -> tuple[str, str]:
+def _value_and_interval(view: View, estimate: Estimate | None) -> tuple[str, str]:
+    if estimate is None:
+        return "–", ""
     limits = view.best_interval(estimate)[1]
     if estimate.status != "ok" or limits is None:
         return STATUS_WORDS.get(estimate.status) or view.number(estimate.value), ""

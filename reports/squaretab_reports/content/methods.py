@@ -86,7 +86,7 @@ def blocks(view: View) -> Iterator[Block]:
         definitions = [_definition(view, info, already_given) for info in repeated]
         yield Bullets(definitions, "folded", "The measures that repeat others")
     yield from _models(view, infos)
-    yield from _references(infos)
+    yield from _references(view, infos)
 
 
 def _on_estimates(view: View) -> Iterator[str]:
@@ -98,7 +98,13 @@ def _on_estimates(view: View) -> Iterator[str]:
     yield from sampling.methods(view.tables)
     if not view.has_sample:
         return
-    yield from (INTERVALS[method] for method in view.settings.intervals)
+    estimates = [*analysis.estimates, *analysis.category_estimates]
+    for method in view.settings.intervals:
+        with_interval = [estimate for estimate in estimates if estimate.intervals.get(method)]
+        if method == "calibrated":
+            with_interval = [each for each in with_interval if not each.interval_method]
+        if with_interval:
+            yield INTERVALS[method]
     if view.is_calibrated and sampling.complex_tables(view.tables):
         yield UNDER_DESIGN
     if selection.regions_wanted(view) and any(region.calibrated for region in analysis.regions):
@@ -132,13 +138,27 @@ def _definition(view: View, info: MeasureInfo, already_given: set[str]) -> Text:
     if info.bounds_vary:
         sentences.append("Its limits depend on r.")
     sentences += _parameter_sentences(view, info, already_given)
+    if own_interval := _own_interval(view, info):
+        sentences.append(f"In a simple random sample, its calibrated interval is {own_interval}.")
     credits = []
-    if info.references:
-        credits.append(f"{'; '.join(map(_citation, info.references))}.")
+    if references := _references_of(view, info):
+        credits.append(f"{'; '.join(map(_citation, references))}.")
     if info.plugin.name != "squaretab":
         credits.append(f"Computed by {info.plugin}.")
     name = text(subscripted(info.symbol), " ", strong(f"{info.title} ({info.name})."))
     return text(name, f" {' '.join(filter(None, sentences))} ", quiet(" ".join(credits)))
+
+
+def _own_interval(view: View, info: MeasureInfo) -> str:
+    """The name of the interval that the measure brings, if some estimate has it."""
+    estimates = [*view.analysis.estimates, *view.analysis.category_estimates]
+    methods = (estimate.interval_method for estimate in estimates if estimate.measure == info.name)
+    return next(filter(None, methods), "")
+
+
+def _references_of(view: View, info: MeasureInfo) -> list[str]:
+    of_interval = info.interval_references if _own_interval(view, info) else ()
+    return list(dict.fromkeys([*info.references, *of_interval]))
 
 
 def _range_sentence(view: View, info: MeasureInfo) -> str:
@@ -173,9 +193,9 @@ def _citation(reference: str) -> str:
     return start[0] if start else reference.rstrip(". ")
 
 
-def _references(infos: Sequence[MeasureInfo]) -> Iterator[Block]:
+def _references(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     """Each once, on a line of its own, if it says more than its citation."""
-    references = {reference for info in infos for reference in info.references}
+    references = {reference for info in infos for reference in _references_of(view, info)}
     in_full = sorted(each for each in references if each.rstrip(". ") != _citation(each))
     if in_full:
         yield Heading(text("References"))

@@ -44,7 +44,9 @@ def panel_of(view: View, info: MeasureInfo, tables: Sequence[Table]) -> forest.P
     if info.describes_only:
         points = [replace(point, established=None) for point in points]
     null_value = None if info.describes_only else info.null_value
-    return forest.Panel(Title(view.symbol(info), info.title), null_value, points)
+    return forest.Panel(
+        Title(view.symbol(info), info.title), null_value, points, log=info.log_scale
+    )
 
 
 def _intervals_phrase(view: View, infos: Sequence[MeasureInfo]) -> str:

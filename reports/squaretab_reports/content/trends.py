@@ -36,7 +36,7 @@ def blocks(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     head, captions = ["Measure"], []
     rows = [[view.label(info)] for info in infos]
     if has_slopes:
-        head += [f"Slope {per_unit(view)}", f"{view.level_text} interval", "Adjusted p"]
+        head += [f"Slope {per_unit(view)}", f"{view.level_text} interval", "p", "Adjusted p"]
         captions.append("Each measure's trend along the series.")
         for row, info in zip(rows, infos, strict=True):
             row += _slope_cells(view, info)
@@ -46,19 +46,21 @@ def blocks(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
         for row, info in zip(rows, infos, strict=True):
             row += _heterogeneity_cells(view, info)
     grid = Grid(text(" ".join(captions)), texts(*head), list(map(Line, rows)))
-    yield grid.with_marks_explained({"*": "Established.", "§": VERDICT_INTERVAL})
+    marks = {"*": "Established.", "§": VERDICT_INTERVAL, "†": "The slope of its natural logarithm."}
+    yield grid.with_marks_explained(marks)
 
 
 def _slope_cells(view: View, info: MeasureInfo) -> list[Text]:
     (trend,) = results_of(view.analysis.trends, info)
     limits, is_adjusted = view.interval_beside_verdict(trend)
     if trend.value is None or limits is None:
-        return texts(view.value(trend), "–", "–")
+        return texts(view.value(trend), "–", "–", "–")
     half_width = (limits[1] - limits[0]) / 2
     slope, low, high = (slope_text(number, half_width) for number in (trend.value, *limits))
     interval = f"{low} to {high}{'§' if is_adjusted else ''}"
-    pvalue = p_text(view.adjusted_pvalue(trend))
-    return [view.starred(slope, view.established(trend)), *texts(interval, pvalue)]
+    pvalues = p_text(trend.pvalue), p_text(view.adjusted_pvalue(trend))
+    value = text(view.starred(slope, view.established(trend)), "†" if trend.log_scale else "")
+    return [value, *texts(interval, *pvalues)]
 
 
 def _heterogeneity_cells(view: View, info: MeasureInfo) -> list[Text]:

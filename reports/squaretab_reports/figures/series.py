@@ -28,7 +28,7 @@ AXIS_HEIGHT = 18
 
 @dataclass(frozen=True)
 class Slope:
-    """A trend line: intercept + slope × position."""
+    """A trend line: intercept + slope × position. On a logarithmic axis, that is ln(value)."""
 
     intercept: float
     slope: float
@@ -66,11 +66,9 @@ def draw(
 
 
 def _trend_line(trend: Slope, positions: Sequence[float], log: bool) -> Lines:
-    line = [(x, trend.intercept + trend.slope * x) for x in positions]
-    if log:
-        line = [(x, math.log10(y)) for x, y in line if y > 0]
-    lines = [line] if line else []
-    return Lines(lines, WARM, 1.1) if trend.established else Lines(lines, GREY, 0.7, (3, 2))
+    per_axis_unit = math.log(10) if log else 1
+    line = [(x, (trend.intercept + trend.slope * x) / per_axis_unit) for x in positions]
+    return Lines([line], WARM, 1.1) if trend.established else Lines([line], GREY, 0.7, (3, 2))
 
 
 def _estimate_marks(positions: Sequence[float], points: Sequence[forest.Point]) -> list[Mark]:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from squaretab import Analysis, CategoryEstimate, Fit, Note, Significance, Table
+from squaretab import Analysis, CategoryEstimate, Difference, Fit, Note, Significance, Table
 from squaretab.writing import (
     aligned,
     csv_text,
@@ -122,10 +122,13 @@ def _measures(view: View, results: Sequence[Quantity], has_sample: bool) -> str:
         return view.info(result.measure, result.params).family_title if many else ""
 
     groups = group_by(results, group_title)
-    rows = [["measure", "", *_number_heads(view, has_sample), ""]]
+    with_pvalues = has_sample and isinstance(results[0], Difference)
+    rows = [["measure", "", *_number_heads(view, has_sample), *(["p"] if with_pvalues else []), ""]]
     for result in (result for group in groups.values() for result in group):
         title = view.info(result.measure, result.params).title
         numbers = _number_cells(view, result, has_sample)
+        if with_pvalues:
+            numbers.append(p_text(result.pvalue))
         rows.append([result.measure, params_text(result.params), *numbers, title])
     # The columns are aligned over all the groups, and the headings put in afterwards.
     lines = iter(aligned(rows, left=(0, 1, len(rows[0]) - 1)).splitlines(keepends=True))
@@ -211,15 +214,17 @@ def _differences(view: View) -> Iterator[str]:
 def _trends(view: View) -> Iterator[str]:
     rows = []
     for trend in view.analysis.trends:
-        limits, _ = view.interval_beside_verdict(trend)
+        limits, is_adjusted = view.interval_beside_verdict(trend)
         interval = ", ".join(f"{limit:.3g}" for limit in limits or ()) or "–"
+        interval += " (adjusted)" if is_adjusted else ""
+        name = f"ln {trend.measure}" if trend.log_scale else trend.measure
         slope = "–" if trend.value is None else f"{trend.value:.3g}"
-        verdict = _verdict(view, trend)
-        rows.append([trend.measure, params_text(trend.params), slope, interval, verdict])
+        outcome = p_text(trend.pvalue), _verdict(view, trend)
+        rows.append([name, params_text(trend.params), slope, interval, *outcome])
     if rows and view.has_sample:
-        head = ["measure", "", "slope", f"{view.level_text} calibrated", ""]
+        head = ["measure", "", "slope", f"{view.level_text} calibrated", "p", ""]
         yield printable(f"Trend per {view.analysis.comparisons.unit or 'step'}") + "\n"
-        yield aligned([head, *rows], left=(0, 1, 4))
+        yield aligned([head, *rows], left=(0, 1, 5))
 
 
 def _heterogeneity(view: View) -> Iterator[str]:
