@@ -1,8 +1,9 @@
-"""Time whole reports, as PDF and HTML, beside those of an earlier commit.
+"""Time whole reports: the default beside a release's, and each study's beside the default.
 
     python benchmarks/report_speed.py [--against COMMIT] [--repeats N] [JOB ...]
 
-Both run in this environment, turn about. Times are the best of the repeats. It needs git.
+Each is one command that writes a PDF. The two that are compared run in this environment, turn
+about, and times are the best of the repeats. It needs git.
 """
 
 import argparse
@@ -17,11 +18,13 @@ from pathlib import Path
 import numpy as np
 
 from designs import DATA, tilted
-from timing import SQUARETAB, process
+from timing import HEADER, SQUARETAB, process, row
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "98cb945"
-TEN = "phi_s,phi,phi_cum,phi_partial,phi_cs,tau,phi_dps,gamma,phi_ps,phi_ds"
+RELEASE = "b88dae4"
+PACKAGES = ("registry", "plugins", "reports")
+STUDIES = ("change", "matched", "raters", "classifier", "mobility", "flows")
+USUAL_JOBS = ("one", "two", "six", "studies")
 
 
 def unpack(commit, folder):
@@ -30,52 +33,68 @@ def unpack(commit, folder):
         files.extractall(folder, filter="data")
 
 
-def cost(tree, arguments):
-    """Seconds and megabytes of one command, run from the source in `tree`."""
-    packages = os.pathsep.join(str(tree / top) for top in ("registry", "plugins", "reports"))
-    environment = os.environ | {"PYTHONPATH": packages}
-    return process(*SQUARETAB, *arguments, repeats=1, cwd=tree, env=environment)
+def report_seconds(tree, arguments, folder):
+    """The time of one report, made by the source in `tree`."""
+    path = os.pathsep.join(str(tree / package) for package in PACKAGES)
+    command = [*SQUARETAB, "report", *arguments, "-o", folder / "report.pdf"]
+    seconds, _ = process(*command, repeats=1, cwd=tree, env=os.environ | {"PYTHONPATH": path})
+    return seconds
 
 
-def jobs(folder):
+def best_times(commands, repeats, folder):
+    """Each command is a source tree and the arguments of a report."""
+    runs = [[report_seconds(*command, folder) for command in commands] for _ in range(repeats)]
+    return np.min(runs, axis=0)
+
+
+def default_jobs(folder):
+    """Each job's title and files."""
     rng = np.random.default_rng(0)
-    for k, counts in enumerate(rng.multinomial(2000, tilted(5, 1).ravel(), 30)):
-        np.savetxt(folder / f"small_{k:02}.csv", counts.reshape(5, 5), "%d", ",")
+    for number, counts in enumerate(rng.multinomial(2000, tilted(5, 1).ravel(), 30)):
+        np.savetxt(folder / f"small_{number:02}.csv", counts.reshape(5, 5), "%d", ",")
+    np.savetxt(folder / "ten.csv", rng.poisson(20, (10, 10)), "%d", ",")
     np.savetxt(folder / "large.csv", rng.poisson(10, (100, 100)), "%d", ",")
-    report = ["report", "-m", TEN, "-o", folder / "r.pdf", "-o", folder / "r.html"]
     return {
-        "six": ("Six tables, ten measures", [*report, *sorted(DATA.glob("*.csv"))]),
-        "make": ("`make report`, every measure", ["run", "config/all_tables.yaml"]),
-        "thirty": ("30 tables, ten measures", [*report, *sorted(folder.glob("small_*.csv"))]),
-        "large": ("One table of 100×100, ten measures", [*report, folder / "large.csv"]),
+        "one": ("One 4×4 table", [DATA / "japan_1955.csv"]),
+        "two": ("Two 4×4 tables", sorted(DATA.glob("japan_*.csv"))),
+        "six": ("The six tables of the papers", sorted(DATA.glob("*.csv"))),
+        "ten": ("One 10×10 table", [folder / "ten.csv"]),
+        "thirty": ("Thirty 5×5 tables", sorted(folder.glob("small_*.csv"))),
+        "large": ("One 100×100 table", [folder / "large.csv"]),
     }
+
+
+def compare_studies(repeats, folder):
+    table = DATA / "japan_1955.csv"
+    commands = [(ROOT, [table]), *((ROOT, [table, "--study", study]) for study in STUDIES)]
+    default, *studies = best_times(commands, repeats, folder)
+    for study, seconds in zip(STUDIES, studies, strict=True):
+        row(f"`--study {study}` on one 4×4 table; the default", seconds, default, "s", most=0.6)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("jobs", nargs="*", help="six, make, thirty or large. Default: all")
+    choices = f"{', '.join(USUAL_JOBS)}, which are the default; or ten, thirty or large"
+    parser.add_argument("jobs", nargs="*", default=USUAL_JOBS, help=choices)
     parser.add_argument("--against", default=RELEASE, metavar="COMMIT")
-    parser.add_argument("--repeats", type=int, default=1)
-    given = parser.parse_args()
-    print("| Job | Now | Then | Ratio | Memory now | Then |\n|---|--:|--:|--:|--:|--:|")
+    parser.add_argument("--repeats", type=int, default=2)
+    arguments = parser.parse_args()
+    print(HEADER)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        unpack(given.against, earlier := folder / "earlier")
-        for tree in (ROOT, earlier):  # so that neither pays for compiling
-            subprocess.run(
-                [sys.executable, "-m", "compileall", "-q", "registry", "plugins", "reports"],
-                cwd=tree,
-                check=True,
-            )
-        for key, (title, arguments) in jobs(folder).items():
-            if key in given.jobs or not given.jobs:
-                runs = [
-                    [cost(tree, arguments) for tree in (ROOT, earlier)]
-                    for _ in range(given.repeats)
-                ]
-                (now, memory), (then, memory_then) = np.min(runs, axis=0)
-                times = f"{now:.1f} s | {then:.1f} s | {now / then:.2f}"
-                print(f"| {title} | {times} | {memory:.0f} MB | {memory_then:.0f} MB |", flush=True)
+        release = folder / "release"
+        unpack(arguments.against, release)
+        for tree in (ROOT, release):  # so that neither pays for compiling, or for its formulas
+            compile_all = [sys.executable, "-m", "compileall", "-q", *PACKAGES]
+            subprocess.run(compile_all, cwd=tree, check=True)
+            report_seconds(tree, [DATA / "prices.csv"], folder)
+        for job, (title, files) in default_jobs(folder).items():
+            if job in arguments.jobs:
+                commands = [(ROOT, files), (release, files)]
+                ours, theirs = best_times(commands, arguments.repeats, folder)
+                row(f"{title}, by default; {arguments.against}", ours, theirs, "s", most=1)
+        if "studies" in arguments.jobs:
+            compare_studies(arguments.repeats, folder)
 
 
 if __name__ == "__main__":

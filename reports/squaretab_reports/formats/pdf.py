@@ -1,5 +1,6 @@
 """PDF, by WeasyPrint."""
 
+import ctypes.util
 import gc
 import logging
 import re
@@ -15,6 +16,8 @@ from squaretab.writing import listing
 from squaretab_reports.figures import fonts
 
 _LAYOUT_LOCK = threading.Lock()  # WeasyPrint's log and Pango's fonts serve all threads
+# Such as libpango-1.0-0 or pango-1.0-0. On Linux it is found as pango-1.0.
+_WINDOWS_LIBRARY_NAME = re.compile(r"^lib|-\d$|-0\.0$")
 APT_COMMAND = (
     "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-liberation"
 )
@@ -23,7 +26,8 @@ APT_COMMAND = (
 def engine() -> Any:
     """The weasyprint module; or an OutputError that says what to install."""
     try:
-        import weasyprint
+        with _without_hopeless_searches():
+            import weasyprint
     except ImportError:
         raise OutputError("PDF needs WeasyPrint. Run: pip install weasyprint") from None
     except OSError:
@@ -34,6 +38,28 @@ def engine() -> Any:
             "Every other format works without it."
         ) from None
     return weasyprint
+
+
+@contextmanager
+def _without_hopeless_searches() -> Iterator[None]:
+    """On Linux, spare WeasyPrint's import the search for libraries under their Windows names.
+
+    It tries those first, and each miss runs ldconfig, gcc and ld: a third of the import's time.
+    """
+    if sys.platform != "linux" or "weasyprint" in sys.modules:
+        yield
+        return
+    with _LAYOUT_LOCK:
+        find_library = ctypes.util.find_library
+
+        def find_linux_library(name: str) -> str | None:
+            return None if _WINDOWS_LIBRARY_NAME.search(name) else find_library(name)
+
+        ctypes.util.find_library = find_linux_library
+        try:
+            yield
+        finally:
+            ctypes.util.find_library = find_library
 
 
 class _OmissionLog(logging.Handler):
