@@ -2,6 +2,8 @@
 # Which of four countries is most fluid, by UNIDIFF. The data are invented.
 format: 1
 title: Class mobility in four countries (invented data)
+study: mobility
+better: Service
 tables:
   - file: invented/mobility.csv
     rows: Origin
@@ -9,6 +11,4 @@ tables:
     count: Count
     by: Country
     order: [Service, Routine non-manual, Self-employed, Skilled manual, Unskilled manual]
-measures: [agreement, dissimilarity, phi_s]
-models: [conditional_independence, constant_association, unidiff]
 outputs: [../out/mobility.pdf, ../out/mobility.html]

@@ -1,7 +1,9 @@
 # yaml-language-server: $schema=analysis.schema.json
-# A trial in two arms, with every registered measure. The data are invented.
+# A trial in two arms. The data are invented.
 format: 1
 title: Symptoms before and after treatment (invented data)
+study: change
+better: None
 tables:
   - file: invented/trial.csv
     rows: Before

@@ -115,3 +115,22 @@ def pdf_text(path):
     from pypdf import PdfReader
 
     return " ".join(" ".join(page.extract_text().split()) for page in PdfReader(path).pages)
+
+
+def matrix(rows):
+    """Counts from text such as '27 29 / 3 4'."""
+    return [[int(count) for count in row.split()] for row in rows.split("/")]
+
+
+def page_one(analysis):
+    """The words of page one, with plain spaces: paragraphs, bullets, captions and cells."""
+    from squaretab_reports.content.page_one import page
+    from squaretab_reports.document import plain
+    from squaretab_reports.view import View
+
+    texts = []
+    for block in page.blocks(View(analysis)):
+        texts += [getattr(block, "text", ()), getattr(block, "caption", ())]
+        texts += [*getattr(block, "items", ()), *getattr(block, "head", ())]
+        texts += [cell for line in getattr(block, "lines", ()) for cell in line.cells]
+    return " ".join(plain(text) for text in texts if text).replace("\xa0", " ")

@@ -70,6 +70,15 @@ def test_the_example_in_r(write, monkeypatch):
     subprocess.run(["Rscript", write(example + checks, "example.R")], check=True)
 
 
+def test_the_readme_has_a_command_that_runs_for_each_study(cli, write):
+    shutil.copytree(ROOT / "config", "config")
+    commands = re.findall(r"\| `squaretab (report .*?--study (\w+).*?)` \|", page("README.md"))
+    assert [study for _, study in commands] == list(default_registry().all("study"))
+    for command, _ in commands:
+        run = cli(command, "--fail-on-warning", "--interval", "wald")
+        assert run.code == 0, run.err
+
+
 def test_links_lead_somewhere():
     for name, path in PAGES.items():
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page(name)):
@@ -109,6 +118,7 @@ PLUGIN_CLASSES = (
         (["plugin-reference.md"], [name for kind in PLUGIN_CLASSES for name in public(kind)]),
         (["reference.md", "plugin-reference.md", "writers.md"], [f"st.{n}" for n in st.__all__]),
         (["writers.md"], writing.__all__),
+        (["studies.md"], [*public(st.Study), *public(st.Topic), *st.Study.words]),
         (["reference.md", "reading.md", "surveys.md"], [*commands.commands, *OPTIONS]),
         (["reference.md"], [f.name for f in fields(st.Analysis) if f.name[0] != "_"]),
         (["yaml.md"], [*Document.model_fields, *TableEntry.model_fields]),

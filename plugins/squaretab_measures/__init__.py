@@ -13,6 +13,7 @@ from squaretab_measures.measures import MEASURES
 from squaretab_measures.measures.multirater import MULTIRATER_MEASURES
 from squaretab_measures.models import MODELS, MODELS_ACROSS
 from squaretab_measures.significance import TESTS
+from squaretab_measures.studies import STUDIES
 
 __all__ = [
     "DivergenceMeasure",
@@ -40,6 +41,11 @@ def squaretab_regions() -> Sequence[st.Vector]:
 @st.hookimpl
 def squaretab_models() -> Sequence[type[st.Fitter]]:
     return (*MODELS, *MODELS_ACROSS)
+
+
+@st.hookimpl
+def squaretab_studies() -> Sequence[type[st.Study]]:
+    return STUDIES
 
 
 @st.hookimpl

@@ -37,6 +37,7 @@ from squaretab.plugins.model import Decomposition, Model
 from squaretab.plugins.multirater import MultiraterMeasure
 from squaretab.plugins.own_interval import OwnInterval
 from squaretab.plugins.parameter import Parameter
+from squaretab.plugins.study import Study, Topic
 from squaretab.plugins.wording import Wording
 from squaretab.reading.crosstab import crosstab
 from squaretab.reading.read import read
@@ -90,7 +91,9 @@ __all__ = [
     "Solution",
     "SquaretabError",
     "SquaretabWarning",
+    "Study",
     "Table",
+    "Topic",
     "Trend",
     "Vector",
     "VerdictInterval",

@@ -85,7 +85,7 @@ class View:
         self.level_text = f"{100 * self.settings.level:.10g}%"
         self.alpha = 1 - self.settings.level
         self.is_calibrated = "calibrated" in self.settings.intervals
-        self.in_study = getattr(analysis, "study", None) is not None
+        self.in_study = analysis.study is not None
         style = self.settings.report
         self.sections = BRIEF_SECTIONS if style.brief else style.sections
 
@@ -97,7 +97,7 @@ class View:
         self.two_categories = all(len(table.counts) == 2 for table in self.tables)
 
         self.measures = analysis.measures
-        self.named_measures = set(getattr(self.settings, "named_measures", ()))
+        self.named_measures = set(self.settings.named_measures)
         self.variants = group_by(self.measures, lambda info: info.name)
         self.primary_measures = [_nearest_to_defaults(infos) for infos in self.variants.values()]
         self._infos = {measure_key(info.name, info.params): info for info in self.measures}

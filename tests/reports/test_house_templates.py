@@ -98,7 +98,9 @@ def test_templates_of_the_first_release_still_render(analysis, tmp_path):
             tmp_path / "r.html"
         )
         page = Page((tmp_path / "r.html").read_text("utf-8"))
-        assert all(words in page.text for words in ("What happened?", "0.185*", "Provenance"))
+        assert all(
+            words in page.text for words in ("What do the counts show?", "0.185*", "Provenance")
+        )
         assert "svg" in {tag for tag, _ in page.tags}
 
 

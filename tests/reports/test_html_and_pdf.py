@@ -85,7 +85,7 @@ def test_in_a_browser(saved):
 def test_pdf(saved):
     reader, words = PdfReader(saved("pdf")), pdf_text(saved("pdf"))
     first = reader.pages[0].extract_text()
-    assert "What happened?" in first and "Figure 1." in first
+    assert "What do the counts show?" in first and "Figure 1." in first
     assert reader.metadata.author == "</title>&"
     assert f"Page 2 of {len(reader.pages)}" in words
     assert all(label in words for label in ("$10k-$20k", "{{x}}", "<b>x</b>"))
@@ -114,6 +114,7 @@ def test_a_running_head_names_the_section_that_starts_its_page(saved):
 def test_a_trial_takes_ten_pages_at_most_and_two_in_brief(cli, write):
     shutil.copytree(ROOT / "config", "config")
     job = Path("config/trial.yaml").read_text("utf-8").partition("outputs:")[0]
+    job = job.replace("study: change", "")  # so that it has every measure
     run = cli("run", write(f"{job}paper: Letter\noutputs: [../t.pdf, ../t.json]", "config/t.yaml"))
     assert run.code == 0 and len(PdfReader("t.pdf").pages) <= 10
     whole = st.load("t.json")

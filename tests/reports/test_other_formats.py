@@ -28,7 +28,7 @@ def test_word(saved):
     cells = {cell.text for table in document.tables for row in table.rows for cell in row.cells}
     assert {NAME, "0.185*", "1,866"} <= cells
     assert len(document.inline_shapes) > 5
-    assert any("moved towards “top”" in paragraph.text for paragraph in document.paragraphs)
+    assert any("nearer “top”" in paragraph.text for paragraph in document.paragraphs)
     properties = document.core_properties
     assert properties.author == "</title>&"
     for date in (properties.created, properties.modified):

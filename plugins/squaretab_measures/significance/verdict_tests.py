@@ -65,7 +65,7 @@ class SignTest(st.HypothesisTest):
     """Whether as many move to a later category as to an earlier one."""
 
     name = "sign_test"
-    title = "Sign test of a drift one way"
+    title = "Sign test"
     model = descriptions.GLOBAL_SYMMETRY
     decides_verdicts = True
     gives_way = True

@@ -30,6 +30,8 @@ def analyse(
     tables: Any,
     measures: Any = None,
     *,
+    study: Any = None,
+    better: Any = None,
     families: str | Sequence[str] | None = None,
     params: Mapping[str, Any] | None = None,
     joint: Sequence[Sequence[str]] | None = None,
@@ -58,7 +60,12 @@ def analyse(
     tables : Table, array, data frame or path; or a list of these, or a mapping from names to them
     measures : str, Measure or list, optional
         Names, classes or instances, or mappings such as ``{"kappa": {"weights": "linear"}}``.
-        By default all that are registered.
+        By default the study's, or without one all that are registered; "all" asks for those.
+    study : str or Study, optional
+        The kind of study, which sets the leading question, the words of page one, and the default
+        measures, models and tests. `squaretab studies` lists them.
+    better : str, optional
+        The category at the better or higher end of the scale. It declares the order too.
     families : str or list of str, optional
         Families whose measures follow those that are named.
     params : mapping, optional
@@ -127,6 +134,8 @@ def analyse(
         series=series,
         series_order=() if series_order is None else several(series_order),
         reference=reference.name if isinstance(reference, Table) else reference,
+        study=study,
+        better=better,
         report=Presentation(**presentation, **style),
     )
     registry = load_registry(several(plugins))

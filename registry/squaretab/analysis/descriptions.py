@@ -96,9 +96,10 @@ def _rescaling_info(measure: Measure) -> RescalingInfo | None:
 
 def method_info(item: Fitter | HypothesisTest, registry: Registry) -> MethodInfo:
     model = registry.nested(item.model)
+    needs_order = bool(item.needs_order)
     if isinstance(item, Fitter):
-        return MethodInfo("model", item.name, model.title, model)
-    return MethodInfo("test", item.name, str(item.title or item.name), model)
+        return MethodInfo("model", item.name, model.title, model, needs_order)
+    return MethodInfo("test", item.name, str(item.title or item.name), model, needs_order)
 
 
 def plugin_info(plugin: Plugin) -> PluginInfo:

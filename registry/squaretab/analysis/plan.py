@@ -15,10 +15,12 @@ from squaretab.plugins.measure import Measure, family_of, parameters_of, params_
 from squaretab.plugins.multirater import MultiraterMeasure
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.registry import Registry
+from squaretab.results.descriptions import StudyInfo
 from squaretab.results.settings import Grid, Request, Settings
 from squaretab.text.words import did_you_mean, listing
 
 MAX_GRID_POINTS = 10_000
+ALL = "all"  # as a name, it stands for every registered measure, model or test
 
 
 @dataclass(frozen=True)
@@ -28,17 +30,45 @@ class Plan:
     fitters: list[Fitter]
     tests: list[HypothesisTest]
     settings: Settings  # as they are recorded: with names in place of instances
+    requested: Settings  # as they were given
     category_measures: Sequence[CategoryMeasure] = ()
     multirater_measures: Sequence[MultiraterMeasure] = ()  # if there are three raters or more
     asked_of_raters: Sequence[str] = ()  # the user's measures and parameters that need them
     across_fitters: Sequence[AcrossFitter] = ()  # one for each point of a parameter grid
+    study: StudyInfo | None = None
 
     @property
     def methods(self) -> list[Fitter | HypothesisTest]:
         return [*self.fitters, *self.tests]
 
 
-def plan_of(settings: Settings, registry: Registry) -> Plan:
+def plan_of(requested: Settings, registry: Registry) -> Plan:
+    """The plan, as far as it can be made and checked before any table is read.
+
+    What a study computes depends on the tables, so `with_study` makes its plan again.
+    """
+    settings = replace(requested, named_measures=_named_measures(requested, registry))
+    if settings.study is not None:
+        registry.get("study", settings.study)
+        plan = complete_plan(replace(settings, params={}), registry)
+    else:
+        plan = complete_plan(settings, registry)
+    return replace(plan, requested=settings)
+
+
+def _named_measures(settings: Settings, registry: Registry) -> tuple[str, ...]:
+    wanted = [request.measure for request in settings.measures or ()]
+    if ALL in wanted:
+        return ()
+    return tuple(dict.fromkeys(registry.any_measure(each).name for each in wanted))
+
+
+def complete_plan(settings: Settings, registry: Registry) -> Plan:
+    settings = replace(
+        settings,
+        models=None if settings.models == (ALL,) else settings.models,
+        tests=None if settings.tests == (ALL,) else settings.tests,
+    )
     chosen = _distinct(_measures(_requests(settings, registry), settings.params, registry))
     multirater = _multirater_measures(chosen, settings.params, registry)
     models = _chosen("model", settings.models, registry)
@@ -50,10 +80,9 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
     tests = _chosen("test", settings.tests, registry)
     if settings.tests is None:  # these are run for the verdicts, and shown as their evidence
         tests = [test for test in tests if not decides_verdicts(test)]
-    named = [registry.any_measure(request.measure).name for request in settings.measures or ()]
     recorded = replace(
         settings,
-        question=leading_question(settings.question, named, measures),
+        question=leading_question(settings.question, settings.named_measures, measures),
         measures=tuple(map(_as_request, chosen)),
         params={},
         models=None if settings.models is None else tuple(each.name for each in models),
@@ -66,6 +95,7 @@ def plan_of(settings: Settings, registry: Registry) -> Plan:
         fitters,
         tests,
         recorded,
+        settings,
         category_measures,
         multirater,
         _asked_of_raters([*chosen, *across], settings.params),
@@ -149,7 +179,7 @@ def _requests(settings: Settings, registry: Registry) -> list[Request]:
     if settings.measures is None and settings.families is None:
         requests = list(map(Request, registry.all("measure")))
     else:
-        requests = list(settings.measures or ())
+        requests = with_all_expanded(settings.measures or (), registry)
     named = {registry.any_measure(request.measure).name for request in requests}
     more = [measure.name for measure in members(settings.families or (), registry)]
     more += [name for names in settings.joint or () for name in names]
@@ -157,6 +187,13 @@ def _requests(settings: Settings, registry: Registry) -> list[Request]:
     if not requests:
         raise InputError("No measure is chosen. Name one, or leave the list out for all of them.")
     return requests
+
+
+def with_all_expanded(requests: Iterable[Request], registry: Registry) -> list[Request]:
+    expanded: list[Request] = []
+    for request in requests:
+        expanded += map(Request, registry.all("measure")) if request.measure == ALL else [request]
+    return expanded
 
 
 def _measures(requests: list[Request], shared: Grid, registry: Registry) -> Iterator[Measure]:
@@ -220,7 +257,9 @@ def _chosen(kind: str, wanted: Sequence[Any] | None, registry: Registry) -> list
     """The models or tests that are wanted, each once; for None, all that are registered."""
     if wanted is None:
         return list(registry.all(kind).values())
-    items = [registry.get(kind, each) for each in wanted]
+    items: list[Any] = []
+    for each in wanted:
+        items += registry.all(kind).values() if each == ALL else [registry.get(kind, each)]
     return list({item.name: item for item in items}.values())
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from squaretab.analysis import descriptions, panels
 from squaretab.analysis.plan import Plan
 from squaretab.analysis.plugin_faults import plugin_warnings
+from squaretab.analysis.study import with_study
 from squaretab.analysis.workers.workers import Workers
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
 from squaretab.findings.decide import with_findings
@@ -49,11 +50,12 @@ def run(
     inputs: Sequence[Path] = (),
 ) -> Analysis:
     """`inputs` are files, beside those of the tables, that saving must never overwrite."""
+    tables, plan = with_study(distinctly_named(tables), plan, registry)
     plan = panels.plan_for_panels(plan, tables)
     plan = _without_idle_tests(plan, tables)
     asked = [*plan.measures, *plan.category_measures, *plan.multirater_measures, *plan.methods]
     tables = for_results_of([*asked, *plan.across_fitters], tables)
-    tables, comparisons = arranged(distinctly_named(tables), plan.settings)
+    tables, comparisons = arranged(tables, plan.settings)
     for measure in (*plan.measures, *plan.category_measures):
         require_list_lengths(measure, [len(table.counts) for table in tables])
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
@@ -94,6 +96,7 @@ def run(
         methods_across=tuple(
             dict.fromkeys(descriptions.method_info(m, registry) for m in plan.across_fitters)
         ),
+        study=plan.study,
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )

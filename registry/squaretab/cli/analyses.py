@@ -29,7 +29,7 @@ def _print_results(analysis: Analysis, output_format: str, registry: Registry) -
 
 @click.command(cls=GroupedCommand)
 @options.stacked(options.FILES, options.RESULTS_FORMAT, options.MEASURING, options.FITTING)
-@options.stacked(options.COMPARING, options.READING, options.RUNNING)
+@options.stacked(options.STUDY, options.COMPARING, options.READING, options.RUNNING)
 def compute(output_format: str, **arguments: Any) -> int:
     """Print the measures of the tables in FILES, with Wald intervals."""
     log = RunLog.from_arguments(arguments)
@@ -65,7 +65,7 @@ def compute(output_format: str, **arguments: Any) -> int:
     help=f"Default: {Presentation.paper}.",
 )
 @click.option("--brief", is_flag=True, help="Only page one and the comparison of the measures.")
-@options.stacked(options.MEASURING, options.FITTING, options.COMPARING)
+@options.stacked(options.STUDY, options.MEASURING, options.FITTING, options.COMPARING)
 @options.stacked(options.READING, options.RUNNING)
 def report(output: list[Path], **arguments: Any) -> int:
     """Write a report on the tables in FILES: PDF, HTML, Word, Excel and more."""

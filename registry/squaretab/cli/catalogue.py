@@ -14,7 +14,7 @@ from squaretab.analysis.plan import members, variants
 from squaretab.cli import console, options
 from squaretab.errors import InputError
 from squaretab.plugins.category_measure import CategoryMeasure
-from squaretab.plugins.measure import Measure
+from squaretab.plugins.measure import Measure, summary_of
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.base import params_text
 from squaretab.results.descriptions import MeasureInfo, ParameterInfo
@@ -132,18 +132,41 @@ def _labelled_paragraph(label: str, text: str) -> str:
 @click.command()
 @click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table")
 @options.stacked(options.PLUGIN, options.STRICT)
+def studies(output_format: str, plugin: list[Path], strict: bool) -> int:
+    """List the kinds of study that --study takes."""
+    registry = load_registry(plugin)
+    rows = [
+        {"name": study.name, "title": study.title, "summary": summary_of(study)}
+        for study in registry.all("study").values()
+    ]
+    if output_format == "json":
+        console.show(json_text({"studies": rows}))
+    else:
+        console.show(
+            aligned([[row["name"], row["summary"] or row["title"]] for row in rows], (0, 1))
+        )
+    return console.warn_of_notes(registry.problems(), strict)
+
+
+@click.command()
+@click.option("--format", "output_format", type=click.Choice(["table", "json"]), default="table")
+@options.stacked(options.PLUGIN, options.STRICT)
 def plugins(output_format: str, plugin: list[Path], strict: bool) -> int:
     """List each plugin, what it adds, and why it failed if it did."""
     infos = [plugin_info(each) for each in load_registry(plugin).plugins]
     lines = []
     for info in infos:
         lines.append(f"{info.name} ({info.distribution} {info.version})")
-        lines += [f"  {kind}s: {', '.join(names)}" for kind, names in info.adds.items()]
+        lines += [f"  {_plural(kind)}: {', '.join(names)}" for kind, names in info.adds.items()]
         lines += [f"  failed: {problem}." for problem in info.problems]
         lines += [f"  in place of the built-in {what}" for what in info.displaces]
     text = "".join(f"{printable(line)}\n" for line in lines)
     console.show(json_text({"plugins": infos}) if output_format == "json" else text)
     return int(strict and any(info.problems for info in infos))
+
+
+def _plural(kind: str) -> str:
+    return {"study": "studies", "model across tables": "models across tables"}.get(kind, f"{kind}s")
 
 
 @click.command()

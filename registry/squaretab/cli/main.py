@@ -26,6 +26,7 @@ for command in (
     analyses.report,
     analyses.run,
     simulate.simulate,
+    catalogue.studies,
     catalogue.measures,
     catalogue.plugins,
     catalogue.check,

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from squaretab.analysis.plan import ALL
 from squaretab.analysis.workers.workers import Workers
 from squaretab.cli.paths import PATH, expand_inputs, with_home_and_variables
 from squaretab.errors import InputError
@@ -101,6 +102,10 @@ FITTING = stacked(
     _repeatable("--model", help="A model to fit, or all, or none; may be repeated."),
     _repeatable("--test", help="A test to run, or all, or none; may be repeated."),
 )
+STUDY = stacked(
+    click.option("--study", metavar="NAME", help="The kind of study; see `squaretab studies`."),
+    click.option("--better", metavar="LABEL", help="The better or higher end of the scale."),
+)
 COMPARING = stacked(
     click.option("--series", is_flag=True, help="Take the tables as ordered, and give trends."),
     _repeatable("--series-order", metavar="A,B,C", help="The order of the tables in a series."),
@@ -137,21 +142,21 @@ def _labels(texts: Sequence[str]) -> tuple[str, ...]:
 
 
 def _names(texts: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] | None:
-    """The names that are chosen; None stands for all."""
+    """The names that are chosen. The plan takes None, and the name "all", for all."""
     names = tuple(map(str.strip, split_at_commas(texts)))
     if not names:
         return default
-    if "all" in names:
-        return None
     return tuple(name for name in names if name != "none")
 
 
 def families_from(texts: Sequence[str]) -> tuple[str, ...] | None:
-    return _names(texts, default=None)
+    names = _names(texts, default=None)
+    return None if names is None or ALL in names else names
 
 
 def settings_from(arguments: dict[str, Any], *, full_analysis: bool) -> Settings:
-    """A full analysis has calibrated intervals, fits and tests by default; others have none."""
+    """A full analysis has calibrated intervals, fits and tests by default. Any study is one."""
+    full_analysis = full_analysis or bool(arguments.get("study") or arguments.get("raters"))
     default_methods = None if full_analysis else ()
     default_intervals = Settings.intervals if full_analysis else ("wald",)
     return Settings(
@@ -167,6 +172,8 @@ def settings_from(arguments: dict[str, Any], *, full_analysis: bool) -> Settings
         series=arguments.get("series", False),
         series_order=_labels(arguments.get("series_order", ())),
         reference=arguments.get("reference"),
+        study=arguments.get("study"),
+        better=arguments.get("better"),
     )
 
 

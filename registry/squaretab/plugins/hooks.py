@@ -10,6 +10,7 @@ from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.kinds import Fitter, HypothesisTest, Vector, Writer
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.multirater import MultiraterMeasure
+from squaretab.plugins.study import Study
 
 ENTRY_POINT_GROUP = "squaretab.plugins.v1"
 hookimpl = pluggy.HookimplMarker("squaretab")
@@ -44,6 +45,10 @@ class Hooks(Protocol):
         """Output formats."""
 
     @hookspec
+    def squaretab_studies(self) -> Iterable[type[Study] | Study]:
+        """Kinds of study."""
+
+    @hookspec
     def squaretab_figures(self, subject: Any) -> Iterable[tuple[str, Any]]:
         """(name, matplotlib Figure) pairs for a Table, an Estimate or an Analysis."""
 
@@ -56,6 +61,7 @@ KINDS: dict[str, tuple[str, type]] = {
     "squaretab_tests": ("test", HypothesisTest),
     "squaretab_writers": ("format", Writer),
     "squaretab_multirater_measures": ("multirater measure", MultiraterMeasure),
+    "squaretab_studies": ("study", Study),
 }
 
 # A subclass that is a kind of its own. It comes from its parent's hook, and shares its names.

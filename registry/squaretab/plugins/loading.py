@@ -14,6 +14,7 @@ import pluggy
 from squaretab.errors import InputError, unknown
 from squaretab.plugins.guard import PluginError, captured_prints, contained, describe_prints
 from squaretab.plugins.hooks import ENTRY_POINT_GROUP, KINDS, Hooks, kind_of
+from squaretab.plugins.study import require_usable_study
 from squaretab.plugins.validation import require_complete, require_model, require_name
 
 
@@ -139,6 +140,8 @@ def instance_of(item: Any, kind: str, base: type) -> Any:
         require_name(instance)
         if kind == "measure":
             require_complete(instance)  # type: ignore[arg-type]
+        if kind == "study":
+            require_usable_study(instance)  # type: ignore[arg-type]
         if kind == "region" and len(set(instance.measures)) < 2:  # type: ignore[attr-defined]
             raise PluginError("a st.Vector needs two measures or more")
         return instance

@@ -12,7 +12,7 @@ from squaretab.errors import unknown
 from squaretab.extras import pandas
 from squaretab.plugins.figures import Displayed
 from squaretab.plugins.registry import Registry, default_registry
-from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo
+from squaretab.results.descriptions import MeasureInfo, MethodInfo, PluginInfo, StudyInfo
 from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
 from squaretab.results.evidence import Evidence
 from squaretab.results.findings import (
@@ -68,6 +68,8 @@ class Analysis(Displayed):
         words how they were decided.
     measures, category_measures, methods, plugins
         What each measure, each model or test, and each plugin says of itself.
+    study
+        The kind of study, with its words and the outline of page one; None without one.
     settings, versions
         What was asked for, and the software that did it.
     notes : tuple of Note
@@ -110,6 +112,7 @@ class Analysis(Displayed):
         "Fits across tables", details={"Parameters across tables": "parameters"}
     )
     methods_across: tuple[MethodInfo, ...] = ()
+    study: StudyInfo | None = None
     _registry: Registry | None = None
     _inputs: tuple[Path, ...] = ()
     _stored_figures: tuple[PluginFigure, ...] | None = None

@@ -6,6 +6,7 @@ from squaretab.basics import ParameterValue, Params
 from squaretab.plugins.measure import DEFAULT_FAMILY
 from squaretab.plugins.model import Model
 from squaretab.plugins.registry import Origin
+from squaretab.plugins.study import Topic
 from squaretab.plugins.wording import Wording
 
 
@@ -80,9 +81,22 @@ class MethodInfo:
     name: str
     title: str
     model: Model
+    needs_order: bool = True
 
     def __repr__(self) -> str:
         return f"<MethodInfo {self.kind} {self.name}: {self.title}>"
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyInfo:
+    """A study as it applies to these tables. `words` holds those that are not the neutral ones."""
+
+    name: str
+    title: str
+    ordered: bool  # whether page one may speak of direction
+    page: tuple[Topic, ...]
+    words: dict[str, str]
+    figure: str
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,9 @@ class Settings:
     series_order: tuple[str, ...] = ()
     reference: str | None = None
     question: Question | None = None  # None: the first measure that is named, or else symmetry
+    study: Any = None  # a name, or in Python a Study
+    better: str | None = None  # the category at the better or higher end of the scale
+    named_measures: tuple[str, ...] = ()  # those that the user named, as the plan records them
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "intervals", checked_methods(self.intervals))
@@ -121,6 +124,8 @@ class Settings:
         object.__setattr__(self, "series", self.series or bool(order))
         if self.reference is not None:
             object.__setattr__(self, "reference", label_text(self.reference))
+        if self.better is not None:
+            object.__setattr__(self, "better", label_text(self.better))
         if self.series and "calibrated" not in self.intervals:  # no other allows for the bias
             object.__setattr__(self, "intervals", (*self.intervals, "calibrated"))
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from squaretab.analysis.plan import Plan, members, plan_of, variants
+from squaretab.analysis.plan import ALL, Plan, members, plan_of, variants, with_all_expanded
 from squaretab.analysis.yaml_jobs.document import AnalysisFile
 from squaretab.plugins.registry import Registry
 from squaretab.results.settings import Presentation, Settings, grid_of, requests_of
@@ -30,8 +30,11 @@ def plan_from_yaml(file: AnalysisFile, style: dict[str, Any], registry: Registry
 def _check_names(file: AnalysisFile, registry: Registry) -> None:
     """Look up each name on its own, so that an unknown one is refused at its line."""
     document = file.document
+    if document.study is not None:
+        with file.at("study"):
+            registry.get("study", document.study)
     for index, item in enumerate(document.measures or ()):
-        for request in requests_of(item) or ():
+        for request in with_all_expanded(requests_of(item) or (), registry):
             with file.at("measures", index):
                 registry.any_measure(request.measure)
             for key, values in request.params.items():
@@ -43,7 +46,8 @@ def _check_names(file: AnalysisFile, registry: Registry) -> None:
     for key, kind in (("models", "model"), ("tests", "test")):
         for index, name in enumerate(getattr(document, key) or ()):
             with file.at(key, index):
-                registry.get(kind, name)
+                if name != ALL:
+                    registry.get(kind, name)
 
 
 def _settings(document: Any, style: dict[str, Any]) -> Settings:
@@ -62,5 +66,7 @@ def _settings(document: Any, style: dict[str, Any]) -> Settings:
         series=document.series,
         series_order=tuple(document.series_order or ()),
         reference=document.reference,
+        study=document.study,
+        better=document.better,
         report=Presentation(**presentation, **style),
     )

@@ -73,6 +73,8 @@ _TableOrPath = Annotated[
 _ANALYSIS_KEYS: dict[str, Any] = {
     "format": _key(Annotated[int, WithJsonSchema({"const": 1})], "The version of this format.", 1),
     "tables": _key(_list_of(_TableOrPath), "The tables: files, globs or inline counts.", ...),
+    "study": _key(str, "The kind of study, which sets the question and what is computed."),
+    "better": _key(Text, "The category at the better or higher end of the scale."),
     "measures": _key(_list_of(MeasureItem), "Measures, with parameter grids. Default: all."),
     "families": _key(_list_of(str), "Families of measures, in order. They follow `measures`."),
     "params": _key(Parameters, "Parameters for each measure that has them."),

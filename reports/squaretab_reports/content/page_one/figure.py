@@ -1,116 +1,263 @@
-"""The one figure that shows the answer."""
+"""Page one's one figure. Its numbers are those of the sentences, on the same scale."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
 
-from squaretab import MeasureInfo, Table
+from squaretab import Table
 from squaretab.writing import listing
 from squaretab_reports.content import pictures
-from squaretab_reports.content.page_one.happened import Moves, directed, so_many
-from squaretab_reports.content.page_one.kind import largest_pairs
-from squaretab_reports.content.page_one.story import Story, movers_only
-from squaretab_reports.document import Picture, plain, text
-from squaretab_reports.figures import forest, moves, series
+from squaretab_reports.content.page_one.facts import counts
+from squaretab_reports.content.page_one.facts.comparisons import trend_of
+from squaretab_reports.content.page_one.facts.measures import Reading, category_readings
+from squaretab_reports.content.page_one.facts.raters import rater_pairs
+from squaretab_reports.content.page_one.facts.scores import scores_of
+from squaretab_reports.content.page_one.outline import measures_of
+from squaretab_reports.content.page_one.sentences import numbers
+from squaretab_reports.content.page_one.sentences.measures import MeasureWords
+from squaretab_reports.content.page_one.sentences.phrasing import Phrasing, sentence
+from squaretab_reports.document import Part, Picture, joined, plain, text
+from squaretab_reports.figures import forest, matrix, pairs, series, shares
+from squaretab_reports.figures.drawing import Drawing
 from squaretab_reports.figures.labels import Title
-from squaretab_reports.view import SYMMETRY
-from squaretab_reports.words import bidi_isolated, capitalised, parameter_text
+from squaretab_reports.words import STATUS_WORDS, bidi_isolated, capitalised
 
-MOST_LINES = 30  # of more tables, the two ends of the ranking are shown
-MOST_PAIRS = 6
-LONGEST_NOUN = 20  # characters, in a panel's title
+MAX_ROWS = 30  # of more tables, the two ends of the ranking are shown
+MAX_CATEGORY_ROWS = 15
+MAX_PAIRS = 6
+MAX_PANELS = 2
+MAX_MATRICES = 3
 
 
-def blocks(story: Story) -> Iterator[Picture]:
-    if story.view.is_series and story.comparable:
-        yield _along_series(story)
+def figure_of(phrasing: Phrasing) -> Picture | None:
+    """The outline's figure. Where these tables cannot have that, the shares, which any can."""
+    return FIGURES[phrasing.outline.figure](phrasing) or _shares(phrasing)
+
+
+def _picture(
+    caption: Sequence[Part], alternative: str, draw: Callable[[float], Drawing]
+) -> Picture:
+    alternative += " The text and the later tables have the same numbers."
+    return Picture("summary", joined(filter(None, caption), " ", " "), alternative, draw)
+
+
+# The shares on and off the diagonal, and the measures that are compared
+
+
+def _shares(phrasing: Phrasing) -> Picture | None:
+    view, tables = phrasing.view, list(phrasing.tables)
+    compared = _compared_measures(phrasing) if len(tables) > 1 else []
+    if view.is_series and len(tables) > 2 and compared:
+        return _along_series(phrasing, compared)
+    selection = ""
+    if compared and not view.few_tables:
+        readings = compared[0].readings
+        tables.sort(key=lambda table: -readings[table].value if table in readings else 0)
+    if len(tables) > MAX_ROWS:
+        tables = tables[: MAX_ROWS // 2] + tables[-MAX_ROWS // 2 :]
+        selection = f"The first and last {MAX_ROWS // 2} of the {len(view.tables)} tables."
+    bars = _bars(phrasing, tables, compared)
+    panels = [_panel(words, tables) for words in compared]
+    if not (bars or panels):
+        return None
+    names = [view.name(table) for table in tables]
+    whole = "the whole" if len(tables) == 1 else "each table"
+    return _picture(
+        [selection, f"Bars are shares of {whole}." if bars else "", _key_to_dots(panels)],
+        f"The shares on and off the diagonal in {listing(names)}.",
+        partial(shares.draw, names, bars, panels),
+    )
+
+
+def _compared_measures(phrasing: Phrasing) -> list[MeasureWords]:
+    topics = [topic for topic in phrasing.outline.topics if topic.compared]
+    measures = [MeasureWords.of(phrasing, topic) for topic in topics]
+    return [words for words in measures if words and words.readings][:MAX_PANELS]
+
+
+def _bars(
+    phrasing: Phrasing, tables: Sequence[Table], compared: Sequence[MeasureWords]
+) -> shares.Bars | None:
+    if not all(map(counts.has_diagonal, tables)):
+        return None
+    words, splits = phrasing.words, [counts.split_of(table) for table in tables]
+    if phrasing.outline.ordered and words["directions"]:
+        parts = {"earlier": "{to_first}", "same": words["same"], "later": "{to_last}"}
+        if compared and compared[0].scale.sign < 0:  # as on the axis beside them
+            parts = dict(reversed(parts.items()))
     else:
-        yield _side_by_side(story)
+        parts = {"different": words["different"], "same": words["same"]}
+    legend = [plain(sentence(phrasing.fill(entry, tables)))[:-1] for entry in parts.values()]
+    rows = [[getattr(split, part) / split.total for part in parts] for split in splits]
+    return shares.Bars(legend, rows, [list(map(numbers.share_text, row)) for row in rows])
 
 
-def _panel(story: Story, info: MeasureInfo, tables: list[Table]) -> forest.Panel:
-    panel = pictures.panel_of(story.view, info, tables)
-    if not 0 < len(info.wording.noun) <= LONGEST_NOUN:
-        return replace(panel, title=replace(panel.title, tight=True))
-    null = parameter_text(info.null_value)
-    if info.describes_only:
-        more = "of the whole table"
-    elif all(info.wording.amounts):
-        sign = story.leaning(info)
-        more = f"{'above' if sign > 0 else 'below'} {null}:{story.heading(info, sign)}"
+def _panel(words: MeasureWords, tables: Sequence[Table]) -> forest.Panel:
+    points = []
+    for table in tables:
+        status = words.view.estimate(table, words.info).status
+        points.append(_point(words.readings.get(table), STATUS_WORDS.get(status, "")))
+    name = sentence(words.noun(tables))
+    title = Title(text(name[:-1], name[-1].text.removesuffix(".")), tight=True)
+    if words.info.describes_only or not any(point.limits for point in points):
+        null_value = words.scale.null_value if words.scale.shown_as == "direction" else None
     else:
-        more = f"{null}: {info.model.title}"
-    first, *rest = story.noun(info)
-    name = text(capitalised(first.text.removeprefix("the ")), *rest)
-    return replace(panel, title=Title(name, more, tight=True), percent=info.wording.percent)
+        null_value = words.scale.null_value
+    return forest.Panel(title, null_value, points, words.info.wording.percent, words.scale.is_ratio)
 
 
-def _along_series(story: Story) -> Picture:
-    view, infos = story.view, story.comparable[:3]
-    panels = [(_panel(story, i, list(view.tables)), pictures.slope_of(view, i)) for i in infos]
-    return Picture(
-        "summary",
-        text(f"The series. {pictures.key_to_dots(view, infos)} {pictures.key_to_slopes(panels)}"),
-        f"Plots of {listing(plain(p.title.name) for p, _ in panels)} along the series. "
-        "The comparison has the same numbers.",
+def _point(reading: Reading | None, missing: str = "") -> forest.Point:
+    if reading is None:
+        return forest.Point(None, missing=missing)
+    return forest.Point(reading.value, reading.limits, reading.established)
+
+
+def _key_to_dots(panels: Sequence[forest.Panel]) -> str:
+    points = [point for panel in panels for point in panel.points]
+    if not any(point.limits for point in points):
+        return ""
+    key = "Dots are estimates, and lines their intervals."
+    if any(point.established is not None for point in points):
+        key += " A dot is filled where a departure from the dotted line is established."
+    return key
+
+
+def _along_series(phrasing: Phrasing, compared: Sequence[MeasureWords]) -> Picture:
+    view, panels = phrasing.view, []
+    for words in compared:
+        line = trend_of(view, words.scale)
+        slope = None
+        if line is not None:
+            slope = series.Slope(line.intercept, line.slope.value, bool(line.slope.established))
+        panels.append((_panel(words, view.tables), slope))
+    key = _key_to_dots([panel for panel, _ in panels])
+    return _picture(
+        ["Along the series.", key, pictures.key_to_slopes(panels)],
+        f"Plots of {listing(plain(panel.title.name) for panel, _ in panels)} along the series.",
         partial(
             series.draw, list(view.names.values()), view.analysis.comparisons.positions, panels
         ),
     )
 
 
-def _side_by_side(story: Story) -> Picture:
-    view, tables = story.view, list(story.tables)
-    infos = [info for info in story.measures if info is not story.stayers][:2]
-    chosen = ""
-    if not view.few_tables and infos:
-        tables.sort(key=lambda table: -(view.estimate(table, infos[0]).value or 0))
-    if len(tables) > MOST_LINES:
-        tables = tables[: MOST_LINES // 2] + tables[-MOST_LINES // 2 :]
-        chosen = f", in the {MOST_LINES} tables at the two ends of the ranking"
-    panels = [_panel(story, info, tables) for info in infos]
-    pairs = _pairs(story, tables[0]) if len(story.tables) == 1 else []
-    what = "How the ratings compare" if story.ratings else "Who moved"
-    caption = f"{what}{chosen}. {pictures.key_to_dots(view, infos)}".strip()
-    if pairs and story.ratings:
-        caption += " A pair of ratings is given as {rows} / {columns}.".format(**story.terms(None))
-    if any(pair.established for pair in pairs):
-        caption += " A pair is bold if it differs by the exact test, Holm-adjusted."
-    names = [view.name(table) for table in tables]
-    return Picture(
-        "summary",
-        text(caption),
-        f"Bars of the shares on and off the diagonal in {listing(names)}, "
-        "beside the leading measures. The text and the comparison have the same numbers.",
-        partial(moves.draw, names, _bars(story, tables), panels, pairs),
+# One table in detail
+
+
+def _categories(phrasing: Phrasing) -> Picture | None:
+    view, table = phrasing.view, phrasing.tables[0]
+    topics = [t for t in phrasing.outline.topics if t.facts in ("categories", "category_table")]
+    infos = [info for topic in topics for info in measures_of(view, topic)][:MAX_PANELS]
+    if len(view.tables) > 1 or not infos or len(table.counts) > MAX_CATEGORY_ROWS:
+        return None
+    panels = []
+    for info in infos:
+        points = [_point(reading, "undefined") for reading in category_readings(view, table, info)]
+        title = Title(text(capitalised(info.wording.noun or info.title)), tight=True)
+        null_value = None if info.bounds[0] == 0 else 0
+        panels.append(forest.Panel(title, null_value, points, info.wording.percent))
+    names = list(map(bidi_isolated, table.categories))
+    nouns, key = [info.wording.noun or info.title for info in infos], _key_to_dots(panels)
+    return _picture(
+        [sentence(f"the {listing(nouns)} of each of the {phrasing.words['categories']}"), key],
+        f"Plots of {listing(plain(panel.title.name) for panel in panels)} for each category.",
+        partial(forest.draw, names, panels),
     )
 
 
-def _bars(story: Story, tables: list[Table]) -> moves.Bars | None:
-    shares, terms = [Moves.of(table).shares() for table in tables], story.terms(None)
-    stayed = "Agree" if story.ratings else "Stayed"
-    if all(map(directed, tables)):
-        rater = "Column" if terms["columns"] == "the column" else terms["columns"]
-        way = f"{rater} nearer" if story.ratings else "Towards"
-        return moves.Bars([f"{way} {terms['first']}", stayed, f"{way} {terms['last']}"], shares)
-    if all(map(movers_only, tables)):
+def _cells_and_mirrors(
+    rank: Callable[[Table, int], counts.Ranking], which: str, phrasing: Phrasing
+) -> Picture | None:
+    table = phrasing.tables[0]
+    if len(phrasing.tables) > 1 or len(table.counts) == 2:
         return None
-    parts = ["Disagree" if story.ratings else "Moved", stayed]
-    return moves.Bars(parts, [(each.moved, each.stayed) for each in shares])
+    unequal = set(pictures.marked(phrasing.view, table))
+    shown: dict[frozenset[int], pairs.Pair] = {}
+    for cell in rank(table, 2 * MAX_PAIRS).cells:
+        sizes = cell.count, cell.mirror_count
+        pair = pairs.Pair(
+            sizes,
+            (numbers.amount_text(table, sizes[0]), numbers.amount_text(table, sizes[1])),
+            (
+                bidi_isolated(table.categories[cell.row]),
+                bidi_isolated(table.categories[cell.column]),
+            ),
+            phrasing.words["link"],
+            established=(cell.row, cell.column) in unequal,
+        )
+        shown.setdefault(frozenset((cell.row, cell.column)), pair)
+    chosen = list(shown.values())[:MAX_PAIRS]
+    if not chosen:
+        return None
+    caption = phrasing.fill(which + ". A label gives {rows}, then {columns}.", [table])
+    bold = any(pair.established for pair in chosen)
+    key = (
+        "Bold pairs differ beyond chance, by the exact test with Holm’s adjustment." if bold else ""
+    )
+    return _picture(
+        [caption, key], "Bars of cells and their mirror images.", partial(pairs.draw, chosen)
+    )
 
 
-def _pairs(story: Story, table: Table) -> list[moves.Pair]:
-    """None where symmetry stands: the most unequal of many pairs would look like a finding."""
-    verdict = story.view.model_findings.get((table.name, SYMMETRY))
-    if len(table.counts) == 2 or (verdict and not verdict.established):
-        return []
-    marked = pictures.marked(story.view, table)
+# Results that span the tables
 
-    link, found = "/" if story.ratings else "to", []
-    for cell in largest_pairs(table, MOST_PAIRS):
-        i, j = sorted(cell)
-        sizes = table.counts[j, i], table.counts[i, j]
-        below, above = (so_many(table, size, with_share=False) for size in sizes)
-        names = bidi_isolated(table.categories[i]), bidi_isolated(table.categories[j])
-        found.append(moves.Pair(sizes, (below, above), names, link, cell in marked))
-    return found
+
+def _scores(phrasing: Phrasing) -> Picture | None:
+    view = phrasing.view
+    topic = next((topic for topic in phrasing.outline.topics if topic.facts == "scores"), None)
+    scores = scores_of(view, topic.about[0]) if topic else None
+    if topic is None or scores is None or not 0 < len(scores.readings) <= 2 * MAX_ROWS:
+        return None
+    tables = list(scores.readings)
+    if not view.is_series:
+        tables.sort(key=lambda table: scores.readings[table].value)
+    reference = next(iter(scores.readings))
+    title = Title(
+        text(capitalised(topic.noun or "score")), f"1: as in {view.name(reference)}", True
+    )
+    panel = forest.Panel(title, 1, [_point(scores.readings[table]) for table in tables])
+    names = [view.name(table) for table in tables]
+    intervals = f", with {view.level_text} intervals" if _key_to_dots([panel]) else ""
+    return _picture(
+        [sentence(f"each table’s {topic.noun or 'score'}{intervals}")],
+        f"Plot of the scores of {listing(names)}.",
+        partial(forest.draw, names, [panel]),
+    )
+
+
+def _matrix(phrasing: Phrasing) -> Picture | None:
+    topics = [topic for topic in phrasing.outline.topics if topic.facts == "overall_agreement"]
+    words = MeasureWords.of(phrasing, topics[0]) if topics else None
+    strata = list(rater_pairs(phrasing.view, words.info)) if words else []
+    if words is None or not strata:
+        return None
+    matrices = [
+        matrix.Matrix(each.stratum, list(map(bidi_isolated, each.raters)), each.values, each.means)
+        for each in strata[:MAX_MATRICES]
+    ]
+    which = f", in the first {MAX_MATRICES} strata" if len(strata) > MAX_MATRICES else ""
+    return _picture(
+        [
+            sentence(
+                words.noun(phrasing.tables), f" for each pair of raters{which}; darker is higher"
+            )
+        ],
+        "A matrix of the pairs of raters.",
+        partial(matrix.draw, matrices),
+    )
+
+
+FIGURES: dict[str, Callable[[Phrasing], Picture | None]] = {
+    "shares": _shares,
+    "categories": _categories,
+    "cells": partial(
+        _cells_and_mirrors,
+        counts.commonest_cells,
+        "The largest cells off the diagonal, opposite their mirror images",
+    ),
+    "pairs": partial(
+        _cells_and_mirrors,
+        counts.largest_excesses,
+        "The cells that most exceed their mirror images",
+    ),
+    "scores": _scores,
+    "matrix": _matrix,
+}

@@ -1,0 +1,1 @@
+"""What is true of the tables, as plain data. No word of a sentence is chosen here."""
