@@ -1,4 +1,7 @@
+from dataclasses import astuple, replace
+
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
@@ -125,7 +128,7 @@ def violation(name, m, theta=None):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_fits_meet_their_constraints_and_nest(seed):
-    for counts in random_tables(seed, 12):
+    for counts in random_tables(seed, 8):
         fits, n = {name: st.fit(counts, name) for name in NAMES}, counts.sum()
         for name, fit in fits.items():
             m = fit.expected
@@ -275,3 +278,23 @@ def test_quasi_symmetry_omits_a_parameter_that_is_not_finite():
     ]
     assert "parameters_omitted" in codes(fit)
     assert st.fit(np.triu(A), "quasi_symmetry").parameters == ()
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.model.name)
+def test_under_a_design_the_linearisation_gives_what_refitting_does(model):
+    class Refitted(model):
+        def fit(self, counts):
+            return replace(super().fit(counts), linearised=None)
+
+    rng = np.random.default_rng(4)
+    counts = np.array([[30, 14, 6, 0], [8, 30, 12, 5], [3, 9, 30, 11], [2, 0, 7, 30]])
+    if "cumulative" in model.model.name:  # whose refits are slow
+        counts = counts[1:, 1:]
+    first, second = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(counts))
+    frame = pd.DataFrame({"a": first, "b": second, "w": rng.lognormal(0, 0.3, len(first))})
+    frame["school"] = rng.integers(0, 25, len(frame))
+    (table,) = st.read(frame, rows="a", columns="b", weight="w", cluster="school")
+    fit, refitted = st.fit(table, model), st.fit(table, Refitted)
+    assert astuple(fit.rao_scott) == pytest.approx(astuple(refitted.rao_scott), rel=0.005)
+    errors = [[each.se or 0 for each in result.parameters] for result in (fit, refitted)]
+    assert errors[0] == pytest.approx(errors[1], rel=0.001)

@@ -172,5 +172,6 @@ class SumGroups:
                     jacobian = (jacobian - members[:, None] * place_totals) / totals[:, None]
                 gaps, contrasts = members[1:] - members[0], jacobian[1:] - jacobian[0]
                 covariance = (contrasts * n) @ contrasts.T
-                rank = np.linalg.matrix_rank(covariance)
-                yield chdtrc(rank, gaps @ np.linalg.pinv(covariance) @ gaps) if rank else 1.0
+                rank = np.linalg.matrix_rank(covariance, hermitian=True)
+                inverse = np.linalg.pinv(covariance, hermitian=True)  # NumPy's SVD can fail
+                yield chdtrc(rank, gaps @ inverse @ gaps) if rank else 1.0

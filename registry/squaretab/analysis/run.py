@@ -162,7 +162,7 @@ def _differences(
     for a, b in pairs:
         order_notes = tuple(compare.order_notes(tables[a], tables[b]))
         for measure, first, second in zip(plan.measures, estimates[a], estimates[b], strict=True):
-            correlation = compare.correlation(tables[a], tables[b], measure)
+            correlation = partial(compare.correlation, tables[a], tables[b], measure)
             result = difference(first, second, len(pairs), correlation, compared_as_ratio(measure))
             if measure.needs_order:
                 result = replace(result, notes=result.notes + order_notes)
@@ -175,5 +175,5 @@ def _region_differences(
     for a, b in pairs:
         for (_, places), first, second in zip(plan.regions, regions[a], regions[b], strict=True):
             measures = [plan.measures[k] for k in places]
-            shared = compare.shared_covariance(tables[a], tables[b], measures)
+            shared = partial(compare.shared_covariance, tables[a], tables[b], measures)
             yield compare.region_difference(first, second, len(pairs), shared)

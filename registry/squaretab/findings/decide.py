@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from squaretab.findings import series
 from squaretab.findings.evidence import evidence_of
 from squaretab.findings.hypotheses import LEADING, Topic, hypotheses_of, key_of
 from squaretab.findings.multiplicity import Hypothesis, holm
 from squaretab.findings.verdicts import Verdicts
+from squaretab.inference.common.failures import result_or_note
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.registry import Registry
 from squaretab.results.analysis import Analysis
@@ -36,9 +38,22 @@ def with_findings(analysis: Analysis, measures: Sequence[Measure], registry: Reg
     question = analysis.settings.question or Question()
     at_hand = {key_of(Question(each.name, params_of(each))): each for each in measures}
     trends, heterogeneity = series.across_tables(analysis, at_hand)
-    evidence = tuple(evidence_of(analysis, question, registry))
-    analysis = replace(analysis, trends=trends, heterogeneity=heterogeneity, evidence=evidence)
+    analysis = replace(analysis, trends=trends, heterogeneity=heterogeneity)
+    # Verdicts share an error rate, so if one cannot be decided, none is.
+    decide = partial(_with_verdicts, analysis, question, at_hand, registry)
+    analysis = result_or_note(analysis, decide, "The verdicts")
+    return result_or_note(analysis, partial(_with_vectors, analysis), "The verdicts on vectors")
 
+
+def _with_vectors(analysis: Analysis) -> Analysis:
+    on_vectors = _on_vectors(analysis, analysis.findings)
+    return replace(analysis, findings=(*analysis.findings, *on_vectors))
+
+
+def _with_verdicts(
+    analysis: Analysis, question: Question, at_hand: Mapping[Hashable, Measure], registry: Registry
+) -> Analysis:
+    analysis = replace(analysis, evidence=tuple(evidence_of(analysis, question, registry)))
     topics = hypotheses_of(analysis, question, at_hand)
     headlines = {key_of(info) for info in analysis.measures if info.wording.headline}
     deciders = _deciders(topics, headlines)
@@ -55,7 +70,6 @@ def with_findings(analysis: Analysis, measures: Sequence[Measure], registry: Reg
 
     verdicts = Verdicts(analysis, at_hand)
     findings = [verdicts.finding(hypothesis, deciders[hypothesis]) for hypothesis in topics]
-    findings += list(_on_vectors(analysis, findings))
     leads = any(finding.leading for finding in findings)
     rules = (LEADING_RULE if leads else "All verdicts are secondary, ") + SECONDARY_RULE
     return replace(analysis, findings=tuple(findings), verdict_rules=rules if findings else "")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError
 from squaretab.inference.common import delta, evaluate
 from squaretab.inference.common.applicability import failure, obstacle, require_list_lengths
+from squaretab.inference.common.failures import result_or_note
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.estimate import estimate_of, merged_parameters
 from squaretab.inference.intervals.methods import with_intervals
@@ -101,7 +103,8 @@ def category_estimates_of(
         else:
             estimate = _with_notes(estimate, notes)
         if estimate.status == "ok":
-            estimate = _without_point_bootstrap(_with_intervals(estimate, part, one, seed))
+            compute = partial(_with_intervals, estimate, part, one, seed)
+            estimate = _without_point_bootstrap(result_or_note(estimate, compute, "The interval"))
         estimates.append(CategoryEstimate(**vars(estimate), category=category))
     return estimates
 

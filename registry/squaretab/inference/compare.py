@@ -1,9 +1,9 @@
 """Differences between two tables: independent samples, or domains of one design."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, overload
 
 import numpy as np
@@ -86,13 +86,15 @@ def compare(
     if isinstance(measure, list | tuple):
         method, measures = checked_region_method(interval), members_of(measure, given)
         one, other = (standalone_region(table, measures, method, level, seed) for table in tables)
-        wald = region_difference(one, other, 1, shared_covariance(*tables, measures))
+        wald = region_difference(one, other, 1, partial(shared_covariance, *tables, measures))
         result = wald.calibrated or wald
     else:
         methods, measures = checked_methods(interval), [default_registry().measure(measure, given)]
         (chosen,) = measures
         a, b = (estimate_of(table, chosen, None, methods, level, seed) for table in tables)
-        result = difference(a, b, 1, correlation(*tables, chosen), compared_as_ratio(chosen))
+        result = difference(
+            a, b, 1, partial(correlation, *tables, chosen), compared_as_ratio(chosen)
+        )
     if any(each.needs_order for each in measures):
         result = replace(result, notes=(*result.notes, *order_notes(*tables)))
     return for_caller(result, *tables, asked=measures)
@@ -133,17 +135,25 @@ def order_notes(first: Table, second: Table) -> list[Note]:
 
 
 def region_difference(
-    a: Region, b: Region, comparisons: int = 1, shared: Array | None = None
+    a: Region, b: Region, comparisons: int, shared: Callable[[], Array | None]
 ) -> RegionDifference:
-    """Wald's test, with the calibrated one if both regions have theirs."""
+    """Wald's test, with the calibrated one if both regions have theirs.
+
+    `shared` gives the covariance of the estimates on one table with those on the other.
+    """
+    shared = cache(shared)
     wald = _vector_test(a, b, comparisons, shared, least_df(a.df, b.df))
-    if a.calibrated is None or b.calibrated is None:
+    first, second = a.calibrated, b.calibrated
+    if first is None or second is None:
         return wald
-    if shared is None or a.covariance is None or b.covariance is None:
-        shared = None
-    else:
-        shared = shared * np.outer(_kept_share(a, a.calibrated), _kept_share(b, b.calibrated))
-    return replace(wald, calibrated=_vector_test(a.calibrated, b.calibrated, comparisons, shared))
+
+    def calibrated_shared() -> Array | None:
+        covariance = shared()
+        if covariance is None or a.covariance is None or b.covariance is None:
+            return None
+        return covariance * np.outer(_kept_share(a, first), _kept_share(b, second))
+
+    return replace(wald, calibrated=_vector_test(first, second, comparisons, calibrated_shared))
 
 
 def _kept_share(wald: Region, calibrated: Region) -> Array:
@@ -153,7 +163,11 @@ def _kept_share(wald: Region, calibrated: Region) -> Array:
 
 
 def _vector_test(
-    a: Region, b: Region, comparisons: int, shared: Array | None, df: int | None = None
+    a: Region,
+    b: Region,
+    comparisons: int,
+    shared: Callable[[], Array | None],
+    df: int | None = None,
 ) -> RegionDifference:
     blank = RegionDifference(
         table=a.table,
@@ -163,7 +177,10 @@ def _vector_test(
         params=a.params,
         interval=a.interval,
     )
-    compute = partial(_with_statistic, blank, a, b, comparisons, shared, df)
+
+    def compute() -> RegionDifference:
+        return _with_statistic(blank, a, b, comparisons, shared(), df)
+
     return result_or_failure(blank, compute, "The test of the vector's difference")
 
 

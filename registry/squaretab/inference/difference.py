@@ -1,6 +1,7 @@
 """The difference between two estimates, with its intervals and its p-value."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -34,7 +35,7 @@ def difference(
     first: Estimate,
     second: Estimate,
     comparisons: int = 1,
-    correlation: float = 0.0,
+    correlate: Callable[[], float] = lambda: 0.0,
     as_ratio: bool = False,
 ) -> Difference:
     """`first` less `second`. With `as_ratio`, whether they differ is judged by their ratio."""
@@ -50,6 +51,7 @@ def difference(
     )
 
     def compute() -> Difference:
+        correlation = correlate()
         result = _with_value(blank, first, second, correlation)
         if result.status != "ok":
             return result

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from squaretab.inference.common.applicability import (
     obstacle,
     require_list_lengths,
 )
-from squaretab.inference.common.failures import result_or_failure
+from squaretab.inference.common.failures import result_or_failure, result_or_note
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.intervals.bias import bias_notes
 from squaretab.inference.intervals.deciding import Simulated
@@ -181,7 +182,8 @@ def estimate_of(
         return replace(blank, status="failed", notes=(failure(measure, origin, error),))
     if result.status != "ok":
         return result
-    result = _with_cautions(result, table, measure)
+    with_cautions = partial(_with_cautions, result, table, measure)
+    result = result_or_note(result, with_cautions, "The estimate's bias")
     return with_intervals(result, table, measure, seed, simulated, plugins)
 
 

@@ -42,7 +42,11 @@ class Ellipse:
             return self.estimate[None]
         angles = np.linspace(0, 2 * np.pi, 49)
         circle = [np.cos(angles), np.sin(angles)]
-        return self.centre + (np.linalg.cholesky(self.shape) @ circle).T
+        # Cholesky's factor, written out so that a flat ellipse is a line and no error.
+        across = np.sqrt(self.shape[0, 0])
+        shear = self.shape[0, 1] / across
+        up = np.sqrt(max(self.shape[1, 1] - shear**2, 0))
+        return self.centre + (np.array([[across, 0], [shear, up]]) @ circle).T
 
 
 def draw(

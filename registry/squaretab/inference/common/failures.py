@@ -32,3 +32,9 @@ def result_or_failure(blank: Value, compute: Callable[[], Value], what: str) -> 
     """What `compute` gives; or `blank`, a result with no numbers yet, with the status "failed"."""
     result: Any = blank
     return attempt(compute, lambda note: replace(result, status="failed", notes=(note,)), what)
+
+
+def result_or_note(so_far: Value, compute: Callable[[], Value], what: str) -> Value:
+    """What `compute` gives; or the result `so_far`, which stands without this part of it."""
+    result: Any = so_far
+    return attempt(compute, lambda note: replace(result, notes=(*result.notes, note)), what)

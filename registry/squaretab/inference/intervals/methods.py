@@ -7,7 +7,7 @@ import numpy as np
 
 from squaretab.basics import Note
 from squaretab.inference.common import delta, resample
-from squaretab.inference.common.failures import attempt
+from squaretab.inference.common.failures import result_or_note
 from squaretab.inference.common.resample import Interval, NoInterval
 from squaretab.inference.intervals.deciding import Simulated, deciding_interval
 from squaretab.inference.models.evidence import ModelPlugins, plugins_for_measure
@@ -40,8 +40,8 @@ def with_intervals(
 
     for method in result.intervals:
         try:
-            compute, fall_back = partial(with_interval, result, method), partial(_noted, result)
-            result = attempt(compute, fall_back, f"The {method} interval")
+            compute = partial(with_interval, result, method)
+            result = result_or_note(result, compute, f"The {method} interval")
         except NoInterval as reason:
             message = f"There is no {method} interval: {reason}."
             result = _noted(result, Note("no_interval", message))
