@@ -1,6 +1,8 @@
 """Agreement over several raters. The reference values are irrCAC's and krippendorff's."""
 
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -86,3 +88,24 @@ def test_ratings_without_order_or_variation():
     frame.loc[0, "r0"] = "dog"
     *_, alpha = overall(frame, {"metric": "ordinal"}, scale="nominal")
     assert (alpha.status, codes(alpha)) == ("not_applicable", {"not_applicable"})
+
+
+@pytest.mark.parametrize("output_format", ["table", "csv", "markdown", "latex"])
+@pytest.mark.parametrize("measure", ["kappa", "fleiss_kappa"])
+def test_compute_prints_overall_agreement(cli, output_format, measure):
+    ratings("six_psychiatrists").to_csv("t.csv", index=False)
+    run = cli(f"compute t.csv --raters r0,r1,r2,r3,r4,r5 -m {measure} --format {output_format}")
+    assert (run.code, "0.420" in run.out) == (0, True)  # Krippendorff's alpha
+
+
+def test_the_report_has_overall_agreement_and_its_methods(write):
+    tables = st.read(ratings("four_raters"), raters=["r0", "r1", "r2", "r3"])[:2]
+    sections = ["comparison", "notes", "methods"]
+    st.analyse(tables, "kappa", intervals="wald", models=[], tests=[], sections=sections).save(
+        "r.json"
+    )
+    st.load("r.json").save("r.md")
+    page = Path("r.md").read_text()
+    assert "Agreement over all the raters (4 raters, n = 12)" in page
+    assert re.search(r"Fleiss.+ \| +0\.761 \| +0\.129 \|", page)
+    assert "Sociological Methodology" in page

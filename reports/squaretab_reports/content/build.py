@@ -17,6 +17,7 @@ from squaretab_reports.content import (
     fits,
     methods,
     notes,
+    overall_agreement,
     provenance,
     significance,
     tables,
@@ -30,7 +31,7 @@ Builder = Callable[[View], Iterable[Block]]
 # Each section's title, and the functions that give its blocks, in order.
 SECTIONS: dict[str, tuple[str, list[Builder]]] = {
     "summary": ("Summary", [page.blocks]),
-    "comparison": ("Comparison", [comparison.blocks, categories.blocks]),
+    "comparison": ("Comparison", [overall_agreement.blocks, comparison.blocks, categories.blocks]),
     "figures": ("Figures", [figures.blocks]),
     "estimates": ("Estimates", [estimates.blocks]),
     "tables": ("Tables", [tables.blocks]),

@@ -6,6 +6,7 @@ It has each value with its interval, and no verdict.
 from collections.abc import Iterator, Sequence
 
 from squaretab import Estimate, MeasureInfo
+from squaretab_reports.content import overall_agreement
 from squaretab_reports.document import Grid, Line, Text, joined, text
 from squaretab_reports.view import View
 from squaretab_reports.words import METHOD_NAMES, STATUS_WORDS, parameter_text
@@ -17,6 +18,8 @@ Row = tuple[Text, list[Estimate | None]]  # its label, and an estimate for each 
 def grid(view: View, max_columns_on_one_line: int | None = None) -> Grid:
     """With more columns of numbers than the limit, intervals get a row under their values."""
     infos = [info for info in view.measures if view.applies(info)] or list(view.measures)
+    if view.analysis.overall_agreement and not (infos or view.category_variants):
+        return next(overall_agreement.blocks(view))
     has_parameter_grid = any(len(view.variants[info.name]) > 1 for info in infos)
     too_wide = len(infos) > max(MAX_MEASURES_ACROSS, len(view.tables))
     if not infos:
@@ -39,7 +42,12 @@ def grid(view: View, max_columns_on_one_line: int | None = None) -> Grid:
             lines.append(Line([(), *map(text, intervals)]))
     shown = [estimate for _, estimates in rows for estimate in estimates if estimate]
     key = _key_to_symbols(view, [*infos, *view.analysis.category_measures])
-    return Grid(text(_caption(view, shown)), head, lines, note=key)
+    return Grid(
+        text(_caption(view, shown)),
+        head,
+        lines,
+        note=text(key, *(f" {each}" for each in overall_agreement.sentences(view))),
+    )
 
 
 def _tables_by_measures(view: View, infos: Sequence[MeasureInfo]) -> tuple[list[Text], list[Row]]:

@@ -64,6 +64,15 @@ NOTATION = text(
     " is the share of row i and column j among r categories, and weights sum to 1. "
     "A definition that measures share is given once.",
 )
+OVERALL_NOTATION = (
+    "Subject s has m ratings, of which c are in each category. π is a category's share of the "
+    "ratings, x its score, and the bar a mean over the subjects with two ratings or more. Errors "
+    "are by the delta method over subjects."
+)
+OVERALL_CALIBRATED = (
+    " Each calibrated limit is here a t limit after adding one subject, whose raters split for the "
+    "lower limit and agree for the upper. This method is squaretab's own."
+)
 AUTHORS_AND_YEAR = re.compile(r".+?\(\d{4}[a-z]?\)(?=\.|$)")
 
 
@@ -85,8 +94,21 @@ def blocks(view: View) -> Iterator[Block]:
     if repeated:
         definitions = [_definition(view, info, already_given) for info in repeated]
         yield Bullets(definitions, "folded", "The measures that repeat others")
+    yield from _overall_agreement(view, already_given)
     yield from _models(view, infos)
     yield from _references(view, infos)
+
+
+def _overall_agreement(view: View, already_given: set[str]) -> Iterator[Block]:
+    infos = {info.name: info for info in view.analysis.multirater_measures}
+    if infos:
+        yield Heading(text("Agreement over all the raters"))
+        is_calibrated = view.is_calibrated and view.has_sample
+        yield Paragraph(text(OVERALL_NOTATION, OVERALL_CALIBRATED if is_calibrated else ""))
+    for info in infos.values():
+        yield Paragraph(_with_name_and_credits(info, [info.summary], info.references))
+        yield from (Formula(tex) for tex in info.formula if tex not in already_given)
+        already_given.update(info.formula)
 
 
 def _on_estimates(view: View) -> Iterator[str]:
@@ -140,8 +162,14 @@ def _definition(view: View, info: MeasureInfo, already_given: set[str]) -> Text:
     sentences += _parameter_sentences(view, info, already_given)
     if own_interval := _own_interval(view, info):
         sentences.append(f"In a simple random sample, its calibrated interval is {own_interval}.")
+    return _with_name_and_credits(info, sentences, _references_of(view, info))
+
+
+def _with_name_and_credits(
+    info: MeasureInfo, sentences: list[str], references: Sequence[str]
+) -> Text:
     credits = []
-    if references := _references_of(view, info):
+    if references:
         credits.append(f"{'; '.join(map(_citation, references))}.")
     if info.plugin.name != "squaretab":
         credits.append(f"Computed by {info.plugin}.")
@@ -196,6 +224,7 @@ def _citation(reference: str) -> str:
 def _references(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     """Each once, on a line of its own, if it says more than its citation."""
     references = {reference for info in infos for reference in _references_of(view, info)}
+    references.update(*(info.references for info in view.analysis.multirater_measures))
     in_full = sorted(each for each in references if each.rstrip(". ") != _citation(each))
     if in_full:
         yield Heading(text("References"))

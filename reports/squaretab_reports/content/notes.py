@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from squaretab import Difference, Estimate, Heterogeneity, MeasureInfo, Note, Table, Trend
 from squaretab.writing import listing
-from squaretab_reports.content import across
+from squaretab_reports.content import across, overall_agreement
 from squaretab_reports.document import Block, Bullets, Paragraph, Text, joined, strong, text
 from squaretab_reports.view import View
 from squaretab_reports.words import group_by
@@ -44,6 +44,9 @@ def remarks(view: View) -> Iterator[Remark]:
         for estimate in view.category_estimates(table, info):
             about = text(f"{info.title} of {estimate.category}")
             yield from _remarks(view.name(table), about, estimate.notes, info.name)
+    for overall in analysis.overall_agreement:
+        about = text(overall_agreement.title_of(view, overall))
+        yield from _remarks(str(overall.table), about, overall.notes, overall.measure)
     for region in analysis.regions:
         yield from _remarks(view.name(region.table), text(region.name), region.notes)
     for fit in analysis.fits:

@@ -73,6 +73,8 @@ def methods(tables: Sequence[Table]) -> Iterator[str]:
     if any(table.n is not None and table.sampling.simple for table in tables):
         rest = "of tables with no weights or design " if weighted else ""
         yield f"Standard errors {rest}are by the delta method under multinomial sampling."
+    if any(table.panel and table.n is not None for table in tables) and len(tables) > 1:
+        yield "Comparisons of waves or raters allow for the subjects that their tables share."
     if "" in kinds:
         yield "For weighted tables, errors are linearised with the subjects as independent."
     if kinds & {"clusters", "strata"}:

@@ -41,7 +41,7 @@ HIDDEN_COLUMNS = ("plugin", "level", "notes")
 
 
 def render_csv(analysis: Analysis) -> bytes:
-    """Tidy: a row for each estimate. Those for each category come last, with a further column."""
+    """Tidy: a row for each estimate. Those of categories or raters have a further column."""
     notes = {table.name: notes_text(table.notes) for table in analysis.tables}
     sizes = {table.name: table.n for table in analysis.tables}
     rows = []
@@ -50,6 +50,7 @@ def render_csv(analysis: Analysis) -> bytes:
         if analysis.category_estimates:
             columns["category"] = columns.pop("category", "")
         rows.append(columns)
+    rows += map(row, analysis.overall_agreement)
     return csv_text(rows).encode()
 
 
