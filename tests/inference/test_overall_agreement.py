@@ -85,7 +85,7 @@ def test_ratings_without_order_or_variation():
     frame = pd.DataFrame({f"r{k}": ["cat", "cat"] for k in range(3)})
     fleiss, gwet, alpha = overall(frame, order=["cat", "dog"])
     assert (fleiss.status, gwet.value, alpha.status) == ("undefined", 1, "undefined")
-    frame.loc[0, "r0"] = "dog"
+    frame["r0"] = ["dog", "cow"]
     *_, alpha = overall(frame, {"metric": "ordinal"}, scale="nominal")
     assert (alpha.status, codes(alpha)) == ("not_applicable", {"not_applicable"})
 
