@@ -25,7 +25,8 @@ def plan_for_panels(plan: Plan, tables: Sequence[Table]) -> Plan:
                 f"Name the raters with {option('raters')}, or leave that out."
             )
         plan = replace(plan, multirater_measures=())
-    if len(tables) > 1 and len(_wave_panels(tables)) == 1 and all(t.panel for t in tables):
+    are_all_waves = all(table.panel and table.panel.kind == "waves" for table in tables)
+    if are_all_waves and len(tables) > 1 and len(_wave_panels(tables)) == 1:
         plan = replace(plan, settings=replace(plan.settings, series=True))
     return plan
 

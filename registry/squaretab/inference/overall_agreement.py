@@ -64,13 +64,12 @@ def overall_agreement_of(
     )
     if reason := obstacle(measure, table):
         return replace(blank, status="not_applicable", notes=(reason,))
-    sums = panel.sampling.sums.ravel()
-    ratings = Ratings(
-        panel.patterns, sums / sums.sum(), _scores(table), panel.sampling.n or math.inf
-    )
+    sampling = replace(panel.sampling, is_amounts=table.sampling.is_amounts)
+    sums = sampling.sums.ravel()
+    ratings = Ratings(panel.patterns, sums / sums.sum(), _scores(table), sampling.n or math.inf)
     try:
         return result_or_failure(
-            blank, lambda: _estimated(blank, measure, ratings, panel.sampling), "The agreement"
+            blank, lambda: _estimated(blank, measure, ratings, sampling), "The agreement"
         )
     except PluginError as error:
         return replace(blank, status="failed", notes=(failure(measure, origin, error),))
