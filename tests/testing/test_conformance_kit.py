@@ -231,3 +231,27 @@ def test_the_command_takes_a_model_or_a_test(cli):
     assert "ok      bowker size" in cli("check bowker").out
     assert cli("check bowker -p lam=1").code == 2
     assert "Did you mean 'bowker'" in cli("check bowkr").err
+
+
+def test_the_kit_covers_a_model_across_tables(cli):
+    assert "ok      unidiff diagonal=free extends" in cli("check unidiff -p diagonal=free").out
+
+
+class Pooled(st.AcrossFitter):
+    """Its error and its groups are wrong, and it is no extension of conditional independence."""
+
+    model = st.Model("pooled", "Each cell has the same share in every table.")
+    extends = type(default_registry().get("model", "conditional_independence"))
+
+    def fit_tables(self, counts, names):
+        shares = counts.sum(axis=0) / counts.sum()
+        return st.Solution(
+            expected=counts.sum(axis=(1, 2), keepdims=True) * shares,
+            df=(len(counts) - 1) * (shares.size - 1),
+            parameters=[st.Coefficient("corner", shares[0, 0], 0.5)],
+            linearised=lambda: st.Linearisation(groups=np.zeros(counts.shape, int)),
+        )
+
+
+def test_faults_of_a_model_across_tables_are_found():
+    assert set(failures(Pooled)) == {"standard_error", "linearisation", "extends"}

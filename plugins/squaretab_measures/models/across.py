@@ -183,7 +183,7 @@ def _reference_notes(
     if (first.se or 0) <= WEAK_REFERENCE * abs(first.value or 0):
         return []
     message = (
-        f"The scores are relative to {first.name}, whose association cannot be told from none "
-        f"beside that of {scores[strongest].name}, so their errors and intervals are unreliable."
+        f"The scores are relative to {first.name}, whose own association is so uncertain that "
+        "their errors and intervals are unreliable."
     )
     return [st.Note("weak_reference", message)]

@@ -10,9 +10,10 @@ from typing import Any
 import click
 
 from squaretab.analysis.descriptions import measure_info, parameter_infos, plugin_info
-from squaretab.analysis.plan import members, variants
+from squaretab.analysis.plan import grid_points, members, variants
 from squaretab.cli import console, options
 from squaretab.errors import InputError
+from squaretab.plugins.across_fitter import AcrossFitter, with_params
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.measure import Measure, summary_of
 from squaretab.plugins.registry import Registry, load_registry
@@ -213,10 +214,13 @@ def _run_checks(checks: Iterable[Callable[[], None]]) -> bool:
 
 
 def _with_parameters(subjects: list[Any], grid: Grid, registry: Registry) -> list[Any]:
-    """The plugins of one name, with the measure among them at each point of the grid."""
+    """The plugins of one name, with one that has parameters at each point of the grid."""
     first, *rest = subjects  # a measure comes first
     if isinstance(first, Measure):
         return [*variants(Request(first, grid), {}, registry), *rest]
+    if isinstance(first, AcrossFitter):
+        points = grid_points(first, grid, {})
+        return [*(with_params(first, point) for point in points), *rest]
     if grid:
-        raise InputError(f"Only a measure has parameters, and {first.name} is none. Leave out -p.")
+        raise InputError(f"{first.name} has no parameters. Leave out -p.")
     return subjects
