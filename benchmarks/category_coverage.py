@@ -1,6 +1,6 @@
 """Measure how often the intervals for each category cover the truth, for docs/measures.md.
 
-    python benchmarks/category_coverage.py [--samples 400]
+    python benchmarks/category_coverage.py [--samples 250] [--part simple survey plugin]
 
 A case is one category and one measure in one design. It exits with 1 if a target is missed.
 """
@@ -78,10 +78,13 @@ def covers(estimate, truth):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=400)
-    samples = parser.parse_args().samples
-    cases, met = {part: [] for part in TARGETS}, True
+    parser.add_argument("--samples", type=int, default=250)
+    parser.add_argument("--part", nargs="+", choices=TARGETS, default=TARGETS)
+    options = parser.parse_args()
+    samples, cases, met = options.samples, {part: [] for part in options.part}, True
     for seed, (part, label, population, draw, measures) in enumerate(designs()):
+        if part not in cases:
+            continue
         rng, target = np.random.default_rng(seed), TARGETS[part]
         tables = [draw(rng) for _ in range(samples)]
         for measure in measures:

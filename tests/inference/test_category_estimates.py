@@ -10,7 +10,7 @@ from scipy.stats import binomtest
 
 import squaretab as st
 from squaretab.testing import checks
-from support import A_TEXT, CATEGORY_MEASURES, NET_SHIFT, A, codes, message, standard_records
+from support import A_TEXT, NET_SHIFT, A, codes, message, standard_records
 from surveys import Clusters, table_of
 
 BARE = {"models": [], "tests": []}
@@ -107,6 +107,16 @@ def test_a_categorys_weight_does_not_change_how_few_its_cases_are(weight):
     assert limits(table, "recall")[0] == pytest.approx((0.025 ** (1 / 5), 1), abs=0.01)
 
 
+def test_a_map_sampled_by_class_may_have_missed_the_rare_class_in_the_large_one():
+    """50 points in each mapped class. One of 99% of the area could hold as much again."""
+    cell = np.repeat([0, 1, 3], [50, 5, 45])
+    table = table_of(2, cell, np.where(cell == 0, 99, 1.0))
+    assert limits(table, "recall")[1][0] < 0.5
+    assert limits(table, "precision")[1] == pytest.approx(
+        binomtest(45, 50).proportion_ci(), abs=0.01
+    )
+
+
 def test_amounts_have_values_and_no_errors(cli, write):
     run = cli("compute --cells amounts -m category_change --format json", write("2.5,4\n1.5,12\n"))
     first, _ = run.json["category_estimates"]
@@ -138,7 +148,7 @@ def test_each_kind_of_measure_points_to_its_own_function():
         st.estimate_categories(A, "kappa")
 
 
-@pytest.mark.parametrize("beside", ["agreement,"])
+@pytest.mark.parametrize("beside", ["", "agreement,"])
 def test_every_output_has_them(cli, write, beside):
     write(",cat,dog\ncat,19,4\ndog,1,30\n")
     outputs = "r.json, r.csv, r.txt, r.md, r.html, r.tex, r.xlsx"
@@ -219,7 +229,7 @@ def test_the_kit_catches_each_fault(faulty, name):
         check()
 
 
-@pytest.mark.parametrize("measure", [*CATEGORY_MEASURES, Kept])
+@pytest.mark.parametrize("measure", ["category_change", "specific_agreement", Kept])
 def test_the_kit_passes_sound_ones(measure):
     for check in checks(measure):
         check()

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from squaretab.basics import Array, Note
+from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.inference.common import delta, evaluate
+from squaretab.inference.common import delta
 from squaretab.inference.common.applicability import failure, obstacle, require_list_lengths
 from squaretab.inference.common.failures import result_or_note
 from squaretab.inference.common.standalone import for_caller
 from squaretab.inference.estimate import estimate_of, merged_parameters
+from squaretab.inference.intervals.category_size import CategorySizes
 from squaretab.inference.intervals.methods import with_intervals
 from squaretab.plugins.category_measure import CategoryMeasure, OneCategory, against_rest
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
@@ -22,11 +23,8 @@ from squaretab.plugins.measure import params_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry
 from squaretab.results.estimates import CategoryEstimate, Estimate
 from squaretab.results.precision import checked_level, checked_methods, seed_of
-from squaretab.table.sampling import NO_VARIATION, Sampling
+from squaretab.table.sampling import Sampling
 from squaretab.table.table import Table, as_table
-
-SLIGHT_SMOOTHING = 1e-4  # of the table's mass: enough to give a value of 0 or 1 a gradient
-NEGLIGIBLE_SPREAD = 1e-16  # of the largest squared slope
 
 
 def estimate_categories(
@@ -92,6 +90,7 @@ def category_estimates_of(
 ) -> list[CategoryEstimate]:
     """Never raises for a table that a measure cannot take, or for a measure that fails."""
     status, notes = _applicability(table, measure, origin)
+    sizes = CategorySizes(table)
     estimates = []
     for category, (part, one) in zip(table.categories, _parts(table, measure), strict=True):
         # Intervals are added apart, without the search for bias and for rare categories: a
@@ -103,7 +102,7 @@ def category_estimates_of(
         else:
             estimate = _with_notes(estimate, notes)
         if estimate.status == "ok":
-            compute = partial(_with_intervals, estimate, part, one, seed)
+            compute = partial(_with_intervals, estimate, part, one, sizes, seed)
             estimate = _without_point_bootstrap(result_or_note(estimate, compute, "The interval"))
         estimates.append(CategoryEstimate(**vars(estimate), category=category))
     return estimates
@@ -151,7 +150,9 @@ def _with_cells(table: Table, sampling: Sampling) -> Table:
     return table._replace(counts=sampling.sums, categories=categories, sampling=sampling)
 
 
-def _with_intervals(estimate: Estimate, table: Table, one: OneCategory, seed: int) -> Estimate:
+def _with_intervals(
+    estimate: Estimate, table: Table, one: OneCategory, sizes: CategorySizes, seed: int
+) -> Estimate:
     """Under a design, the calibrated interval is that of a simple sample of the effective size."""
     sampling = table.sampling
     if sampling.simple or sampling.obstacle or "calibrated" not in estimate.intervals:
@@ -160,7 +161,7 @@ def _with_intervals(estimate: Estimate, table: Table, one: OneCategory, seed: in
     del others["calibrated"]
     result = with_intervals(replace(estimate, intervals=others), table, one, seed)
 
-    size = _effective_size(one, table)
+    size = sizes.size_for(one)
     counts = np.round(table.probabilities * size, 6)  # so that rounding cannot change the seed
     equivalent = _with_cells(table, Sampling(counts, size))
     t = delta.critical(estimate.level, sampling.effective_df)
@@ -178,40 +179,3 @@ def _without_point_bootstrap(estimate: Estimate) -> Estimate:
     message = "There is no bootstrap interval: the resamples do not vary. Use the calibrated one."
     notes = (*estimate.notes, Note("no_interval", message))
     return replace(estimate, intervals=estimate.intervals | {"bootstrap": None}, notes=notes)
-
-
-def _effective_size(one: OneCategory, table: Table) -> float:
-    """The size of a simple random sample that would estimate this category as precisely.
-
-    The table's own effective size will not do: a category may be oversampled, or rest on a few
-    heavy subjects. As in Korn and Graubard's interval, the design's variance sets the size, but
-    never above what the category's own weights allow.
-    """
-    sizes = [_size_by_design(one, table), _size_by_weights(one, table)]
-    known = [size for size in sizes if size is not None]
-    return min(known, default=table.sampling.effective_size or table.n or 0)
-
-
-def _slope(one: OneCategory, table: Table, smoothing: float) -> Array:
-    """The gradient after so much mass has been spread evenly over the cells."""
-    return evaluate.rough_influence(one, table.probabilities + smoothing / table.counts.size)
-
-
-def _size_by_design(one: OneCategory, table: Table) -> float | None:
-    """One subject's variance of the estimate, over the sample's. None if either is 0."""
-    p, slope = table.probabilities, _slope(one, table, SLIGHT_SMOOTHING)
-    spread = float((p * np.square(slope - (p * slope).sum())).sum())
-    if spread <= NEGLIGIBLE_SPREAD * np.square(slope).max():
-        return None
-    variance = table.sampling.cautious_variance(slope)[0]
-    return spread / variance if variance * (table.n or 1) > NO_VARIATION * spread else None
-
-
-def _size_by_weights(one: OneCategory, table: Table) -> float | None:
-    """Kish's (Σ w)² / Σ w², over the subjects that bear on the category, scaled to the table."""
-    sums, squares = table.counts, table.squared_weights
-    if squares is None:
-        return table.n
-    bearing = np.square(_slope(one, table, 1))  # smoothed so that all of them count about alike
-    divisor = (squares * bearing).sum()
-    return float(sums.sum() * (sums * bearing).sum() / divisor) if divisor > 0 else None
