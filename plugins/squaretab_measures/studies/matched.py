@@ -90,7 +90,8 @@ class Matched(Study):
         "columns": "the control",
         "same": "concordant",
         "different": "discordant",
-        "towards": "only {columns} is {category}",
+        "earlier": "only {columns} is {first}",
+        "later": "only {rows} is {first}",
         "directions": "in {later} {rows} is nearer {first} than {columns} is, and in {earlier} "
         "nearer {last}",
         "two_directions": "in {later} only {rows} is {first}, and in {earlier} only {columns}",
@@ -100,7 +101,11 @@ class Matched(Study):
     def adapt(self, tables: Sequence[Table], params: Mapping[str, Sequence[Any]]) -> None:
         if all(len(table.categories) == 2 for table in tables):
             return
-        self.words = {**self.words, "towards": "{columns} nearer {category}"}
+        self.words = {
+            **self.words,
+            "earlier": "{rows} nearer {last}",
+            "later": "{rows} nearer {first}",
+        }
         self.tests = ("bowker",)
         if self.ordered:
             self.page = PAGE_WITH_ORDER

@@ -64,6 +64,10 @@ BIAS_WITHOUT_ORDER = (
         "{losers} less often, by {loss}",
     ),
 )
+NEAR_MISSES = (
+    "without weights a near miss counts as a full disagreement, so these are not on the scale of "
+    "the pairs’ κ below"
+)
 RARE = "the category {rarest} is rare ({rarest_share} of the ratings), which holds κ down"
 COMMON = "the category {commonest} has {commonest_share} of the ratings, which holds κ down"
 
@@ -100,7 +104,9 @@ class Raters(Study):
         noun = "Cohen’s unweighted κ" if weights == "none" else f"Cohen’s κ with {weights} weights"
         if any(table.panel and len(table.panel.names) > 2 for table in tables):
             heading = "How well do they agree?"
-            self.page = [Topic("overall_agreement", heading, self.question, noun=noun)]
+            remark = NEAR_MISSES if weights != "none" and "weights" not in params else ""
+            topic = Topic("overall_agreement", heading, self.question, noun=noun, sentence=remark)
+            self.page = [topic]
             self.measures, self.figure = (UNWEIGHTED_KAPPA, Agreement), "matrix"
             return
         heading = "Is that more than chance?"

@@ -33,6 +33,8 @@ NEUTRAL_WORDS = MappingProxyType(
         "categories": "categories",
         "same": "on the diagonal",
         "different": "off the diagonal",
+        "earlier": "{to_first}",
+        "later": "{to_last}",
         "towards": "{columns} nearer {category}",
         "better": "",
         "worse": "",

@@ -222,9 +222,12 @@ def _ellipse(view: View, region: Region) -> ellipses.Ellipse:
 
 
 def marked(view: View, table: Table) -> list[tuple[int, int]]:
-    """Where symmetry is rejected, the larger cell of each pair with a small adjusted p-value."""
-    if not view.rejected(table, SYMMETRY):
-        return []
+    """Beside a verdict on symmetry, unequal pairs are marked only if that is a rejection."""
+    return unequal_cells(view, table) if view.rejected(table, SYMMETRY) else []
+
+
+def unequal_cells(view: View, table: Table) -> list[tuple[int, int]]:
+    """The larger cell of each mirror pair that has a small adjusted p-value."""
     index_of = {label: index for index, label in enumerate(table.categories)}
     tests = [test for test in view.analysis.tests if test.table == table.name]
     cells = []

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from squaretab import Array
+from squaretab_reports.document import SHADES
 from squaretab_reports.figures import labels
-from squaretab_reports.figures.drawing import GREY, Drawing, Plot, Shades
+from squaretab_reports.figures.drawing import GREY, Drawing, Lines, rectangle
 from squaretab_reports.figures.labels import SMALL_FONT_SIZE
 
-DARKEST = "#5a96cb"  # black type shows on it
 MAX_CELL_WIDTH, CELL_HEIGHT = 48, 13
 MIN_WIDTH_FOR_NUMBERS = 17
 HEAD_HEIGHT = 24
@@ -42,10 +42,13 @@ def _add_matrix(drawing: Drawing, matrix: Matrix, lowest: float, highest: float)
         names = [f"{number}. {name}" for number, name in zip(heads, names, strict=True)]
     names, margin = labels.fit_labels(names, drawing.width / 4 - 6)
     left = margin + 6
-    plot = Plot(left, top, size * cell_width, size * CELL_HEIGHT, (0, size), (size, 0))
-    depths = 0.15 + 0.85 * (matrix.values - lowest) / (highest - lowest or 1)
-    plot.marks.append(Shades(np.nan_to_num(depths), DARKEST))
-    drawing.plots.append(plot)
+    for (row, column), value in np.ndenumerate(matrix.values):
+        if not np.isnan(value):
+            depth = (value - lowest) / (highest - lowest or 1)
+            shade = SHADES[1 + round(depth * (len(SHADES) - 2))]  # the first is white
+            x, y = left + column * cell_width, top + row * CELL_HEIGHT
+            box = rectangle(x, y, x + cell_width, y + CELL_HEIGHT)
+            drawing.marks.append(Lines([box], width=0, fill=f"#{shade}"))
 
     mean_x = left + (size + 0.8) * cell_width
     drawing.write(left, top - 17, labels.shortened(matrix.title, drawing.width - left), bold=True)
@@ -59,7 +62,7 @@ def _add_matrix(drawing: Drawing, matrix: Matrix, lowest: float, highest: float)
             number = "" if row == column else _number(matrix.values[row, column])
             x = left + (column + 0.5) * cell_width
             drawing.write(x, y, number, "center", size=SMALL_FONT_SIZE)
-    drawing.height = top + plot.height + 6
+    drawing.height = top + size * CELL_HEIGHT + 6
 
 
 def _number(value: float) -> str:

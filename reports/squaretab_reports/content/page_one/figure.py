@@ -14,7 +14,7 @@ from squaretab_reports.content.page_one.facts.scores import scores_of
 from squaretab_reports.content.page_one.outline import measures_of
 from squaretab_reports.content.page_one.sentences import numbers
 from squaretab_reports.content.page_one.sentences.measures import MeasureWords
-from squaretab_reports.content.page_one.sentences.phrasing import Phrasing, sentence
+from squaretab_reports.content.page_one.sentences.phrasing import Phrasing, sentence, with_capital
 from squaretab_reports.document import Part, Picture, joined, plain, text
 from squaretab_reports.figures import forest, matrix, pairs, series, shares
 from squaretab_reports.figures.drawing import Drawing
@@ -26,6 +26,7 @@ MAX_CATEGORY_ROWS = 15
 MAX_PAIRS = 6
 MAX_PANELS = 2
 MAX_MATRICES = 3
+BOLD_PAIRS = "Bold pairs differ beyond chance, by the exact test with Holm’s adjustment."
 
 
 def figure_of(phrasing: Phrasing) -> Picture | None:
@@ -55,7 +56,7 @@ def _shares(phrasing: Phrasing) -> Picture | None:
     if len(tables) > MAX_ROWS:
         tables = tables[: MAX_ROWS // 2] + tables[-MAX_ROWS // 2 :]
         selection = f"The first and last {MAX_ROWS // 2} of the {len(view.tables)} tables."
-    bars = _bars(phrasing, tables, compared)
+    bars = _bars(phrasing, tables)
     panels = [_panel(words, tables) for words in compared]
     if not (bars or panels):
         return None
@@ -74,19 +75,16 @@ def _compared_measures(phrasing: Phrasing) -> list[MeasureWords]:
     return [words for words in measures if words and words.readings][:MAX_PANELS]
 
 
-def _bars(
-    phrasing: Phrasing, tables: Sequence[Table], compared: Sequence[MeasureWords]
-) -> shares.Bars | None:
+def _bars(phrasing: Phrasing, tables: Sequence[Table]) -> shares.Bars | None:
     if not all(map(counts.has_diagonal, tables)):
         return None
     words, splits = phrasing.words, [counts.split_of(table) for table in tables]
+    parts = ["different", "same"]
     if phrasing.outline.ordered and words["directions"]:
-        parts = {"earlier": "{to_first}", "same": words["same"], "later": "{to_last}"}
-        if compared and compared[0].scale.sign < 0:  # as on the axis beside them
-            parts = dict(reversed(parts.items()))
-    else:
-        parts = {"different": words["different"], "same": words["same"]}
-    legend = [plain(sentence(phrasing.fill(entry, tables)))[:-1] for entry in parts.values()]
+        parts = ["earlier", "same", "later"]
+        if phrasing.outline.better == tables[0].categories[-1]:  # the better way comes first
+            parts.reverse()
+    legend = [capitalised(plain(phrasing.fill(words[part], tables))) for part in parts]
     rows = [[getattr(split, part) / split.total for part in parts] for split in splits]
     return shares.Bars(legend, rows, [list(map(numbers.share_text, row)) for row in rows])
 
@@ -96,8 +94,7 @@ def _panel(words: MeasureWords, tables: Sequence[Table]) -> forest.Panel:
     for table in tables:
         status = words.view.estimate(table, words.info).status
         points.append(_point(words.readings.get(table), STATUS_WORDS.get(status, "")))
-    name = sentence(words.noun(tables))
-    title = Title(text(name[:-1], name[-1].text.removesuffix(".")), tight=True)
+    title = Title(with_capital(words.noun(tables)), tight=True)
     if words.info.describes_only or not any(point.limits for point in points):
         null_value = words.scale.null_value if words.scale.shown_as == "direction" else None
     else:
@@ -163,38 +160,41 @@ def _categories(phrasing: Phrasing) -> Picture | None:
     )
 
 
-def _cells_and_mirrors(
-    rank: Callable[[Table, int], counts.Ranking], which: str, phrasing: Phrasing
+def _cells(phrasing: Phrasing) -> Picture | None:
+    view, table = phrasing.view, phrasing.tables[0]
+    ranking = counts.commonest_cells(table, 2 * MAX_PAIRS)  # two may be each other's mirror
+    caption = "The largest cells off the diagonal, opposite their mirror images."
+    return _back_to_back(phrasing, ranking, pictures.unequal_cells(view, table), caption)
+
+
+def _pairs(phrasing: Phrasing) -> Picture | None:
+    view, table = phrasing.view, phrasing.tables[0]
+    ranking = counts.largest_excesses(table, MAX_PAIRS)
+    caption = "The cells that most exceed their mirror images."
+    return _back_to_back(phrasing, ranking, pictures.marked(view, table), caption)
+
+
+def _back_to_back(
+    phrasing: Phrasing, ranking: counts.Ranking, unequal: Sequence[tuple[int, int]], caption: str
 ) -> Picture | None:
     table = phrasing.tables[0]
-    if len(phrasing.tables) > 1 or len(table.counts) == 2:
+    if len(phrasing.tables) > 1 or len(table.counts) == 2 or not ranking.cells:
         return None
-    unequal = set(pictures.marked(phrasing.view, table))
-    shown: dict[frozenset[int], pairs.Pair] = {}
-    for cell in rank(table, 2 * MAX_PAIRS).cells:
+    by_pair: dict[frozenset[int], counts.Cell] = {}
+    for cell in ranking.cells:
+        by_pair.setdefault(frozenset((cell.row, cell.column)), cell)
+    bars = []
+    for cell in list(by_pair.values())[:MAX_PAIRS]:
         sizes = cell.count, cell.mirror_count
-        pair = pairs.Pair(
-            sizes,
-            (numbers.amount_text(table, sizes[0]), numbers.amount_text(table, sizes[1])),
-            (
-                bidi_isolated(table.categories[cell.row]),
-                bidi_isolated(table.categories[cell.column]),
-            ),
-            phrasing.words["link"],
-            established=(cell.row, cell.column) in unequal,
-        )
-        shown.setdefault(frozenset((cell.row, cell.column)), pair)
-    chosen = list(shown.values())[:MAX_PAIRS]
-    if not chosen:
-        return None
-    caption = phrasing.fill(which + ". A label gives {rows}, then {columns}.", [table])
-    bold = any(pair.established for pair in chosen)
-    key = (
-        "Bold pairs differ beyond chance, by the exact test with Holm’s adjustment." if bold else ""
-    )
-    return _picture(
-        [caption, key], "Bars of cells and their mirror images.", partial(pairs.draw, chosen)
-    )
+        count, mirror_count = (numbers.amount_text(table, size) for size in sizes)
+        row, column = (bidi_isolated(table.categories[k]) for k in (cell.row, cell.column))
+        differs = (cell.row, cell.column) in unequal
+        link = phrasing.words["link"]
+        bars.append(pairs.Pair(sizes, (count, mirror_count), (row, column), link, differs))
+    naming = phrasing.fill("Each is named by {rows}, then {columns}.", [table])
+    key = BOLD_PAIRS if any(bar.established for bar in bars) else ""
+    alternative = "Bars of cells and their mirror images."
+    return _picture([caption, naming, key], alternative, partial(pairs.draw, bars))
 
 
 # Results that span the tables
@@ -248,16 +248,8 @@ def _matrix(phrasing: Phrasing) -> Picture | None:
 FIGURES: dict[str, Callable[[Phrasing], Picture | None]] = {
     "shares": _shares,
     "categories": _categories,
-    "cells": partial(
-        _cells_and_mirrors,
-        counts.commonest_cells,
-        "The largest cells off the diagonal, opposite their mirror images",
-    ),
-    "pairs": partial(
-        _cells_and_mirrors,
-        counts.largest_excesses,
-        "The cells that most exceed their mirror images",
-    ),
+    "cells": _cells,
+    "pairs": _pairs,
     "scores": _scores,
     "matrix": _matrix,
 }

@@ -56,6 +56,14 @@ def measures_shown(view: View) -> list[MeasureInfo]:
     return [info for topic in outline_of(view).topics for info in measures_of(view, topic)]
 
 
+def shows_all_categories(view: View) -> bool:
+    """Whether page one has a table of every result for each category."""
+    topics = [topic for topic in outline_of(view).topics if topic.facts == "category_table"]
+    shown = [info for topic in topics for info in measures_of(view, topic)]
+    is_whole = len(view.tables) == 1 and len(view.tables[0].counts) <= categories.MAX_LINES
+    return is_whole and all(info in shown for info in view.analysis.category_measures)
+
+
 def _models_shown(phrasing: Phrasing) -> list[str]:
     names = []
     for topic in phrasing.outline.topics:

@@ -74,7 +74,7 @@ def category_table(phrasing: Phrasing, topic: Topic) -> Iterator[Grid]:
     unit = f", in {table.unit}" if table.unit else ""
     has_limits = any(reading and reading.limits for own in readings for reading in own)
     limits = f", with {phrasing.view.level_text} intervals" if has_limits else ""
-    yield Grid(sentence(caption, unit, limits, selection), [*map(text, head)], lines, narrow=True)
+    yield Grid(sentence(caption, unit, limits, selection), [*map(text, head)], lines)
 
 
 def _nouns(topic: Topic, infos: Sequence[MeasureInfo]) -> list[str]:

@@ -116,7 +116,7 @@ def _established_pairs(phrasing: Phrasing, verdicts: Sequence[str], table: Table
     view = phrasing.view
     if not any(test.pairs for test in view.analysis.tests if test.table == table.name):
         return ()
-    unequal = [facts.cell_at(table, *place) for place in pictures.marked(view, table)]
+    unequal = [facts.cell_at(table, *place) for place in pictures.unequal_cells(view, table)]
     if not unequal:
         return phrasing.fill(verdicts[1], [table])
     unequal.sort(key=lambda cell: cell.mirror_count - cell.count)

@@ -101,6 +101,8 @@ def _in_one_table(words: MeasureWords, table: Table, reading: Reading) -> Iterat
         return
     verdict = _verdict(words, [table], reading)
     has_own_words = words.topic.sentence or words.topic.noun
+    if reading.established and (reading.exact_pvalue or 0) > words.view.alpha:
+        verdict = text(verdict, ", though not by the exact test")
     in_words = () if has_own_words else _sense_of_scale(words, table, reading)
     yield words.phrasing.about([table], clause, in_words, text(": ", verdict) if verdict else "")
     if reading.established and words.topic.verdicts is None:

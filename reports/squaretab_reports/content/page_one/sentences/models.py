@@ -29,6 +29,10 @@ def model(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
         own = [verdicts[table] for table in tables]
         clause = phrasing.fill(template, tables, model=own[0].title, details=_grounds(own))
         yield phrasing.about(tables, clause)
+    if untested := [table for table in phrasing.tables if table.n and table not in verdicts]:
+        yield phrasing.about(
+            untested, "there is no verdict, for lack of a test that can be trusted"
+        )
 
 
 def _grounds(verdicts: Sequence[ModelVerdict]) -> str:

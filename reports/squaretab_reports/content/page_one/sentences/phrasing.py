@@ -12,7 +12,13 @@ from squaretab_reports.content.page_one.sentences import numbers
 from squaretab_reports.document import Part, Text, plain, text
 from squaretab_reports.figures.labels import shortened
 from squaretab_reports.view import View
-from squaretab_reports.words import bidi_isolated, count_text, number_in_words, range_text
+from squaretab_reports.words import (
+    bidi_isolated,
+    capitalised,
+    count_text,
+    number_in_words,
+    range_text,
+)
 
 Terms = Mapping[str, Part | None]
 
@@ -43,15 +49,18 @@ def fill_template(template: str, terms: Terms) -> Text:
     return text(*parts, template[position:])
 
 
+def with_capital(words: Text) -> Text:
+    """A Greek symbol keeps its case."""
+    first = words[0]
+    if not first.text[0].isascii():
+        return words
+    return text(replace(first, text=capitalised(first.text)), words[1:])
+
+
 def sentence(*parts: Part) -> Text:
-    """A clause with its capital and its full stop. A Greek symbol keeps its case."""
+    """A clause with its capital and its full stop; nothing, for an empty one."""
     clause = text(*parts)
-    if not clause:
-        return ()
-    start = clause[0].text
-    if start[0].isascii():
-        start = start[0].upper() + start[1:]
-    return text(replace(clause[0], text=start), clause[1:], ".")
+    return text(with_capital(clause), ".") if clause else ()
 
 
 def category_name(table: Table, index: int) -> str:

@@ -37,6 +37,8 @@ def overall_agreement(phrasing: Phrasing, topic: Topic) -> Iterator[Text | Bulle
             name = estimates[0].stratum or str(estimates[0].table)
             items.append(text(strong(f"{name}."), " ", _over_all_raters(phrasing, estimates)))
         yield Bullets(items)
+    if strata and topic.sentence:
+        yield sentence(phrasing.fill(topic.sentence, phrasing.tables))
     words = MeasureWords.of(phrasing, topic)
     pairs = list(rater_pairs(view, words.info))[:MAX_STRATA] if words else []
     if words and pairs:
