@@ -30,7 +30,45 @@ class RescalingInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class MeasureInfo:
-    """One measure at one setting of its parameters."""
+    """What a measure says of itself at one setting of its parameters, as in `Analysis.measures`.
+
+    It is plain data, so a writer can describe the measure without its plugin.
+
+    Attributes
+    ----------
+    name, params
+        With these, an estimate refers to it.
+    title, symbol, summary, formula, references
+        For headings and the methods section. `summary` is the first paragraph of its docstring.
+    family, plugin
+        The family that lists it, and the `name` and `version` of the plugin that gave it.
+    model, null_value
+        The model that it measures the departure from, and its value when that model holds.
+    describes_only : bool
+        It has no model. Then `model` is a stand-in, and `null_value` means nothing.
+    bounds, bound_meanings
+        Its least and greatest values, with None for no bound, and what each means.
+    bounds_vary : bool
+        They depend on the number of categories. Then an estimate has its table's own.
+    needs_order, uses_diagonal, min_size
+        Whether the categories' order and the diagonal matter, and the fewest categories.
+    parameters
+        For each, the `name`, `symbol`, `default`, `allowed` values and `help`.
+    finding, signed_findings, directions, wording
+        Its words for a table that departs; see `Measure`, and `finding_for`.
+    rescales
+        The `measure`, with `params`, of which it is a multiple by `factor`; or None.
+    log_scale : bool
+        Tables are compared on its logarithm.
+    interval_method, interval_references
+        The name and the sources of its own interval, if it brings one.
+
+    Examples
+    --------
+    >>> (info,) = st.analyse([[20, 10], [3, 30]], "kappa", intervals="wald").measures
+    >>> info.family, info.params, info.null_value
+    ('agreement', {'weights': 'none'}, 0.0)
+    """
 
     name: str
     params: Params
@@ -50,14 +88,14 @@ class MeasureInfo:
     directions: tuple[str, str]
     plugin: Origin
     family: str = DEFAULT_FAMILY
-    describes_only: bool = False  # then `model` is a stand-in, and `null_value` means nothing
+    describes_only: bool = False
     uses_diagonal: bool = True
-    bounds_vary: bool = False  # with r; `bounds` then hold for any r, and an estimate has its own
+    bounds_vary: bool = False
     signed_findings: tuple[str, str] = ("", "")
     rescales: RescalingInfo | None = None
     wording: Wording = field(default_factory=Wording)
-    log_scale: bool = False  # tables are compared on its logarithm
-    interval_method: str = ""  # the name of its own interval, if it brings one
+    log_scale: bool = False
+    interval_method: str = ""
     interval_references: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
@@ -75,7 +113,25 @@ class MeasureInfo:
 
 @dataclass(frozen=True)
 class MethodInfo:
-    """A fitted model, or a test."""
+    """What a fitted model or a test says of itself, as in `Analysis.methods`.
+
+    Attributes
+    ----------
+    kind : str
+        "model" or "test".
+    name, title : str
+        The name by which its results refer to it, and its name in reports.
+    model : Model
+        The model that is fitted or tested.
+    needs_order : bool
+        Whether the order of the categories matters.
+
+    Examples
+    --------
+    >>> analysis = st.analyse([[20, 10], [3, 30]], "phi_s", models=[], tests="bowker")
+    >>> [(info.kind, info.name, info.model.name) for info in analysis.methods]
+    [('test', 'bowker', 'symmetry')]
+    """
 
     kind: str
     name: str
