@@ -10,6 +10,7 @@ No new kind of block may come either, since a released template would not know i
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from squaretab.writing import printable, width_of
@@ -142,7 +143,7 @@ class Grid:
     beside: bool = False  # a narrow grid that has room beside the one before it
     reflow: int = 0  # on a phone a row is set with so many cells to a line; with 0 it scrolls
     folded: bool = False  # left out on paper; on screen it opens on demand
-    font_scale: float = 1  # on paper; below 1 for a matrix that would otherwise be split
+    font_scale: float = 1  # on paper; below 1 for a grid that would otherwise be split
     kind = "grid"
 
     def with_marks_explained(self, meanings: dict[str, str], more: str = "") -> "Grid":
@@ -153,7 +154,11 @@ class Grid:
 
     def widths(self) -> list[int]:
         """The width that each column needs, in digits."""
-        return [self._column_width(column) for column in range(len(self.head))]
+        return list(self._widths)
+
+    @cached_property
+    def _widths(self) -> tuple[int, ...]:
+        return tuple(self._column_width(column) for column in range(len(self.head)))
 
     def _column_width(self, column: int) -> int:
         cells = [line.cells[column] for line in self.lines if len(line.cells) > 1]

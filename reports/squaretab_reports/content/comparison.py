@@ -27,6 +27,7 @@ from squaretab_reports.words import METHOD_NAMES, capitalised, group_by, paramet
 MAX_MEASURES_ACROSS = 7
 MAX_TABLES_WITH_INTERVAL_COLUMNS = 3
 MIN_MEASURES_FOR_HEADINGS = 7  # fewer need no headings by family
+MAX_TALL_LINES = 28  # that a page holds; with more, the type is smaller
 DEPARTS = "A departure from the measure's model is established."
 NO_VALUE = {
     "not_applicable": "A measure is n/a where it does not apply to that table.",
@@ -84,6 +85,9 @@ def _grid(view: View, families: Sequence[Sequence[MeasureInfo]], subject: str) -
         grid = replace(grid, head=[grid.head[0], value_head, *grid.head[2:]])
     if len(families) > 1 and len(infos) >= MIN_MEASURES_FOR_HEADINGS:
         grid = _with_family_headings(grid, families)
+    has_two_lines = any(BREAK in cell for line in grid.lines for cell in line.cells)
+    if has_two_lines and len(grid.lines) > MAX_TALL_LINES:
+        grid = replace(grid, font_scale=0.88)
     return _with_note(view, grid, infos)
 
 

@@ -19,7 +19,7 @@ from PIL import Image
 
 from squaretab_reports.figures import fonts
 
-DPI = 480
+DPI = 320  # WeasyPrint compresses every picture again, so finer ones cost time
 FONT_SIZE = 9.5
 # The rcParams that change a formula and cannot be passed as arguments.
 _RC_PARAMS: Final = ("mathtext.default", "mathtext.fallback", "text.hinting")
