@@ -10,7 +10,7 @@ No new kind of block may come either, since a released template would not know i
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 from squaretab.writing import printable, width_of
@@ -19,16 +19,23 @@ Style = Literal["", "strong", "sub", "quiet", "break"]
 SHADES = ("ffffff", "e6eff8", "c9def1", "a6c8e6", "7fafd9", "5a96cb")  # black type shows on all
 
 # Widths in a grid are counted in digits of its font.
-PAGE_WIDTH_IN_DIGITS = 122
-CELL_PADDING = 2
-MAX_STUB_WIDTH = 30  # longer words in a stub column wrap
+PAGE_WIDTH_IN_DIGITS = 113
+CELL_PADDING = 1.4
+MAX_STUB_WIDTH = 28  # longer words in a stub column wrap
 MIN_STUB_WIDTH = 14  # what a stub column keeps, however wide the numbers are
-STUB_WIDTH_WHEN_SPLIT = 20  # what it keeps before the grid is split between columns
+STUB_WIDTH_WHEN_SPLIT = 18  # what it keeps before the grid is split between columns
 MAX_HEAD_WORD_WIDTH = 14  # a longer word in a column's head is broken
-LETTER_WIDTH = 1.1  # words in a stub are given some slack, or a short one would wrap
 MIN_FONT_SCALE = 0.65
 MAX_LINES_KEPT_TOGETHER = 14
 MAX_STUB_STRETCH = 1.6  # of the stub columns, to fill the page
+FONT_SCALES = {"quiet": 0.88, "sub": 0.72, "strong": 1.05}
+# Those of Arial that are much narrower or wider than a digit.
+CHARACTER_WIDTHS = (
+    dict.fromkeys(" \xa0.,:;![]/ftIijl'", 0.5)
+    | dict.fromkeys("()-r*", 0.65)
+    | dict.fromkeys("ABCDEFGHKNOPQRSTUVXYZw&∞", 1.3)
+    | dict.fromkeys("Mm%W@…", 1.6)
+)
 
 
 @dataclass(frozen=True)
@@ -164,10 +171,10 @@ class Grid:
         cells = [line.cells[column] for line in self.lines if len(line.cells) > 1]
         body_width = max(map(_cell_width, cells), default=0)
         if column < self.stub:
-            body_width = min(math.ceil(LETTER_WIDTH * body_width), MAX_STUB_WIDTH)
-        longest_head_word = max(map(width_of, plain(self.head[column]).split()), default=0)
-        head_width = min(longest_head_word + 1, MAX_HEAD_WORD_WIDTH)
-        return max(body_width, head_width) + CELL_PADDING
+            body_width = min(body_width, MAX_STUB_WIDTH)
+        longest_head_word = max(map(_text_width, plain(self.head[column]).split()), default=0)
+        head_width = min(longest_head_word, MAX_HEAD_WORD_WIDTH)
+        return math.ceil(max(body_width, head_width) + CELL_PADDING)
 
     def shares(self) -> list[float]:
         """Each column's share of the page: numbers get what they need, and words what is left."""
@@ -229,18 +236,25 @@ def _select_columns(line: Line, columns: list[int]) -> Line:
     return Line([line.cells[column] for column in columns], marked, shades)
 
 
-def _cell_width(cell: Text) -> int:
+def _cell_width(cell: Text) -> float:
     """The width of a cell's longest line, in digits."""
     line_widths = [0.0]
     for span in cell:
         if span.style == "break":
             line_widths.append(0)
-            continue
-        characters = len(span.text) if span.text.isascii() else width_of(span.text)
-        half_width_characters = sum(map(span.text.count, "., "))
-        font_scale = 0.9 if span.style == "quiet" else 1
-        line_widths[-1] += (characters - half_width_characters / 2) * font_scale
-    return math.ceil(max(line_widths))
+        else:
+            line_widths[-1] += _text_width(span.text) * FONT_SCALES.get(span.style, 1)
+    return max(line_widths)
+
+
+@lru_cache(maxsize=4096)
+def _text_width(words: str) -> float:
+    return sum(CHARACTER_WIDTHS.get(character) or _other_width(character) for character in words)
+
+
+def _other_width(character: str) -> float:
+    """Other scripts get some slack, and an East Asian character takes two places."""
+    return 1 if character.isascii() else 1.1 * width_of(character)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from squaretab import CategoryEstimate, MeasureInfo, Table
 from squaretab_reports.content.layout import MAX_LINES_ON_PAPER, on_one_line_if_it_fits
+from squaretab_reports.content.page_one import page
 from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, strong, text
 from squaretab_reports.view import View
 from squaretab_reports.words import METHOD_NAMES, count_text
@@ -29,7 +30,8 @@ def blocks(view: View) -> Iterator[Block]:
     if too_long:
         message = "The HTML report and the exports have the results for each category."
         yield Paragraph(text(message), small=True)
-    yield on_one_line_if_it_fits(Grid(caption, head, lines, note=_note(view), folded=too_long))
+    folded = too_long or (view.shows("summary") and page.shows_all_categories(view))
+    yield on_one_line_if_it_fits(Grid(caption, head, lines, note=_note(view), folded=folded))
 
 
 def _heading(view: View, info: MeasureInfo) -> Text:

@@ -83,6 +83,8 @@ def _grid(view: View, families: Sequence[Sequence[MeasureInfo]], subject: str) -
     if len(view.tables) == 1:
         value_head = text("Estimate" if view.has_sample else "Value")
         grid = replace(grid, head=[grid.head[0], value_head, *grid.head[2:]])
+        if has_intervals and view.in_study:  # whose section of estimates is not on paper
+            grid = _with_error_column(view, grid, infos)
     if len(families) > 1 and len(infos) >= MIN_MEASURES_FOR_HEADINGS:
         grid = _with_family_headings(grid, families)
     has_two_lines = any(BREAK in cell for line in grid.lines for cell in line.cells)
@@ -121,6 +123,14 @@ def _with_interval_columns(view: View, grid: Grid, infos: Sequence[MeasureInfo])
             cells += _value_and_interval(_cell(view, table, info))
         lines.append(Line(cells))
     return replace(grid, head=head, lines=lines, reflow=2)
+
+
+def _with_error_column(view: View, grid: Grid, infos: Sequence[MeasureInfo]) -> Grid:
+    lines = []
+    for line, info in zip(grid.lines, infos, strict=True):
+        (estimate,) = view.estimates(info)
+        lines.append(Line([*line.cells, text(view.number(estimate.se))]))
+    return replace(grid, head=[*grid.head, text("SE")], lines=lines, reflow=3)
 
 
 def _value_and_interval(cell: Text) -> tuple[Text, Text]:

@@ -43,7 +43,10 @@ def _how_compared(view: View) -> Iterator[Paragraph]:
     outdated = "Nothing is adjusted for the number of measures."
     for note in view.analysis.notes:
         if note.code == "multiplicity" and view.has_sample:
-            yield Paragraph(text(note.message.removesuffix(outdated).strip()))
+            message = note.message.removesuffix(outdated).strip()
+            if reference := view.analysis.comparisons.reference:
+                message = message.replace(f"with {reference},", f"with {view.name(reference)},")
+            yield Paragraph(text(message))
 
 
 def _is_compared(view: View, info: MeasureInfo) -> bool:

@@ -39,7 +39,7 @@ def blocks(view: View) -> Iterator[Block]:
     if on_paper:
         subject = "Each measure" if on_paper == shown else "The measures of the summary"
         yield _details(view, on_paper, f"{subject}{contents}.")
-    if on_paper != shown:
+    if on_paper != shown and not _left_to_comparison(view):
         what = "the other measures too" if on_paper else "each estimate's error and intervals"
         yield Paragraph(text(f"{ELSEWHERE} {what}."), small=True)
     if others:
@@ -48,8 +48,16 @@ def blocks(view: View) -> Iterator[Block]:
     yield from _regions(view)
 
 
+def _left_to_comparison(view: View) -> bool:
+    """A study's reader needs the calibrated intervals alone, unless others were asked for."""
+    usual_intervals = set(view.settings.intervals) <= {"wald", "calibrated"}
+    return view.in_study and view.shows("comparison") and usual_intervals
+
+
 def _measures_on_paper(view: View, infos: list[MeasureInfo]) -> list[MeasureInfo]:
     """All, if they fit on a page or were asked for; and else those of page one, if they fit."""
+    if _left_to_comparison(view):
+        return []
     if len(view.tables) == 1:
         return infos
     lines_per_measure = len(view.tables) + 1

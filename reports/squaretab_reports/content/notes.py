@@ -19,6 +19,7 @@ ROUTINE_CODES = {
     "no_interval", "not_applicable", "numerical_gradient", "parameters_omitted", "saturated",
     "small_expected", "zero_cell",
 }  # fmt: skip
+ORDER_CODES = {"alphabetical_order", "level_gap", "order_doubtful", "order_unknown"}
 
 
 class Remark(NamedTuple):
@@ -98,6 +99,11 @@ def _is_serious(view: View, note: Note) -> bool:
     if note.code == "bias":
         return not view.is_calibrated
     return note.warning and note.code not in ("failed", "small_expected")
+
+
+def _is_routine(note: Note) -> bool:
+    """A doubt about the categories' order is no warning where no result depends on that."""
+    return note.code in ROUTINE_CODES or (note.code in ORDER_CODES and not note.warning)
 
 
 def has_serious_warning(view: View, estimate: Estimate) -> bool:
@@ -182,7 +188,7 @@ def on_comparison(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
 def blocks(view: View) -> Iterator[Block]:
     """The section of notes. Routine ones are folded away, and so are a table's own warnings."""
     every_remark = list(remarks(view))
-    notable = [remark for remark in every_remark if remark.note.code not in ROUTINE_CODES]
+    notable = [remark for remark in every_remark if not _is_routine(remark.note)]
     in_warning_box = [each for each in notable if not each.about and _is_serious(view, each.note)]
     if len({remark.note.message for remark in in_warning_box}) <= MAX_WORDINGS:
         notable = [remark for remark in notable if remark not in in_warning_box]

@@ -30,6 +30,14 @@ def _panels(view: View) -> dict[str, list[Any]]:
     return panels
 
 
+def _value_and_limits(view: View, result: Any) -> tuple[str, str]:
+    limits = view.best_interval(result)[1]
+    if limits is None:
+        return view.value(result), ""
+    value, low, high = view.numbers(result.value, *limits)
+    return value, f"{low}, {high}"
+
+
 def blocks(view: View) -> Iterator[Grid]:
     panels = _panels(view)
     if not panels:
@@ -37,14 +45,15 @@ def blocks(view: View) -> Iterator[Grid]:
     methods = dict.fromkeys(view.best_interval(each)[0] for each in view.analysis.overall_agreement)
     head = ["Coefficient", "Estimate"]
     if names := " or ".join(METHOD_NAMES[method] for method in methods if method):
-        head += ["Standard error", f"{view.level_text} {names} interval"]
+        head += [f"{view.level_text} {names} interval", "SE"]
     lines = []
     for description, results in panels.items():
         if len(panels) > 1:
             lines.append(Line([text(strong(description))]))
         for result in results:
-            limits = view.limits(view.best_interval(result)[1])
-            cells = title_of(view, result), view.value(result), view.number(result.se), limits
+            value, limits = _value_and_limits(view, result)
+            interval = f"[{limits}]" if limits else "–"
+            cells = title_of(view, result), value, interval, view.number(result.se)
             lines.append(Line(texts(*cells[: len(head)])))
     size = "" if len(panels) > 1 else f" ({next(iter(panels))})"
     yield Grid(text(f"Agreement over all the raters{size}."), texts(*head), lines)
@@ -55,7 +64,7 @@ def sentences(view: View) -> Iterator[str]:
     for description, results in _panels(view).items():
         values = []
         for result in results:
-            limits = view.best_interval(result)[1]
-            interval = f" ({view.limits(limits)})" if limits else ""
-            values.append(f"{title_of(view, result)} {view.value(result)}{interval}")
+            value, limits = _value_and_limits(view, result)
+            interval = f" ({limits})" if limits else ""
+            values.append(f"{title_of(view, result)} {value}{interval}")
         yield f"Overall ({description}): {'; '.join(values)}."

@@ -34,10 +34,16 @@ def _tests(view: View, tests: list[MethodInfo]) -> Grid:
     def cell(table: Table, test: MethodInfo) -> Text:
         return _result_cell(results[table.name, test.name], with_statistic=view.few_tables)
 
-    contents = ", with any statistic and its degrees of freedom" if view.few_tables else ""
-    grid = by_table(view, text(f"Tests: the p-value{contents}."), "Test", tests, label, cell)
     if len(view.tables) == 1:
-        grid = replace(grid, head=texts("Test", "p"))
+        lines = []
+        for test in tests:
+            result = results[view.tables[0].name, test.name]
+            pvalue = _result_cell(result, with_statistic=False)
+            lines.append(Line([label(test), *texts(*_statistic_and_df(result)), pvalue]))
+        grid = Grid(text("Tests."), texts("Test", "Statistic", "df", "p"), lines)
+    else:
+        contents = ", with any statistic and its degrees of freedom" if view.few_tables else ""
+        grid = by_table(view, text(f"Tests: the p-value{contents}."), "Test", tests, label, cell)
     note = f"No p-value here is adjusted. {fits.rao_scott_note(view.analysis.tests)}"
     return grid.with_marks_explained({"§": SMALL_EXPECTED}, note)
 
@@ -49,11 +55,17 @@ def _result_cell(result: Significance, with_statistic: bool) -> Text:
     pvalue = p_text(result.pvalue) + ("§" if doubtful else "")
     if result.df is None or not with_statistic:
         return text(pvalue)
-    statistic = f"{statistic_text(result.statistic)} ({result.df})"
+    statistic, df = _statistic_and_df(result)
+    return text(pvalue, BREAK, quiet(f"{statistic} ({df})"))
+
+
+def _statistic_and_df(result: Significance) -> tuple[str, str]:
     if corrected := result.rao_scott:
-        degrees = f"{df_text(corrected.df)}, {df_text(corrected.df_denominator)}"
-        statistic = f"F = {statistic_text(corrected.f)} ({degrees})"
-    return text(pvalue, BREAK, quiet(statistic))
+        df = f"{df_text(corrected.df)}, {df_text(corrected.df_denominator)}"
+        return f"F = {statistic_text(corrected.f)}", df
+    if result.df is None:
+        return "–", "–"
+    return statistic_text(result.statistic), str(result.df)
 
 
 def _mirror_pairs(view: View) -> Iterator[Block]:

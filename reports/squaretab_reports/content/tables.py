@@ -9,7 +9,7 @@ import numpy as np
 from squaretab import Table
 from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
-from squaretab_reports.content.layout import ELSEWHERE, texts
+from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
 from squaretab_reports.document import (
     PAGE_WIDTH_IN_DIGITS,
     SHADES,
@@ -38,10 +38,11 @@ _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
 
 
 def blocks(view: View) -> Iterator[Block]:
-    yield _overview(view)
+    overview = _overview(view)
+    yield overview
     yield from _designs(view)
     if len(view.tables) > MAX_TABLES_PRINTED:
-        yield Paragraph(text("The Excel and JSON exports have the cells of so many tables."))
+        yield Paragraph(text("The Excel and JSON exports have the size and cells of each table."))
         return
     scale = Scale.of(view.tables)
     printed = [table for table in view.tables if len(table.counts) <= MAX_CATEGORIES_PRINTED]
@@ -54,7 +55,8 @@ def blocks(view: View) -> Iterator[Block]:
         else:
             cells.append(replace(_cells(view, table, scale), folded=folded))
     if folded:
-        yield Paragraph(text(f"{ELSEWHERE} the cells of each table."), small=True)
+        what = "size and cells" if overview.folded and not view.few_tables else "cells"
+        yield Paragraph(text(f"{ELSEWHERE} the {what} of each table."), small=True)
     yield from _side_by_side(cells)
     if printed:
         yield from _key(view, printed, scale, folded)
@@ -81,7 +83,7 @@ def _overview(view: View) -> Grid:
     """A line for each table. The two sides of the diagonal mean nothing without an order."""
     tables = view.tables
     columns = {"Table": [view.name(table) for table in tables]}
-    if any(table.rows or table.columns for table in tables):
+    if any((table.rows or table.columns) and not table.panel for table in tables):
         variables = [f"{table.rows or '–'} by {table.columns or '–'}" for table in tables]
         if view.few_tables or len(set(variables)) > 1:
             columns["Rows by columns"] = variables
@@ -99,7 +101,8 @@ def _overview(view: View) -> Grid:
         columns["Above it"] = [f"{np.triu(p, 1).sum():.1%}" for p in shares]
     lines = [Line(texts(*cells)) for cells in zip(*columns.values(), strict=True)]
     told_on_page_one = view.few_tables and view.shows("summary")
-    return Grid(text("The tables."), texts(*columns), lines, stub=stub, folded=told_on_page_one)
+    folded = told_on_page_one or len(lines) > MAX_LINES_ON_PAPER
+    return Grid(text("The tables."), texts(*columns), lines, stub=stub, folded=folded)
 
 
 def _designs(view: View) -> Iterator[Block]:
