@@ -20,7 +20,7 @@ class Wording:
     percent : bool, default False
         Whether it is a share of all subjects: shown as 72%, with differences in points.
     ratings : bool, default False
-        Whether rows and columns are two ratings, which agree or disagree, rather than two times.
+        Whether rows and columns are two ratings. It is stored for templates and writers.
     amounts : (str, str), optional
         A value below the model's in words, and one above, such as "a net {size} towards {first}".
     scale : str, optional

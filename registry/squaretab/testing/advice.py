@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.measure import Measure, Rescaling, family_of, trait_of
 from squaretab.plugins.model import Model
+from squaretab.plugins.own_interval import OwnInterval
 from squaretab.plugins.registry import Registry
 from squaretab.plugins.wording import Wording
 
@@ -18,7 +19,8 @@ def advice(item: Measure | Fitter | HypothesisTest, registry: Registry) -> Itera
     families = {family_of(other) for other in _built_ins(registry) if isinstance(other, Measure)}
     if near := _one_letter_from(family_of(item), families):
         yield f"Its family {family_of(item)!r} is one letter from {near!r}. Did you mean that?"
-    for name, kind in (("wording", Wording), ("rescales", Rescaling)):
+    traits = {"wording": Wording, "rescales": Rescaling, "own_interval": OwnInterval}
+    for name, kind in traits.items():
         if getattr(type(item), name, None) is not None and trait_of(item, name, kind) is None:
             yield f"Its `{name}` is ignored: it gives no st.{kind.__name__}."
 
