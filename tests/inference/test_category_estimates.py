@@ -107,6 +107,14 @@ def test_a_categorys_weight_does_not_change_how_few_its_cases_are(weight):
     assert limits(table, "recall")[0] == pytest.approx((0.025 ** (1 / 5), 1), abs=0.01)
 
 
+@pytest.mark.parametrize("measure", ["category_change", "recall"])
+def test_two_clusters_give_a_wide_interval_and_no_failure(measure):
+    cell = np.repeat([0, 1, 2, 3, 0, 1, 2, 3], [9, 4, 1, 8, 7, 1, 3, 9])
+    table = table_of(2, cell, np.ones(42), np.repeat([0, 1], [22, 20]))
+    low, high = limits(table, measure)[0]
+    assert high - low > 0.9
+
+
 def test_a_map_sampled_by_class_may_have_missed_the_rare_class_in_the_large_one():
     """50 points in each mapped class. One of 99% of the area could hold as much again."""
     cell = np.repeat([0, 1, 3], [50, 5, 45])

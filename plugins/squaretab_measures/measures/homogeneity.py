@@ -31,7 +31,7 @@ class PhiPMH(GeometricMeasure):
         "no category is in both the rows and the columns",
     )
     finding = "has no category whose size is the same in {rows} and {columns}"
-    wording = st.Wording(noun="imbalance that the margins of all categories share")
+    wording = st.Wording(noun="common imbalance of the margins")
     formula = (
         r"\Phi_{PMH}=\prod_iB(x_i,y_i)^{(x_i+y_i)/2},\quad " + MARGINS_FORMULA,
         IMBALANCE_FORMULA,
@@ -69,7 +69,7 @@ class PhiHazard(AngleMeasure):
         "by its hazards, {columns} tends to lie nearer {last} than {rows} does",
         "by its hazards, {columns} tends to lie nearer {first} than {rows} does",
     )
-    wording = st.Wording(noun="excess of the columns' hazards over the rows'")
+    wording = st.Wording(noun="difference in hazards")
     formula = (
         r"\varphi_H=\dfrac{4}{\pi}\sum_{i<r}w_i\arctan(v_i/u_i)-1,\quad u_i=a_i(1-b_i),\quad "
         r"v_i=b_i(1-a_i),\quad w_i\propto u_i+v_i",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from squaretab.basics import Note
+from squaretab.basics import Note, Status
 from squaretab.errors import InputError
 from squaretab.inference.common import delta
 from squaretab.inference.common.applicability import failure, obstacle, require_list_lengths
@@ -25,6 +25,8 @@ from squaretab.results.estimates import CategoryEstimate, Estimate
 from squaretab.results.precision import checked_level, checked_methods, seed_of
 from squaretab.table.sampling import Sampling
 from squaretab.table.table import Table, as_table
+
+MAX_LEVEL = 1 - 1e-15  # with one degree of freedom, t's level would be rounded to 1
 
 
 def estimate_categories(
@@ -97,10 +99,10 @@ def category_estimates_of(
         # category measure gives each category its say by design.
         estimate = estimate_of(part, one, origin, (), level, seed)
         estimate = replace(estimate, params=params_of(measure), intervals=dict.fromkeys(methods))
-        if status:
-            estimate = replace(estimate, status=status, value=None, se=None, notes=tuple(notes))
-        else:
+        if status == "ok":
             estimate = _with_notes(estimate, notes)
+        else:
+            estimate = replace(estimate, status=status, value=None, se=None, notes=tuple(notes))
         if estimate.status == "ok":
             compute = partial(_with_intervals, estimate, part, one, sizes, seed)
             estimate = _without_point_bootstrap(result_or_note(estimate, compute, "The interval"))
@@ -110,15 +112,14 @@ def category_estimates_of(
 
 def _applicability(
     table: Table, measure: CategoryMeasure, origin: Origin | None
-) -> tuple[Any, list[Note]]:
-    """The status of every category if none can have a value, and the notes on the whole table."""
+) -> tuple[Status, list[Note]]:
+    """Whether any category can have a value, and the notes on the whole table."""
     if reason := obstacle(measure, table):
         return "not_applicable", [reason]
     try:
         with guarded():
-            return None, plain_notes(
-                measure.notes(read_only(table.probabilities), table.categories)
-            )
+            notes = measure.notes(read_only(table.probabilities), table.categories)
+            return "ok", plain_notes(notes)
     except PluginError as error:
         return "failed", [failure(measure, origin, error)]
 
@@ -165,7 +166,8 @@ def _with_intervals(
     counts = np.round(table.probabilities * size, 6)  # so that rounding cannot change the seed
     equivalent = _with_cells(table, Sampling(counts, size))
     t = delta.critical(estimate.level, sampling.effective_df)
-    request = replace(result, intervals={"calibrated": None}, level=math.erf(t / math.sqrt(2)))
+    level = min(math.erf(t / math.sqrt(2)), MAX_LEVEL)  # the one at which z equals t
+    request = replace(result, intervals={"calibrated": None}, level=level)
     calibrated = with_intervals(request, equivalent, one, seed)
     intervals = estimate.intervals | result.intervals | calibrated.intervals
     return replace(calibrated, intervals=intervals, level=estimate.level)

@@ -91,7 +91,7 @@ class OneCategory(Measure):
         self.whole, self.index = whole, index
         self.name, self.bounds = whole.name, bounds_of(whole, r)
         self.vectorised = whole.vectorised
-        self.uses_diagonal = whole.uses_diagonal or whole.one_against_rest
+        self.uses_diagonal = whole.uses_diagonal
         if method := own_interval_of(whole):
             self.own_interval = OwnInterval(method.name, self._own_limits)
 
