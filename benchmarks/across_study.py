@@ -63,9 +63,8 @@ def main():
             last = fit.parameters[-1]
             covers = last.lower <= 1 <= last.upper
             outcomes.append([fit.pvalue < 0.05, fit.against.pvalue < 0.05, covers])
-        print(
-            f"| {title} | {' | '.join(f'{x:.3f}' for x in np.mean(outcomes, axis=0))} |", flush=True
-        )
+        shares = " | ".join(f"{share:.3f}" for share in np.mean(outcomes, axis=0))
+        print(f"| {title} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":
