@@ -53,7 +53,7 @@ SCHEMES = {
 
 
 def main():
-    samples = int(sys.argv[1]) if sys.argv[1:] else 400
+    samples = int(sys.argv[1]) if sys.argv[1:] else 250
     print("| Sampling | Fit rejected | Constant association rejected | Coverage |")
     print("|---|--:|--:|--:|")
     for title, draw in SCHEMES.items():

@@ -112,11 +112,21 @@ def test_cells_that_are_zero_in_every_table_are_as_good_as_left_out():
     [
         [[[9, 3], [2, 8]], [[7, 0], [4, 6]]],
         [[[9, 3, 1], [2, 8, 3], [1, 2, 7]], [[5, 0, 0], [0, 6, 0], [0, 0, 4]]],
+        [[[5, 0, 0], [0, 6, 0], [0, 0, 4]], [[9, 3, 1], [2, 8, 3], [1, 2, 7]]],
     ],
 )
 def test_without_a_finite_maximum_there_are_no_scores(tables):
     fit = st.fit_across(tables, "unidiff")
     assert (fit.status, fit.parameters, codes(fit)) == ("undefined", (), {"no_maximum"})
+
+
+def test_with_a_negative_score_a_cell_that_is_always_zero_keeps_a_fit():
+    """It cannot tend to 0 in one table without growing in the other."""
+    tables = REVERSED.copy()
+    tables[:, 1, 2] = 0
+    fit = st.fit_across(tables, "unidiff")
+    assert (fit.expected[:, 1, 2] > 0).all() and scores(fit)[2] < 0
+    assert (fit.df, fit.against.df) == (16, 2)
 
 
 def test_a_first_table_with_little_or_no_association():

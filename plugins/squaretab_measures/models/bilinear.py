@@ -15,8 +15,9 @@ from squaretab_measures.models.newton import Likelihood
 
 
 class Bilinear(Likelihood):
-    """With b if `common`, and with φ ψ if `product`. θ holds each layer's a and φ, then each
-    cell's b and ψ.
+    """The model above, with b only if `common`, and φ ψ only if `product`.
+
+    θ holds each layer's a and φ, then each cell's b and ψ.
     """
 
     def __init__(
@@ -25,18 +26,20 @@ class Bilinear(Likelihood):
         super().__init__(observed, included)
         self.factors, self.common, self.product = factors, common, product
         self._margins = np.hstack(factors)
-        self._boundary = len(observed) * (self._margins.shape[1] + product)
+        self._layer_parameters = len(observed) * (self._margins.shape[1] + product)
 
     def split(self, theta: Array) -> tuple[Array, Array]:
         """Views of θ with a row for each layer, and for each cell. φ and ψ are the last columns."""
         layers, cells = self.observed.shape
         stack = theta.shape[:-1]
-        of_layers = theta[..., : self._boundary].reshape(*stack, layers, -1)
-        return of_layers, theta[..., self._boundary :].reshape(*stack, cells, -1)
+        of_layers = theta[..., : self._layer_parameters].reshape(*stack, layers, -1)
+        return of_layers, theta[..., self._layer_parameters :].reshape(*stack, cells, -1)
 
     def start(self) -> Array:
         """A θ that fits each factor's totals roughly, with φ and ψ at 0."""
-        theta = np.zeros(self._boundary + self.observed.shape[1] * (self.common + self.product))
+        theta = np.zeros(
+            self._layer_parameters + self.observed.shape[1] * (self.common + self.product)
+        )
         for _ in range(3):
             self.scale_to_totals(*self.split(theta), self.fitted(theta))
         return theta
@@ -90,7 +93,7 @@ class Bilinear(Likelihood):
             residuals = _orthogonal(residuals, in_cells, fitted.sum(axis=0))
             residuals = _orthogonal(residuals.T, in_layers, fitted.sum(axis=1)).T
             cross[:, -1, :, -1] -= residuals
-        cross = cross.reshape(self._boundary, -1)
+        cross = cross.reshape(self._layer_parameters, -1)
         return Information(by_layer @ in_cells, by_cell @ in_layers, cross, damping)
 
 

@@ -17,6 +17,8 @@ from squaretab_measures.models.information import Information
 MAX_STEPS = 150
 FIRST_DAMPING = 1e-3
 LEAST_DAMPING = 1e-12
+# How the damping changes after a full step, a halved one, and so on; the last, also after none.
+DAMPING_FACTORS = (0.03, 1, 10, 100)
 SETTLED_DAMPING = 1e-6  # above it, a step may be small only because it is damped
 NEGLIGIBLE_CHANGE = 1e-4  # of ln m or of an estimate, when θ changes by about 1
 
@@ -103,7 +105,8 @@ def ascend(likelihood: Likelihood, theta: Array, max_steps: int = MAX_STEPS) -> 
             information = likelihood.information(theta, fitted, max(damping, 1e-10))
         step = information.solve(gradient)
         settled = gradient @ step < likelihood.tolerance and damping <= SETTLED_DAMPING
-        for halvings in range(4):
+        for halvings, factor in enumerate(DAMPING_FACTORS):
+            next_damping = max(damping * factor, LEAST_DAMPING)
             moved = theta + step / 2**halvings
             moved_fit = likelihood.fitted(moved)
             moved_deviance = likelihood.deviance(moved_fit)
@@ -112,7 +115,7 @@ def ascend(likelihood: Likelihood, theta: Array, max_steps: int = MAX_STEPS) -> 
                 break
         if settled:
             return Ascent(theta, fitted, deviance, converged=True)
-        damping = max(damping * (10.0 ** (halvings - 1) if halvings else 0.03), LEAST_DAMPING)
+        damping = next_damping
     return Ascent(theta, fitted, deviance, converged=False)
 
 
@@ -127,11 +130,13 @@ class Limit:
         small = likelihood.nearly_vanished(ascent.fitted)
         holds_mass = (likelihood.included & ~small) * 1.0
         information = likelihood.information(self.theta, holds_mass, LEAST_DAMPING)
-        self._free = np.random.default_rng(0).standard_normal(len(self.theta))
-        change = holds_mass * likelihood.change(self.theta, self._free)
-        self._free -= information.solve(likelihood.score(self.theta, change))
+        self._free_direction = np.random.default_rng(0).standard_normal(len(self.theta))
+        change = holds_mass * likelihood.change(self.theta, self._free_direction)
+        self._free_direction -= information.solve(likelihood.score(self.theta, change))
 
-        self.vanished = small & (abs(likelihood.change(self.theta, self._free)) > NEGLIGIBLE_CHANGE)
+        self.vanished = small & (
+            abs(likelihood.change(self.theta, self._free_direction)) > NEGLIGIBLE_CHANGE
+        )
         self.fitted = np.where(self.vanished, 0, ascent.fitted)
         self.df = int((likelihood.included & ~self.vanished).sum()) - information.rank()
 
@@ -143,7 +148,7 @@ class Limit:
         `derivatives` has a row for each. Nothing is given unless the data determine them all.
         """
         sizes = np.linalg.norm(derivatives, axis=1)
-        if (abs(derivatives @ self._free) > NEGLIGIBLE_CHANGE * sizes).any():
+        if (abs(derivatives @ self._free_direction) > NEGLIGIBLE_CHANGE * sizes).any():
             return [], {}
         information = self._likelihood.information(self.theta, self.fitted, LEAST_DAMPING)
         directions = information.solve(derivatives.T).T
@@ -155,6 +160,7 @@ class Limit:
         return coefficients, gradients
 
     def notes(self, has_parameters: bool = True) -> list[st.Note]:
+        """On a boundary, or on why there are no parameters."""
         if has_parameters:
             return [ON_BOUNDARY] if self.vanished.any() else []
         return [INFINITE_PARAMETER if self.vanished.any() else UNIDENTIFIED]

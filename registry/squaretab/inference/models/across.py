@@ -127,11 +127,12 @@ def _test_against(
     try:
         solution = solve(sample.counts)
     except NoSolution:
-        return None, [
-            Note("no_nested_test", f"There is no test against {title}, which has no fit.")
-        ]
+        message = f"There is no test against {title}, which has no fit."
+        return None, [Note("no_nested_test", message)]
     g2 = deviance(sample.counts, solution.expected) - (wide.g2 or 0)
     df = solution.df - (wide.df or 0)
+    if ((solution.expected > 0) != (wide.expected > 0)).any():  # then the df count other cells
+        df = (solution.df_nominal or 0) - (wide.df_nominal or 0)
     if g2 < -1e-6 * max(wide.g2 or 0, 1):
         message = f"This fit is not the maximum: {title}, a special case, fits better."
         raise NoSolution("failed", Note("not_converged", message, warning=True))
