@@ -56,13 +56,12 @@ def arms():
     return View(st.analyse(tables, "net_change", **NO_METHODS))
 
 
-@pytest.mark.parametrize(("better", "sign"), [(None, -1), ("1", -1), ("2", 1)])
-def test_tables_share_one_direction(arms, better, sign):
-    scale = measures.scale_of(arms, arms.measures[0], "direction", better)
+def test_tables_share_the_direction_of_the_farthest(arms):
+    scale = measures.scale_of(arms, arms.measures[0], "direction")
     values = [reading.value for reading in measures.readings_of(arms, scale).values()]
-    assert values == pytest.approx([sign * -0.3, sign * 0.1])
+    assert values == pytest.approx([0.3, -0.1])
     (gap,) = comparisons.comparison_of(arms, scale).gaps
-    assert gap.higher == ("down" if sign < 0 else "up") and gap.size.value == pytest.approx(0.4)
+    assert gap.higher == "down" and gap.size.value == pytest.approx(0.4)
     assert 0 < gap.size.limits[0] < 0.4 < gap.size.limits[1] and gap.size.established
 
 

@@ -19,8 +19,7 @@ SHARE_MOVED = Topic(
 NET = Topic(
     "margins",
     "How much of that is net?",
-    sentence="net change makes up {net}, or {net_share} of what moved; the rest cancels out, as "
-    "categories both lose and gain",
+    sentence="the categories’ net gains total {net}, or {net_share} of what moved",
 )
 NET_SHARE = Topic(
     "measure", about=Dissimilarity, noun="net change as a share of the whole", verdicts=()

@@ -13,7 +13,7 @@ from squaretab_reports.content.page_one.facts.raters import rater_pairs
 from squaretab_reports.content.page_one.facts.scores import scores_of
 from squaretab_reports.content.page_one.outline import measures_of
 from squaretab_reports.content.page_one.sentences import numbers
-from squaretab_reports.content.page_one.sentences.measures import MeasureWords
+from squaretab_reports.content.page_one.sentences.measures import MeasureWords, compared_measures
 from squaretab_reports.content.page_one.sentences.phrasing import Phrasing, sentence, with_capital
 from squaretab_reports.document import Part, Picture, joined, plain, text
 from squaretab_reports.figures import forest, matrix, pairs, series, shares
@@ -46,7 +46,7 @@ def _picture(
 
 def _shares(phrasing: Phrasing) -> Picture | None:
     view, tables = phrasing.view, list(phrasing.tables)
-    compared = _compared_measures(phrasing) if len(tables) > 1 else []
+    compared = compared_measures(phrasing)[:MAX_PANELS] if len(tables) > 1 else []
     if view.is_series and len(tables) > 2 and compared:
         return _along_series(phrasing, compared)
     selection = ""
@@ -67,12 +67,6 @@ def _shares(phrasing: Phrasing) -> Picture | None:
         f"The shares on and off the diagonal in {listing(names)}.",
         partial(shares.draw, names, bars, panels),
     )
-
-
-def _compared_measures(phrasing: Phrasing) -> list[MeasureWords]:
-    topics = [topic for topic in phrasing.outline.topics if topic.compared]
-    measures = [MeasureWords.of(phrasing, topic) for topic in topics]
-    return [words for words in measures if words and words.readings][:MAX_PANELS]
 
 
 def _bars(phrasing: Phrasing, tables: Sequence[Table]) -> shares.Bars | None:

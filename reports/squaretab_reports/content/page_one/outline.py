@@ -8,6 +8,7 @@ from squaretab.writing import params_text
 from squaretab_reports.view import SYMMETRY, View
 
 MAX_CHOSEN_MEASURES = 4  # of those that the user chose, so many get a paragraph
+MAX_OF_A_FAMILY = 2
 
 
 @dataclass(frozen=True)
@@ -40,28 +41,26 @@ def measures_of(view: View, topic: Topic) -> list[MeasureInfo]:
 
 
 def _neutral_outline(view: View) -> Outline:
-    chosen = _named_measures(view)
-    asked_for_order = any(info.needs_order for info in chosen)
+    named = _named_measures(view)
+    asked_for_order = any(info.needs_order for info in named)
     ordered = all(_has_order(table, asked_for_order) for table in view.tables)
-    usable = [info for info in view.primary_measures if ordered or not info.needs_order]
-    if not chosen and view.settings.families:
-        chosen = usable[:MAX_CHOSEN_MEASURES]
-    elif not chosen:
-        chosen = _headline_measures(view, usable)
+    chosen = named or _default_measures(view, ordered)
+    symmetry = next((info for info in chosen if info.model.name == SYMMETRY), None)
 
     topics = [Topic("counts", "What do the counts show?")]
-    symmetry = next((info for info in chosen if info.model.name == SYMMETRY), None)
     for info in chosen:
         if info is symmetry:
             topics += _on_symmetry(view, info)
-        elif info.describes_only and info.name not in view.named_measures:
+        elif info.describes_only and not named:
             topics.insert(1, replace(_topic_for(info), heading=""))  # it only adds to the counts
         else:
             topics.append(_topic_for(info))
+    if symmetry is None and any(f.leading and f.model == SYMMETRY for f in view.analysis.findings):
+        topics.append(_verdict_on_symmetry(view))
     if by_category := view.analysis.category_measures[:MAX_CHOSEN_MEASURES]:
         about = [{info.name: info.params} for info in by_category]
         topics += [Topic("categories", "By category.", about), Topic("category_table", about=about)]
-    figure = "pairs" if len(view.tables) == 1 and _shows_imbalance(view, symmetry) else "shares"
+    figure = "pairs" if _shows_imbalance(view, symmetry) else "shares"
     return Outline(topics, Study.words, figure, ordered, view.settings.better)
 
 
@@ -75,12 +74,18 @@ def _named_measures(view: View) -> list[MeasureInfo]:
     return named[:MAX_CHOSEN_MEASURES]
 
 
-def _headline_measures(view: View, usable: Sequence[MeasureInfo]) -> list[MeasureInfo]:
-    """One that only describes repeats the counts of a lone table, but can compare several."""
-    headlines = [info for info in usable if info.wording.headline and view.applies(info)]
-    if len(view.tables) == 1:
-        headlines = [info for info in headlines if not info.describes_only]
-    return headlines or list(usable[:MAX_CHOSEN_MEASURES])
+def _default_measures(view: View, ordered: bool) -> list[MeasureInfo]:
+    """The headline measures, after the first of a family that the user put before symmetry's."""
+    usable = [info for info in view.primary_measures if ordered or not info.needs_order]
+    usable = [info for info in usable if view.applies(info)]
+    if len(view.tables) == 1:  # one that only describes repeats the counts, but can compare tables
+        usable = [info for info in usable if not info.describes_only]
+    headlines = [info for info in usable if info.wording.headline]
+    if not usable or (usable[0].model.name == SYMMETRY and usable[0] in headlines):
+        return headlines
+    family = [info for info in usable if info.family == usable[0].family]
+    first = [info for info in family if not info.describes_only][:MAX_OF_A_FAMILY]
+    return first + [info for info in headlines if info not in first]
 
 
 def _topic_for(info: MeasureInfo) -> Topic:
@@ -94,11 +99,15 @@ def _topic_for(info: MeasureInfo) -> Topic:
     )
 
 
-def _on_symmetry(view: View, info: MeasureInfo) -> Iterator[Topic]:
+def _verdict_on_symmetry(view: View) -> Topic:
     subject = "Is the table" if len(view.tables) == 1 else "Are the tables"
+    return Topic("model", f"{subject} symmetric?", [SYMMETRY])
+
+
+def _on_symmetry(view: View, info: MeasureInfo) -> Iterator[Topic]:
     has_verdict = any((table.name, SYMMETRY) in view.model_findings for table in view.tables)
     if has_verdict:
-        yield Topic("model", f"{subject} symmetric?", [SYMMETRY])
+        yield _verdict_on_symmetry(view)
     yield Topic(
         "measure",
         "How far from symmetry?",

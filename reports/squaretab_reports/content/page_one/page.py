@@ -17,7 +17,6 @@ from squaretab_reports.content.page_one.sentences import (
     scores,
     setting,
 )
-from squaretab_reports.content.page_one.sentences.measures import MeasureWords
 from squaretab_reports.content.page_one.sentences.phrasing import Phrasing
 from squaretab_reports.document import Block, Paragraph, Part, Text, joined, plain, strong
 from squaretab_reports.view import SYMMETRY, View
@@ -86,7 +85,7 @@ def _answers(phrasing: Phrasing) -> Iterator[Block]:
         parts = [part for topic in topics for part in SENTENCES[topic.facts](phrasing, topic)]
         yield from _paragraph(plain(phrasing.fill(topics[0].heading, phrasing.tables)), parts)
         if compared and any(topic is compared[-1] for topic in topics):
-            yield from _across_tables(phrasing, compared)
+            yield from _across_tables(phrasing)
 
 
 def _by_heading(topics: Sequence[Topic]) -> list[list[Topic]]:
@@ -98,11 +97,8 @@ def _by_heading(topics: Sequence[Topic]) -> list[list[Topic]]:
     return paragraphs
 
 
-def _across_tables(phrasing: Phrasing, topics: Sequence[Topic]) -> Iterator[Block]:
-    view = phrasing.view
-    shown = [words for topic in topics if (words := MeasureWords.of(phrasing, topic))]
-    if len({table.categories for table in view.tables}) > 1:  # a direction has no shared meaning
-        shown = [words for words in shown if words.topic.shown_as != "direction"]
+def _across_tables(phrasing: Phrasing) -> Iterator[Block]:
+    view, shown = phrasing.view, measures.compared_measures(phrasing)
     trends = [sentence for words in shown for sentence in comparisons.trend(words)]
     differences = [sentence for words in shown for sentence in comparisons.differences(words)]
     if view.analysis.study is None:

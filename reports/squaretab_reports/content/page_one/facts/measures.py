@@ -44,19 +44,14 @@ def _reciprocal(value: float) -> float:
     return 1 / value if value else math.inf
 
 
-def scale_of(view: View, info: MeasureInfo, shown_as: str, better: str | None) -> Scale:
-    """A direction is that in which a lone table went, so that its sentence needs no minus sign.
+def scale_of(view: View, info: MeasureInfo, shown_as: str) -> Scale:
+    """The page's direction is that of the farthest estimate, whose sentence then needs no minus.
 
-    Several tables share one: towards the better end, or else that of the farthest estimate.
     A measure that is shown with a direction is positive towards the last category.
     """
-    if shown_as != "direction":
-        return Scale(info, shown_as)
     values = [estimate.value for estimate in view.estimates(info) if estimate.value is not None]
-    farthest = max(values, key=abs, default=0)
-    if better is not None and (len(view.tables) > 1 or farthest == 0):
-        return Scale(info, shown_as, -1 if better == view.tables[0].categories[0] else 1)
-    return Scale(info, shown_as, -1 if farthest < 0 else 1)
+    is_turned = shown_as == "direction" and max(values, key=abs, default=0) < 0
+    return Scale(info, shown_as, -1 if is_turned else 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -99,10 +99,17 @@ def _among_several(words: MeasureWords, comparison: Comparison) -> Iterator[Text
             yield sentence("it ", _ranking(words, established))
     elif established:
         yield sentence(name, " ", _ranking(words, established))
+    elif _has_trend(words):  # which is a difference, even if no other test shows one
+        return
     elif test is not None:
         yield sentence("no difference between the tables is established in ", name, pvalue)
     elif any(gap.size.established is False for gap in comparison.gaps):
         yield sentence("no pair of tables is shown to differ in ", name)
+
+
+def _has_trend(words: MeasureWords) -> bool:
+    line = facts.trend_of(words.view, words.scale)
+    return line is not None and bool(line.slope.established)
 
 
 def _ranking(words: MeasureWords, gaps: Sequence[Gap]) -> str:

@@ -24,12 +24,12 @@ MAX_CELLS_LISTED = 3
 
 COUNTS = "{of_all}, {same} {same|lies|lie} on the diagonal and {different} off it"
 MARGINS = (
-    "from {rows} to {columns}, the total of {gainers} is up most, by {gain}, and that of {losers} "
-    "is down most, by {loss}"
+    "the total of {gainers} is larger in {columns} than in {rows} by {gain}, and that of {losers} "
+    "smaller by {loss}"
 )
 CELLS = "the largest {number|cell|cells} off the diagonal {number|is|are} {cells}"
 PAIRS = "the largest {number|excess|excesses} over a mirror cell {number|is|are} {cells}"
-PREVALENCE = "{commonest} takes up {commonest_share} of the totals"
+PREVALENCE = "the category {commonest} has {commonest_share} of the totals"
 
 
 def counts(phrasing: Phrasing, topic: Topic) -> Iterator[Text | Bullets]:
@@ -81,9 +81,7 @@ def margins(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
 
 
 def _each(table: Table, amount: float, categories: Sequence[int]) -> str:
-    words = numbers.amount_text(table, amount)
-    if words.endswith("%"):
-        words += " of the whole"
+    words = numbers.amount_of_whole(table, amount)
     return f"{words} each" if len(categories) > 1 else words
 
 
@@ -142,7 +140,8 @@ def _ranked(phrasing: Phrasing, template: str, table: Table, ranking: facts.Rank
 def _cell_text(phrasing: Phrasing, table: Table, cell: facts.Cell) -> Text:
     row, column = category_name(table, cell.row), category_name(table, cell.column)
     place = phrasing.fill(phrasing.words["cell"], [table], row=row, column=column)
-    count, mirror = (numbers.amount_text(table, x) for x in (cell.count, cell.mirror_count))
+    count = numbers.amount_of_whole(table, cell.count)
+    mirror = numbers.amount_text(table, cell.mirror_count)
     return text(place, f" ({count}, against {mirror} the other way)")
 
 

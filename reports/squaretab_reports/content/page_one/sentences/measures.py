@@ -28,7 +28,7 @@ class MeasureWords:
     def __init__(self, phrasing: Phrasing, topic: Topic, info: MeasureInfo) -> None:
         self.phrasing, self.view = phrasing, phrasing.view
         self.topic, self.info = topic, info
-        self.scale: Scale = facts.scale_of(self.view, info, topic.shown_as, phrasing.outline.better)
+        self.scale: Scale = facts.scale_of(self.view, info, topic.shown_as)
         self.format = numbers.format_for(self.scale, self.view.settings.report.decimals)
         self.readings = facts.readings_of(self.view, self.scale, topic.verdicts != ())
 
@@ -68,6 +68,15 @@ class MeasureWords:
         """The noun as the subject of a sentence. A proper name, as in Cohen's κ, needs no 'the'."""
         noun = self.noun(tables)
         return noun if plain(noun)[0].isupper() else text("the ", noun)
+
+
+def compared_measures(phrasing: Phrasing) -> list[MeasureWords]:
+    """Between tables with different categories, a direction has no shared meaning."""
+    are_alike = len({table.categories for table in phrasing.tables}) == 1
+    topics = [topic for topic in phrasing.outline.topics if topic.compared]
+    topics = [topic for topic in topics if are_alike or topic.shown_as != "direction"]
+    measures = [MeasureWords.of(phrasing, topic) for topic in topics]
+    return [words for words in measures if words and words.readings]
 
 
 def measure(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:

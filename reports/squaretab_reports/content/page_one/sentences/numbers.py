@@ -88,6 +88,12 @@ def amount_text(table: Table, amount: float) -> str:
     return share_text(amount / table.counts.sum())
 
 
+def amount_of_whole(table: Table, amount: float) -> str:
+    """As `amount_text`, where a bare share could be taken for one of something else."""
+    words = amount_text(table, amount)
+    return words if table.cells in ("counts", "amounts") else f"{words} of the whole"
+
+
 def amount_with_share(table: Table, amount: float) -> str:
     """'192 (96%)'."""
     is_tiny_sample = table.n is not None and table.n < MIN_SUBJECTS_FOR_PERCENT

@@ -142,7 +142,8 @@ class Phrasing:
         amount = getattr(splits[0], name)
         if name in ("same", "different") and has_diagonal(tables[0]):
             return numbers.amount_with_share(tables[0], amount)
-        return numbers.amount_text(tables[0], amount)
+        write = numbers.amount_of_whole if name == "net" else numbers.amount_text
+        return write(tables[0], amount)
 
     def _of_all(self, tables: Sequence[Table]) -> str:
         """'of 63 pairs', and its like for cells that are not counts."""
