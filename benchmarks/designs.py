@@ -29,6 +29,13 @@ def tilted(r, t):
     return p / p.sum()
 
 
+def drifting(ratio):
+    """A 4×4 in which each cell above the diagonal is `ratio` times its mirror image."""
+    i, j = np.indices((4, 4))
+    p = np.array([12, 5, 2, 1])[abs(i - j)] * (1 + np.sign(j - i) * (ratio - 1) / (ratio + 1))
+    return p / p.sum()
+
+
 def flat(r, stay=0.3, mixed=False):
     """Every pair splits 3:1: the same way, or if `mixed` in alternating directions."""
     i, j = np.indices((r, r))

@@ -1,39 +1,33 @@
-"""Measure the errors and the power of verdicts: the figures in docs/findings.md.
+"""Measure the size and the power of verdicts: the figures in docs/findings.md.
 
-    python benchmarks/verdict_study.py [--scale 1] [--only PART]
+    python benchmarks/verdict_study.py [--scale 1] [--only PART ...]
 
-It exits with 1 if a target is missed by more than twice the Monte Carlo error. It takes about
-seven minutes on one core.
+The leading verdict and the usual test see the same samples. It exits with 1 if a target is missed
+by more than twice the Monte Carlo error. It takes about a quarter of an hour on one core.
 """
 
 import argparse
 import sys
 import time
-from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import product
 from unittest import mock
 
 import numpy as np
+from scipy import stats
+from statsmodels.stats.inter_rater import cohens_kappa
 
 import squaretab as st
-from designs import DATA, dominant, flat, neighbours, tilted
+from designs import dominant, drifting, flat, neighbours, tilted, two_raters
 from squaretab.analysis import run
-from squaretab.findings import pvalues
+from squaretab.inference.models.evidence import standard_evidence, symmetry_model
 from squaretab.plugins.registry import default_registry
-from squaretab_measures.significance import exact_symmetry
 from surveys import SCHEMES, Clusters, table_of
 
-ALPHA = 0.05
-REGISTRY = default_registry()
-# The measures of symmetry and of the models that it implies.
-IMPLIED = [
-    name
-    for name, measure in REGISTRY.all("measure").items()
-    if measure.model
-    and "symmetry" in (measure.model.name, *REGISTRY.nested(measure.model).implied_by)
-]
+ALPHA, MAX_SIZE, MAX_POWER_LOSS = 0.05, 0.06, 0.03
 BARE = {"models": [], "tests": [], "joint": []}
 GROWING = np.geomspace(60, 3000, 12).round().astype(int)
+COMPARISONS = ("difference", "heterogeneity", "trend")
 
 
 @dataclass(frozen=True)
@@ -53,202 +47,315 @@ class Rate:
 
 
 def draw(rng, p, n):
-    return st.Table(rng.multinomial(n, p.ravel() / p.sum()).reshape(p.shape))
+    return rng.multinomial(n, p.ravel() / p.sum()).reshape(p.shape)
 
 
-def established(analysis, *claims):
-    return [f for f in analysis.findings if f.established and f.claim in claims]
+def leads(tables, measure, *claims, **options):
+    """Whether a leading claim of one of these kinds is established."""
+    findings = st.analyse(tables, measure, intervals="calibrated", **BARE, **options).findings
+    return any(f.leading and f.established and f.claim in claims for f in findings)
 
 
-def models_only(tables, *models):
-    return st.analyse(tables, "phi_s", intervals=[], models=models, tests=[])
+def beside_usual(label, samples, verdict, usual_pvalue, is_null=False):
+    own = np.array([verdict(sample) for sample in samples], dtype=float)
+    usual = np.array([usual_pvalue(sample) <= ALPHA for sample in samples], dtype=float)
+    if is_null:
+        yield Rate(f"size, {label} (usual: {usual.mean():.3f})", own, most=MAX_SIZE)
+    else:
+        label = f"power lost, {label} ({own.mean():.3f} against {usual.mean():.3f})"
+        yield Rate(label, usual - own, most=MAX_POWER_LOSS)
 
 
-def gate_opens(tables):
-    """Nothing that symmetry implies is established unless it is, so no interval is needed yet."""
-    found = established(models_only(tables, "symmetry"), "departure")
-    return any(f.model == "symmetry" for f in found)
+def discordant(counts):
+    return np.triu(counts, 1).sum(), np.tril(counts, -1).sum()
 
 
-def false_findings(rng, size):
-    """Whole analyses of samples from one symmetric population."""
-    for r, n in ((5, 500), (8, 150), (3, 60)):
-        for k, analyses in ((1, 2000), (6, 600), (12, 400)):
-            samples = [
-                [draw(rng, tilted(r, 0), n) for _ in range(k)] for _ in range(size(analyses))
-            ]
-            opened = list(map(gate_opens, samples))
-            label = f"{k} of grid({r}, 0), n = {n}"
-            yield Rate(f"any departure, {label}", opened, most=0.06)
-            if k > 1 and r == 5:
-                differ = [
-                    is_open and bool(established(st.analyse(tables, IMPLIED, **BARE), "difference"))
-                    for tables, is_open in zip(samples, opened, strict=True)
-                ]
-                yield Rate(f"any difference, {label}", differ, most=0.06)
+def mid_p_sign_test(counts):
+    b, c = discordant(counts)
+    return 2 * stats.binom.cdf(min(b, c), b + c, 0.5) - stats.binom.pmf(min(b, c), b + c, 0.5)
 
 
-def some_measure_departs(table):
-    """The likeliest first, since one is enough."""
-    for names in (["phi_s"], ["net_change", "phi_cum"], IMPLIED):
-        if any(f.measure for f in established(st.analyse(table, names, **BARE), "departure")):
-            return True
-    return False
+def net_changes(tables):
+    """Each table's net change, and its variance."""
+    b, c = np.array(list(map(discordant, tables))).T
+    n = np.array([table.sum() for table in tables])
+    return (b - c) / n, np.maximum(b + c - (b - c) ** 2 / n, 0.5) / n**2
 
 
-def power(rng, size):
-    populations = {
-        "2×2, 2 to 1": (np.array([[3, 2], [1, 3]]), 120),
-        "grid(4, 1)": (tilted(4, 1), 120),
-        "grid(8, 1)": (tilted(8, 1), 250),
-        "dominant(8, 0.5)": (dominant(8, 0.5), 160),
-        "flat(6), mixed": (flat(6, 0.4, mixed=True), 90),
-        "flat(6)": (flat(6, 0.4), 70),
-        "neighbours(8)": (neighbours(8), 200),
-    }
-    for name, (p, n) in populations.items():
-        tables = [draw(rng, p, n) for _ in range(size(400))]
-        with mock.patch.multiple(exact_symmetry, DRAWS=1999, MAX_OUTCOMES=10_000):
-            exact = np.array([st.run_test(t, "exact_symmetry").pvalue <= ALPHA for t in tables])
-        opened = np.array(list(map(gate_opens, tables)))
-        label = f"{name}, n = {n}"
-        yield Rate(f"power of the exact test, {label}", exact)
-        yield Rate("  less that of the verdict on symmetry", exact * 1 - opened, most=0.1)
-        few = slice(size(100))
-        starred = [o and some_measure_departs(t) for t, o in zip(tables[few], opened, strict=False)]
-        yield Rate("  less that of some measure's verdict", exact[few] * 1 - starred)
-    analyses = (st.analyse(table, "phi_s", **BARE) for table in tables)
-    stars = [a.finding(a.estimates[0]).established for a in analyses]
-    yield Rate(f"phi_s is established, {label}", stars, least=0.65)
-    papers = ["estrogen", "japan_1955", "japan_1975", "prices", "production", "vision"]
-    analysis = st.analyse([DATA / f"{name}.csv" for name in papers], "phi_s")
-    stars = [analysis.finding(estimate).established for estimate in analysis.estimates]
-    yield Rate("phi_s is established, the papers' tables together", [all(stars)], least=1)
+def weighted_regression(tables):
+    """The p-value of the net change's slope. For two tables, that is the z test."""
+    values, variances = net_changes(tables)
+    x = np.arange(len(tables)) - np.average(np.arange(len(tables)), weights=1 / variances)
+    return 2 * stats.norm.sf(abs(x @ (values / variances)) / np.sqrt(x @ (x / variances)))
+
+
+def cochrans_q(tables):
+    values, variances = net_changes(tables)
+    q = ((values - np.average(values, weights=1 / variances)) ** 2 / variances).sum()
+    return stats.chi2.sf(q, len(tables) - 1)
+
+
+def pairs(b, c):
+    return np.array([[1 - b - c, 2 * b], [2 * c, 1 - b - c]]) / 2
+
+
+def net_change(rng, size):
+    def verdict(table):
+        return leads(table, "net_change", "departure")
+
+    cases = [
+        ("drifting(2.4), n = 100", drifting(2.4), 100, False),
+        ("2×2, ten discordant", pairs(0.09, 0.01), 100, False),
+        ("neighbours(8), n = 80", neighbours(8), 80, False),
+        ("drifting(1), n = 100", drifting(1), 100, True),
+        ("2×2, ten discordant", pairs(0.05, 0.05), 100, True),
+        ("2×2, n = 15", pairs(0.25, 0.25), 15, True),
+    ]
+    for label, p, n, is_null in cases:
+        samples = [draw(rng, p, n) for _ in range(size(2000))]
+        yield from beside_usual(f"net change, {label}", samples, verdict, mid_p_sign_test, is_null)
+
+
+def comparisons(rng, size):
+    rising = np.geomspace(1 / 1.8, 1.8, 5)
+    cases = [
+        ("difference", [3.2, 1], [130, 130], weighted_regression),
+        ("difference", [1.7, 1 / 1.7], [130, 130], weighted_regression),
+        ("difference", [3.2, 1], [60, 400], weighted_regression),
+        ("difference", [2, 2], [130, 130], weighted_regression),
+        ("difference", [2, 2], [30, 300], weighted_regression),
+        ("trend", rising, [100] * 5, weighted_regression),
+        ("trend", 2 * rising, [50, 80, 100, 200, 400], weighted_regression),
+        ("trend", [2] * 5, [100] * 5, weighted_regression),
+        ("heterogeneity", [1, 2.8, 1, 1], [130] * 4, cochrans_q),
+        ("heterogeneity", [2] * 4, [130] * 4, cochrans_q),
+    ]
+    for claim, drifts, sizes, usual in cases:
+        is_null = len(set(drifts)) == 1
+        claims = COMPARISONS if is_null else [claim]  # the size is that of the whole question
+        samples = [
+            [draw(rng, drifting(drift), n) for drift, n in zip(drifts, sizes, strict=True)]
+            for _ in range(size(2000))
+        ]
+
+        def verdict(tables, claims=claims, series=claim == "trend"):
+            return leads(tables, "net_change", *claims, series=series)
+
+        label = f"{claim} of net change, drifts {np.round(drifts, 2).tolist()}, n = {sizes}"
+        yield from beside_usual(label, samples, verdict, usual, is_null)
+    yield from _odds_ratios(rng, size)
+
+
+def _odds_ratios(rng, size):
+    def verdict(tables):
+        return leads(tables, "paired_odds_ratio", "difference")
+
+    def chi_square(tables):
+        return stats.chi2_contingency(list(map(discordant, tables)), correction=False).pvalue
+
+    first = (0.27, 0.03)
+    for second in ((0.18, 0.12), first):
+        populations = pairs(*first), pairs(*second)
+        samples = [[draw(rng, p, 120) for p in populations] for _ in range(size(2000))]
+        samples = [s for s in samples if np.sum(list(map(discordant, s)), axis=0).all()]
+        label = f"difference of odds ratios, {first} against {second}"
+        yield from beside_usual(label, samples, verdict, chi_square, first == second)
+
+
+def kappa(rng, size):
+    even, skewed = np.full(5, 0.2), np.array([0.6, 0.3, 0.1])
+    cases = [
+        (even, 0.15, 80, "none"),
+        (even, 0.25, 80, "quadratic"),
+        (skewed, 0.2, 100, "none"),
+        (np.array([0.5, 0.5]), 0.35, 50, "none"),
+        (np.array([0.8, 0.2]), 0.3, 80, "none"),
+    ]
+    for (sizes, value, n, weights), is_null in product(cases, (False, True)):
+        samples = [draw(rng, two_raters(sizes, value * (not is_null)), n) for _ in range(size(1000))]
+
+        def verdict(table, weights=weights):
+            return leads(table, {"kappa": {"weights": weights}}, "departure")
+
+        def z_test(table, weights=weights):
+            return cohens_kappa(table, wt=None if weights == "none" else weights).pvalue_two_sided
+
+        label = f"kappa {value}, weights {weights}, margins {sizes.tolist()}, n = {n}"
+        yield from beside_usual(label, samples, verdict, z_test, is_null)
+
+
+def symmetry_rejected(table):
+    """The leading verdict on symmetry in one table, which needs no interval."""
+    return standard_evidence(table, symmetry_model(), seed=1).pvalue <= ALPHA
+
+
+def bowker(counts):
+    pairs_used = np.count_nonzero(np.triu(counts + counts.T, 1))
+    terms = (counts - counts.T) ** 2 / np.maximum(counts + counts.T, 1)
+    return stats.chi2.sf(terms.sum() / 2, max(pairs_used, 1))
+
+
+def symmetry(rng, size):
+    cases = [
+        ("drifting(2.4)", drifting(2.4), 100),
+        ("grid(4, 1)", tilted(4, 1), 120),
+        ("grid(8, 1)", tilted(8, 1), 250),
+        ("dominant(8, 0.5)", dominant(8, 0.5), 160),
+        ("flat(6), mixed", flat(6, 0.4, mixed=True), 90),
+        ("flat(6)", flat(6, 0.4), 70),
+        ("drifting(1)", drifting(1), 100),
+        ("grid(8, 0)", tilted(8, 0), 150),
+        ("grid(3, 0)", tilted(3, 0), 60),
+    ]
+    for (name, p, n), scale in product(cases, ("nominal", "ordinal")):
+        samples = [draw(rng, p, n) for _ in range(size(1000))]
+
+        def verdict(counts, scale=scale):
+            return symmetry_rejected(st.Table(counts, scale=scale))
+
+        label = f"symmetry, {name}, {scale}, n = {n}"
+        yield from beside_usual(label, samples, verdict, bowker, np.allclose(p, p.T))
+
+
+def established_falsely(analyses, p):
+    """Whether a false secondary claim is established, other than one that repeats a leading one."""
+    truth = st.analyse(1e6 * p / p.sum(), intervals=[], tests=[])
+    nulls = {info.name: info.null_value for info in truth.measures}
+    values = {e.measure: e.value for e in truth.estimates}
+    holding = {name for name, v in values.items() if v is not None and abs(v - nulls[name]) < 1e-7}
+    holding |= {fit.model for fit in truth.fits if fit.g2 is not None and fit.g2 < 1e-4}
+    for each in analyses:
+        leading = {f.pvalue for f in each.findings if f.leading}
+        secondary = [f for f in each.findings if f.established and f.pvalue not in leading]
+        yield any(f.claim != "departure" or (f.measure or f.model) in holding for f in secondary)
+
+
+def secondary(rng, size):
+    """Whole default analyses. Where there are several tables, they are of one population."""
+    cycle = np.eye(4) * 4 + 1 + 2 * np.roll(np.eye(4), 1, axis=1)
+    cases = [
+        ("equal cells", np.ones((4, 4)), 200),
+        ("drifting(1)", drifting(1), 100),
+        ("drifting(2.4)", drifting(2.4), 300),
+        ("a cycle", cycle, 300),
+    ]
+    for name, p, n in cases:
+        pool = [draw(rng, p, n) for _ in range(size(150))]
+        with remembered_estimates():
+            for tables, count in ((1, len(pool)), (2, size(150)), (6, size(50))):
+                chosen = (rng.choice(len(pool), tables, replace=False) for _ in range(count))
+                if tables == 1:
+                    chosen = ([k] for k in range(count))
+                analyses = (st.analyse([pool[k] for k in places]) for places in chosen)
+                outcomes = list(established_falsely(analyses, p))
+                yield Rate(f"any false secondary, {tables} of {name}, n = {n}", outcomes, most=0.05)
+
+
+def remembered_estimates():
+    """A context in which each table's estimates and fits are computed only once."""
+    known = {}
+
+    def remembering(compute):
+        def remembered(table, item, *arguments):
+            key = table.counts.tobytes(), compute, item.name
+            if key not in known:
+                known[key] = compute(table, item, *arguments)
+            result = replace(known[key], table=table.name)
+            if getattr(result, "test", None):
+                result = replace(result, test=replace(result.test, table=table.name))
+            return result
+
+        return remembered
+
+    return mock.patch.multiple(
+        run, estimate_of=remembering(run.estimate_of), fit_of=remembering(run.fit_of)
+    )
+
+
+def pooled(rng, pools, count, measure):
+    """Series of one table from each pool."""
+    with remembered_estimates():
+        for _ in range(count):
+            tables = [pool[rng.integers(len(pool))] for pool in pools]
+            yield st.analyse(tables, measure, series=True, **BARE)
+
+
+def differ(analysis):
+    return any(f.leading and f.established and f.claim in COMPARISONS for f in analysis.findings)
+
+
+def series(rng, size):
+    """Measures whose bias changes with n, and tables that share their clusters."""
+    populations = {"grid(4, 1)": tilted(4, 1), "grid(8, 1)": tilted(8, 1), "flat(6)": flat(6, 0.4)}
+    for (name, p), measure in product(populations.items(), ("phi_s", "phi", "dissimilarity")):
+        pools = [[draw(rng, p, n) for _ in range(size(20))] for n in GROWING]
+        outcomes = list(map(differ, pooled(rng, pools, size(250), measure)))
+        label = f"any comparison of {measure}, twelve of {name}, n = 60 to 3000"
+        yield Rate(label, outcomes, most=MAX_SIZE)
+    for measure in ("phi_s", "net_change"):
+        outcomes = [differ(_domains(rng, measure)) for _ in range(size(250))]
+        label = f"any comparison of {measure}, four domains that share 30 clusters"
+        yield Rate(label, outcomes, most=MAX_SIZE)
+    rising = [tilted(4, t) for t in np.linspace(0.6, 1.4, 6)]
+    slope = np.polyfit(range(6), [st.estimate(p, "phi_s").value for p in rising], 1)[0]
+    pools = [[draw(rng, p, 600) for _ in range(size(60))] for p in rising]
+    trends = [analysis.trends[0] for analysis in pooled(rng, pools, size(300), "phi_s")]
+    covered = [trend.low <= slope <= trend.high for trend in trends]
+    yield Rate("a true slope of phi_s is covered, six tables of 600", covered, least=0.93)
+    yield Rate("  and established", [trend.low > 0 for trend in trends])
+
+
+def _domains(rng, measure):
+    cell, weight, cluster = Clusters(30, 80, drift=0.9).subjects(rng, tilted(4, 1))
+    domain = rng.choice(4, len(cell), p=[0.1, 0.2, 0.3, 0.4])
+    parts = [domain == k for k in range(4)]
+    tables = [table_of(4, cell[k], weight[k], cluster[k], clusters=30) for k in parts]
+    return st.analyse(tables, measure, series=True, **BARE)
 
 
 def evidence(rng, size):
     """Sparse tables on which the model holds."""
     skewed = 0.6 ** np.arange(10)
-    drifting = tilted(12, 0) * np.where(np.triu(np.ones((12, 12)), 1), 10, 1)
+    lopsided = tilted(12, 0) * np.where(np.triu(np.ones((12, 12)), 1), 10, 1)
     cases = [
-        ("symmetry", "grid(5, 0)", tilted(5, 0), 100),
         ("symmetry", "grid(12, 0)", tilted(12, 0), 500),
+        ("marginal_homogeneity", "grid(8, 0)", tilted(8, 0), 100),
         ("diagonals_symmetry", "grid(12, 0)", tilted(12, 0), 500),
         ("quasi_symmetry", "grid(5, 0)", tilted(5, 0), 100),
         ("point_symmetry", "grid(12, 0)", tilted(12, 0), 2500),
-        ("conditional_symmetry", "12×12, Δ = 10", drifting, 300),
+        ("conditional_symmetry", "12×12, Δ = 10", lopsided, 300),
         ("independence", "10×10, skewed margins", np.outer(skewed, skewed), 200),
     ]
-    for model, name, p, n in cases:
-        analyses = [models_only(draw(rng, p, n), model) for _ in range(size(600))]
-        shown = [e.pvalue <= ALPHA for a in analyses for e in a.evidence if e.model == model]
-        yield Rate(f"evidence against {model}, {name}, n = {n}", shown, most=0.06)
-        yield Rate("  G² would give", [a.fits[0].pvalue <= ALPHA for a in analyses])
+    for name, population, p, n in cases:
+        model = default_registry().get("model", name).model
+        tables = [st.Table(draw(rng, p, n)) for _ in range(size(600))]
+        rejected = [standard_evidence(table, model, 1).pvalue <= ALPHA for table in tables]
+        yield Rate(f"evidence against {name}, {population}, n = {n}", rejected, most=MAX_SIZE)
 
 
 def designs(rng, size):
-    """Tests of true models under weights and clusters. Under 30 clusters a table is warned of."""
-    for scheme in SCHEMES:
-        most = 0.07 if getattr(scheme, "clusters", 30) >= 30 else np.inf
-        for r, samples in ((2, 600), (4, 500), (8, 100)):
-            p, found = tilted(r, 0), {}
-            for _ in range(size(samples)):
-                for name, rejected in _under_design(rng, scheme, p).items():
-                    found.setdefault(name, []).append(rejected)
-            for name, outcomes in found.items():
-                yield Rate(f"{name}, r = {r}, {scheme}", outcomes, most=most)
+    """True models under weights and clusters. Under 30 clusters a table is warned of."""
+    cases = [("symmetry", 2), ("symmetry", 4), ("global_symmetry", 4), ("marginal_homogeneity", 4)]
+    for scheme, (name, r) in product(SCHEMES, cases):
+        model = default_registry().get("model", name).model
+        tables = (scheme.sample(rng, tilted(r, 0)) for _ in range(size(600)))
+        rejected = [standard_evidence(table, model, 1).pvalue <= ALPHA for table in tables]
+        most = MAX_SIZE if getattr(scheme, "clusters", 30) >= 30 else np.inf
+        yield Rate(f"size, {name}, r = {r}, {scheme}", rejected, most=most)
 
 
-def _under_design(rng, scheme, p):
-    table = scheme.sample(rng, p)
-    if len(p) == 2:
-        return {"bowker": st.run_test(table, "bowker").pvalue <= ALPHA}
-    analysis = models_only(table, "symmetry")
-    independent = scheme.sample(rng, np.outer(p.sum(axis=1), p.sum(axis=0)))
-    return {
-        "fit of symmetry": analysis.fits[0].pvalue <= ALPHA,
-        "verdict on symmetry": analysis.finding(analysis.fits[0]).established,
-        "fit of independence": st.fit(independent, "independence").pvalue <= ALPHA,
-    }
-
-
-def pooled(rng, pools, analyses, measures, **options):
-    """Analyses of one table from each pool. Each table's intervals are simulated only once."""
-    known, estimate_of = {}, run.estimate_of
-
-    def remembered(table, measure, *arguments):
-        key = table.counts.tobytes(), measure.name
-        if key not in known:
-            known[key] = estimate_of(table, measure, *arguments)
-        return replace(known[key], table=table.name)
-
-    with mock.patch.object(run, "estimate_of", remembered):
-        for _ in range(analyses):
-            tables = [pool[rng.integers(len(pool))] for pool in pools]
-            yield st.analyse(tables, measures, **BARE, **options)
-
-
-def _across(label, analyses):
-    """Of the whole analysis; and of each measure, as if it had been the only one."""
-    anything, alone = [], Counter()
-    for analysis in analyses:
-        anything.append(bool(established(analysis, "trend", "heterogeneity", "difference")))
-        for trend, test in zip(analysis.trends, analysis.heterogeneity, strict=True):
-            if test.pvalue is not None:
-                both = [pvalues.from_interval(trend, 0), test.pvalue]
-                alone[test.measure] += pvalues.simes(both) <= ALPHA
-    yield Rate(f"any trend, heterogeneity or difference, {label}", anything, most=0.07)
-    ((worst, count),) = alone.most_common(1)
-    yield Rate(f"  the worst measure alone: {worst}", np.arange(len(anything)) < count, most=0.07)
-
-
-def series(rng, size):
-    few = ["phi_s", "phi", "phi_partial", "dissimilarity"]
-    cases = [("grid(4, 1)", tilted(4, 1), None), ("grid(8, 1)", tilted(8, 1), few)]
-    cases += [("flat(6)", flat(6, 0.4), few), ("grid(5, 0)", tilted(5, 0), few)]
-    for name, p, measures in cases:
-        pools = [[draw(rng, p, n) for _ in range(size(20))] for n in GROWING]
-        analyses = pooled(rng, pools, size(250), measures, series=True)
-        yield from _across(f"twelve of {name}, n = 60 to 3000", analyses)
-    pools = [[draw(rng, tilted(4, 1), n) for _ in range(size(40))] for n in (100, 500)]
-    differ = [bool(established(a, "difference")) for a in pooled(rng, pools, size(400), None)]
-    yield Rate("any difference, two of grid(4, 1), n = 100 and 500", differ, most=0.06)
-    yield from _across("four domains that share 30 clusters", _domains(rng, size(150)))
-    yield from _true_trend(rng, size)
-
-
-def _domains(rng, analyses):
-    scheme, p = Clusters(30, 80, drift=0.9), tilted(4, 1)
-    for _ in range(analyses):
-        cell, weight, cluster = scheme.subjects(rng, p)
-        domain = rng.choice(4, len(cell), p=[0.1, 0.2, 0.3, 0.4])
-        parts = [domain == k for k in range(4)]
-        tables = [table_of(4, cell[k], weight[k], cluster[k], clusters=30) for k in parts]
-        yield st.analyse(tables, ["phi_s", "net_change"], series=True, **BARE)
-
-
-def _true_trend(rng, size):
-    populations = [tilted(4, t) for t in np.linspace(0.6, 1.4, 6)]
-    slope = np.polyfit(range(6), [st.estimate(p, "phi_s").value for p in populations], 1)[0]
-    pools = [[draw(rng, p, 600) for _ in range(size(60))] for p in populations]
-    analyses = list(pooled(rng, pools, size(300), "phi_s", series=True))
-    covered = [a.trends[0].low <= slope <= a.trends[0].high for a in analyses]
-    yield Rate("a true slope of phi_s is covered, six tables of 600", covered, least=0.93)
-    yield Rate("  and established", [bool(established(a, "trend")) for a in analyses])
-
-
-PARTS = [false_findings, power, evidence, designs, series]
+PARTS = [net_change, comparisons, kappa, symmetry, secondary, series, evidence, designs]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--scale", type=float, default=1, help="multiplies the numbers of samples")
-    parser.add_argument("--only", choices=[part.__name__ for part in PARTS])
+    parser.add_argument("--only", nargs="+", choices=[part.__name__ for part in PARTS])
     given = parser.parse_args()
     missed = 0
     for seed, part in enumerate(PARTS):
-        if given.only in (None, part.__name__):
-            for rate in part(np.random.default_rng(seed), lambda n: max(round(n * given.scale), 2)):
+        if given.only is None or part.__name__ in given.only:
+            for rate in part(np.random.default_rng(seed), lambda n: max(round(n * given.scale), 6)):
                 print(rate, flush=True)
                 missed += rate.missed()
             print(f"({part.__name__} ends at {time.process_time():.0f} s)\n")
