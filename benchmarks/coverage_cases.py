@@ -9,12 +9,12 @@ from scipy.stats import norm, t
 
 import squaretab as st
 from surveys import population_of
-from value_only import Cramer, Kappa, Likeness, Odds
+from value_only import Cramer, Cycles, Kappa, Likeness, Odds
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "plugins" / "example"))
 from squaretab_example import PhiMH
 
-PLUGINS = {plugin.name: plugin for plugin in (Kappa(), Likeness(), Cramer(), Odds())}
+PLUGINS = {plugin.name: plugin for plugin in (Kappa(), Likeness(), Cramer(), Odds(), Cycles())}
 PLUGINS["example"] = PhiMH()
 PSI = ["phi_s", "phi_ps"]
 ROUNDING = 1e-12

@@ -114,7 +114,28 @@ def designs():
         Design("disagreement", DISAGREEMENT / 87, 87, only=("kappa", "plain_kappa")),
         Design("trial", DRUG / 29, 29),
         *agreement_designs(),
+        *null_designs(),
     ]
+
+
+def null_designs():
+    """On a model or just off it, where a test decides whether an interval holds its value."""
+    paired = ("net_change", "paired_odds_ratio", "phi", "phi_s", "dissimilarity", "matusita")
+    for b, c, n in ((0.05, 0.05, 100), (0.2, 0.2, 30), (0.12, 0.08, 100), (0.09, 0.01, 100)):
+        yield Design(f"2×2, {b} and {c} discordant", discordant_pairs(b, c), n, only=paired)
+    for r, n in ((4, 100), (8, 500)):
+        yield Design(f"grid r={r} t=0.12", tilted(r, 0.12), n, only=("phi_s", "dissimilarity"))
+    for sizes, kappa in product(([0.2] * 5, [0.6, 0.3, 0.1], [0.9, 0.1]), (0, 0.03)):
+        population = two_raters(np.array(sizes), kappa)
+        yield Design(f"margins {sizes}, kappa {kappa}", population, 80, only=("kappa",))
+    i, j = np.indices((4, 4))
+    quasi_symmetric = np.exp((j - i) * 2 / 3 - 0.3 * abs(j - i))
+    yield Design("quasi-symmetric", quasi_symmetric / quasi_symmetric.sum(), 300, only=("cycles",))
+
+
+def discordant_pairs(above, below):
+    """A 2×2 with these shares off the diagonal."""
+    return np.array([[1 - above - below, 2 * above], [2 * below, 1 - above - below]]) / 2
 
 
 def agreement_designs():

@@ -39,6 +39,22 @@ class Cramer(st.Measure):
         return np.minimum(terms.sum(axis=(-2, -1)) / (p.shape[-1] - 1), 1)
 
 
+class Cycles(st.Measure):
+    """How far the flows round each triangle of categories are from those the other way round."""
+
+    name = "cycles"
+    bounds = (0.0, 1.0)
+    model = st.Model("quasi_symmetry", "It has no model_fit, but a registered fitter.")
+    min_size = 3
+    vectorised = True
+
+    def value(self, p):
+        forwards = np.einsum("...ij,...jk,...ki->...ijk", p, p, p)
+        both = forwards + np.swapaxes(forwards, -1, -2)
+        gaps = (2 * forwards - both) ** 2 / np.where(both > 0, both, 1)
+        return gaps.sum(axis=(-3, -2, -1)) / both.sum(axis=(-3, -2, -1))
+
+
 class Odds(st.Measure):
     """The odds of a move above the diagonal to one below, which may be infinite."""
 

@@ -18,8 +18,9 @@ from scipy import stats
 from statsmodels.stats.inter_rater import cohens_kappa
 
 import squaretab as st
-from designs import dominant, drifting, flat, neighbours, tilted, two_raters
+from designs import discordant_pairs, dominant, drifting, flat, neighbours, tilted, two_raters
 from squaretab.analysis import run
+from squaretab.inference.intervals.own import own_evidence
 from squaretab.inference.models.evidence import standard_evidence, symmetry_model
 from squaretab.plugins.registry import default_registry
 from surveys import SCHEMES, Clusters, table_of
@@ -95,21 +96,17 @@ def cochrans_q(tables):
     return stats.chi2.sf(q, len(tables) - 1)
 
 
-def pairs(b, c):
-    return np.array([[1 - b - c, 2 * b], [2 * c, 1 - b - c]]) / 2
-
-
 def net_change(rng, size):
     def verdict(table):
         return leads(table, "net_change", "departure")
 
     cases = [
         ("drifting(2.4), n = 100", drifting(2.4), 100, False),
-        ("2×2, ten discordant", pairs(0.09, 0.01), 100, False),
+        ("2×2, ten discordant", discordant_pairs(0.09, 0.01), 100, False),
         ("neighbours(8), n = 80", neighbours(8), 80, False),
         ("drifting(1), n = 100", drifting(1), 100, True),
-        ("2×2, ten discordant", pairs(0.05, 0.05), 100, True),
-        ("2×2, n = 15", pairs(0.25, 0.25), 15, True),
+        ("2×2, ten discordant", discordant_pairs(0.05, 0.05), 100, True),
+        ("2×2, n = 15", discordant_pairs(0.25, 0.25), 15, True),
     ]
     for label, p, n, is_null in cases:
         samples = [draw(rng, p, n) for _ in range(size(2000))]
@@ -155,11 +152,18 @@ def _odds_ratios(rng, size):
 
     first = (0.27, 0.03)
     for second in ((0.18, 0.12), first):
-        populations = pairs(*first), pairs(*second)
+        populations = discordant_pairs(*first), discordant_pairs(*second)
         samples = [[draw(rng, p, 120) for p in populations] for _ in range(size(2000))]
         samples = [s for s in samples if np.sum(list(map(discordant, s)), axis=0).all()]
         label = f"difference of odds ratios, {first} against {second}"
         yield from beside_usual(label, samples, verdict, chi_square, first == second)
+
+
+def kappa_is_established(counts, weights):
+    """Where kappa's own test applies, that is the verdict, and no interval need be simulated."""
+    measure = default_registry().measure("kappa", {"weights": weights})
+    test = own_evidence(measure, st.Table(counts))
+    return test.pvalue <= ALPHA if test else leads(counts, measure, "departure")
 
 
 def kappa(rng, size):
@@ -170,18 +174,32 @@ def kappa(rng, size):
         (skewed, 0.2, 100, "none"),
         (np.array([0.5, 0.5]), 0.35, 50, "none"),
         (np.array([0.8, 0.2]), 0.3, 80, "none"),
+        (np.array([0.9, 0.1]), 0.3, 150, "none"),
+        (skewed, 0.3, 60, "linear"),
     ]
     for (sizes, value, n, weights), is_null in product(cases, (False, True)):
-        samples = [draw(rng, two_raters(sizes, value * (not is_null)), n) for _ in range(size(1000))]
+        samples = [
+            draw(rng, two_raters(sizes, value * (not is_null)), n) for _ in range(size(1000))
+        ]
 
         def verdict(table, weights=weights):
-            return leads(table, {"kappa": {"weights": weights}}, "departure")
+            return kappa_is_established(table, weights)
 
         def z_test(table, weights=weights):
             return cohens_kappa(table, wt=None if weights == "none" else weights).pvalue_two_sided
 
         label = f"kappa {value}, weights {weights}, margins {sizes.tolist()}, n = {n}"
         yield from beside_usual(label, samples, verdict, z_test, is_null)
+    yield from _kappa_without_independence(rng, size)
+
+
+def _kappa_without_independence(rng, size):
+    """Kappa is 0, but extreme ratings go together. The z test does not keep its size here."""
+    p = np.array([[3, 1, 3], [1, 6, 1], [3, 1, 3]])
+    samples = [draw(rng, p, 100) for _ in range(size(1000))]
+    own = [kappa_is_established(table, "quadratic") for table in samples]
+    usual = np.mean([cohens_kappa(t, wt="quadratic").pvalue_two_sided <= ALPHA for t in samples])
+    yield Rate(f"size, kappa 0 without independence (usual: {usual:.3f})", own)
 
 
 def symmetry_rejected(table):

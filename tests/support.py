@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from designs import tilted
+from squaretab.testing import checks
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = json.loads((ROOT / "tests/reference/published.json").read_text())
@@ -76,6 +77,11 @@ def net_shift():
     namespace = {"__name__": "notebook"}
     exec(NET_SHIFT, namespace)
     return namespace["NetShift"]
+
+
+def quick_checks(*measures):
+    """The kit without its simulation of coverage, which the coverage study does more fully."""
+    return [check for check in checks(*measures) if check.name != "coverage"]
 
 
 def codes(result):

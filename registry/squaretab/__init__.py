@@ -35,7 +35,7 @@ from squaretab.plugins.kinds import (
 from squaretab.plugins.measure import Measure, Rescaling
 from squaretab.plugins.model import Decomposition, Model
 from squaretab.plugins.multirater import MultiraterMeasure
-from squaretab.plugins.own_interval import OwnInterval
+from squaretab.plugins.own_interval import OwnInterval, OwnTest
 from squaretab.plugins.parameter import Parameter
 from squaretab.plugins.study import Study, Topic
 from squaretab.plugins.wording import Wording
@@ -81,6 +81,7 @@ __all__ = [
     "Outcome",
     "OutputError",
     "OwnInterval",
+    "OwnTest",
     "Pair",
     "Parameter",
     "Question",

@@ -5,8 +5,7 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.registry import default_registry
-from squaretab.testing import checks
-from support import A, codes, message, random_tables, standard_records
+from support import A, codes, message, quick_checks, random_tables, standard_records
 
 NAMES = ["gwet_ac", "scott_pi", "brennan_prediger"]
 
@@ -49,7 +48,7 @@ def test_values_with_scores_match_the_definition(name):
     "params", [{"weights": "quadratic"}, {"weights": "linear", "scores": "0,1,5"}]
 )
 def test_conformance_with_weights(name, params):
-    for check in checks(default_registry().measure(name, params)):
+    for check in quick_checks(default_registry().measure(name, params)):
         if check.name in ("bounds", "gradient", "stacks"):
             check()
 

@@ -9,10 +9,9 @@ from scipy import stats
 
 import squaretab as st
 from squaretab.plugins.registry import default_registry
-from squaretab.testing import checks
 from squaretab_example import PhiMH
 from squaretab_measures import DivergenceMeasure, GeometricDivergenceMeasure
-from support import TABLES, A, codes, message, random_tables
+from support import TABLES, A, codes, message, quick_checks, random_tables
 
 
 class Mirror(DivergenceMeasure):
@@ -92,7 +91,7 @@ def test_it_rebuilds_the_built_ins(name):
 
 
 @pytest.mark.parametrize(
-    "check", checks(ConditionalPartial, PartialDouble, PartialMargins, Distances), ids=str
+    "check", quick_checks(ConditionalPartial, PartialDouble, PartialMargins, Distances), ids=str
 )
 def test_conformance(check):
     check()

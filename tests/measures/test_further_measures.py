@@ -11,8 +11,7 @@ from statsmodels.stats.inter_rater import cohens_kappa
 
 import squaretab as st
 from squaretab.plugins.registry import default_registry
-from squaretab.testing import checks
-from support import FURTHER, ROOT, A, codes, message, random_tables
+from support import FURTHER, ROOT, A, codes, message, quick_checks, random_tables
 
 REFERENCE = json.loads((ROOT / "tests/reference/more_measures.json").read_text())
 COUNTS = {name: table["counts"] for name, table in REFERENCE["tables"].items()}
@@ -38,7 +37,9 @@ def test_values_from_other_packages(case):
     )
 
 
-@pytest.mark.parametrize("check", checks(*(measure(*variant) for variant in VARIANTS)), ids=str)
+@pytest.mark.parametrize(
+    "check", quick_checks(*(measure(*variant) for variant in VARIANTS)), ids=str
+)
 def test_conformance_with_other_parameters(check):
     check()
 

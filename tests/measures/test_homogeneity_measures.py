@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 import squaretab as st
-from squaretab.testing import checks
 from squaretab_measures import HarmonicDivergenceMeasure, imbalance
-from support import TABLES, codes, message, random_tables
+from support import TABLES, codes, message, quick_checks, random_tables
 
 
 @pytest.mark.parametrize(
@@ -129,5 +128,5 @@ def test_the_harmonic_mean():
     assert estimate.low == 0 < estimate.value < estimate.high
     counts[1, 0] = 7
     assert st.estimate(counts, HarmonicMirror).value == 0
-    for check in checks(HarmonicMirror):
+    for check in quick_checks(HarmonicMirror):
         check()

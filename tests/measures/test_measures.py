@@ -6,16 +6,15 @@ import pytest
 
 import squaretab as st
 from squaretab.plugins.registry import default_registry
-from squaretab.testing import checks
 from squaretab_example import PhiMH
-from support import MEASURES, TABLES, A, codes, message, random_tables
+from support import MEASURES, TABLES, A, codes, message, quick_checks, random_tables
 
 mp.mp.dps = 60
 REGISTERED = list(default_registry().all("measure").values())
 OTHER_DEGREES = [type(m)(lam=lam) for m in REGISTERED if hasattr(m, "lam") for lam in (-0.5, 1.5)]
 
 
-@pytest.mark.parametrize("check", checks(*REGISTERED, *OTHER_DEGREES, PhiMH), ids=str)
+@pytest.mark.parametrize("check", quick_checks(*REGISTERED, *OTHER_DEGREES, PhiMH), ids=str)
 def test_conformance(check):
     check()
 

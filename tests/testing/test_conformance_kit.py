@@ -11,7 +11,7 @@ import squaretab as st
 from squaretab.plugins.registry import default_registry
 from squaretab.testing import checks
 from squaretab.testing.advice import advice
-from support import NET_SHIFT, net_shift
+from support import NET_SHIFT, net_shift, quick_checks
 
 Sound = net_shift()
 
@@ -74,6 +74,11 @@ class Rescaling(Sound):
     rescales = st.Rescaling(Sound(), 2)
 
 
+class Coverage(Sound):
+    own_interval = st.OwnInterval("a wide interval", lambda counts, level: (-1, 1))
+    own_test = st.OwnTest("an eager test", lambda counts: 0.01)
+
+
 WRONG = {
     "bounds": Bounds,
     "gradient": Gradient,
@@ -85,12 +90,13 @@ WRONG = {
     "determinism": Determinism,
     "standard_error": StandardError,
     "rescaling": Rescaling,
+    "coverage": Coverage,
 }
 
 
 def failures(measure):
     found = {}
-    for check in checks(measure):
+    for check in checks(measure) if measure is Coverage else quick_checks(measure):
         try:
             check()
         except AssertionError as error:
@@ -111,7 +117,8 @@ def test_a_sound_plugin_passes_and_every_check_has_a_wrong_one():
     assert {check.name for check in checks("phi_s", "gamma")} == set(WRONG)
 
 
-def test_the_command(cli, write):
+def test_the_command(cli, write, monkeypatch):
+    monkeypatch.setattr("squaretab.testing.interval_check.MAX_SAMPLES", 1)
     run = cli("check net_shift --plugin", write(NET_SHIFT.replace("_symmetry", "_symetry"), "p.py"))
     assert run.code == 0 and "one letter from the registered 'global_symmetry'" in run.err
     run = cli("check net_shift --plugin", write(NET_SHIFT.replace("-1.0", "0.0"), "p.py"))

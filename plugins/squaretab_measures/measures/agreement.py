@@ -1,5 +1,6 @@
 """How often two ratings of the same subjects agree."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -16,6 +17,9 @@ COSTS_FORMULA = (
     r"d_{ij}=[i\neq j],\ \ e_{ij}\ \ \mathrm{or}\ \ e_{ij}^2,\quad "
     r"e_{ij}=|s_i-s_j|/(\max s-\min s),\quad s_i=i\ \mathrm{unless\ scores\ are\ given}"
 )
+# The z test of kappa is not used beyond these.
+MAX_SKEWNESS = 0.6  # of its statistic under independence
+MAX_ERROR_RATIO = 1.3  # of kappa's standard error to that under independence
 MEAN_MARGIN_FORMULA = r"m_i=\sum_j(p_{ij}+p_{ji})/2"
 
 
@@ -178,6 +182,33 @@ class Kappa(ChanceFromMargins):
 
     def model_fit(self, p: Array) -> Array:
         return nearby.independent(p)
+
+    @property
+    def own_test(self) -> st.OwnTest:
+        return st.OwnTest("z test of kappa", self._z_test)
+
+    def _z_test(self, counts: Array) -> float | None:
+        """With the error under independence (Fleiss, Cohen and Everitt, 1969).
+
+        There is none where a category is too rare for z to be normal, or where the ratings depend
+        on each other in a way that makes kappa vary much more than that error says.
+        """
+        n, cost = counts.sum(), self.costs(len(counts))
+        p = counts / n
+        x, y = p.sum(axis=1), p.sum(axis=0)
+        independent, by_chance = np.outer(x, y), x @ cost @ y
+        # Each subject's share in the disagreement by chance, less the observed one.
+        score = (cost @ y)[:, None] + x @ cost - cost - by_chance
+        variance = (independent * score**2).sum()
+        if not variance > 1e-12 * by_chance**2:  # one rating is constant, or nearly
+            return None
+        skewness = (independent * score**3).sum() / variance**1.5 / math.sqrt(n)
+        gradient = self.value_and_gradient(p)[1] * by_chance
+        own_variance = (p * gradient**2).sum() - (p * gradient).sum() ** 2
+        if abs(skewness) > MAX_SKEWNESS or own_variance > MAX_ERROR_RATIO**2 * variance:
+            return None
+        z = (by_chance - (cost * p).sum()) / math.sqrt(variance / n)
+        return math.erfc(abs(z) / math.sqrt(2))
 
 
 class GwetAC(ChanceFromScale):

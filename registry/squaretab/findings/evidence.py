@@ -42,7 +42,7 @@ class _Sources:
         self.of_measures: dict[tuple[str | None, str], Evidence] = {}
         model_of = {info.name: info.model.name for info in analysis.measures}
         for estimate in analysis.estimates:
-            if estimate.test is not None:
+            if estimate.test is not None and estimate.test.model:
                 self.of_measures.setdefault(
                     (estimate.table, model_of[estimate.measure]), estimate.test
                 )

@@ -46,6 +46,8 @@ class Measure:
         Declares that it is a multiple of another measure.
     own_interval : OwnInterval, optional
         An interval from the literature, to stand as its calibrated one.
+    own_test : OwnTest, optional
+        A test from the literature, to give its p-value.
     stands_for_model : bool, default False
         Declares that it has its `null_value` only where its model holds, so that the model's test
         decides whether its interval holds that value.
@@ -99,6 +101,7 @@ class Measure:
     wording: Any  # a Wording
     rescales: Any  # a Rescaling
     own_interval: Any  # an OwnInterval
+    own_test: Any  # an OwnTest
     stands_for_model: Any  # a bool
     compared_as_ratio: Any  # a bool
 

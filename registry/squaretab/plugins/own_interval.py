@@ -15,6 +15,7 @@ class OwnInterval:
 
     On a simple random sample it stands as the measure's calibrated interval, and decides its
     verdicts. Under weights or a design squaretab calibrates one by simulation, as for any measure.
+    The p-value is read from the limits, unless the measure has an `OwnTest` too.
 
     Parameters
     ----------
@@ -23,9 +24,6 @@ class OwnInterval:
     limits : callable
         Given the r×r counts and the confidence level, it returns (low, high); or None to have
         squaretab calibrate on this table.
-    pvalue : callable, optional
-        Given the counts, it returns the p-value against the measure's `null_value` of the test that
-        the interval inverts. Left out, the p-value is read from the limits.
     notes : callable, optional
         Given the counts and the level, it returns the `Note`s that go with the interval.
     references : str or sequence of str, optional
@@ -50,7 +48,6 @@ class OwnInterval:
     name: str
     limits: Callable[[Array, float], Any]
     _: KW_ONLY
-    pvalue: Callable[[Array], float] | None = None
     notes: Callable[[Array, float], Iterable[Note]] | None = None
     references: str | Sequence[str] = ()
 
@@ -58,6 +55,49 @@ class OwnInterval:
         if not (isinstance(self.name, str) and self.name and callable(self.limits)):
             raise InputError("st.OwnInterval needs a name, and a function that gives the limits")
         object.__setattr__(self, "references", tuple(map(str, as_texts(self.references))))
+
+
+@dataclass(frozen=True)
+class OwnTest:
+    """A test that a measure has its `null_value`, which it sets as its attribute `own_test`.
+
+    On a simple random sample it gives the measure's p-value, and the calibrated interval holds
+    `null_value` exactly when it does not reject.
+
+    Parameters
+    ----------
+    name : str
+        How a sentence names it, such as "the exact binomial test".
+    pvalue : callable
+        Given the r×r counts, it returns the p-value; or None where the test does not hold.
+
+    Examples
+    --------
+    >>> from scipy.stats import binomtest
+    >>> def exact_pvalue(counts):
+    ...     return binomtest(int(counts[0, 0]), int(np.trace(counts))).pvalue
+    >>> class Corners(st.Measure):
+    ...     name, bounds = "corners", (-1, 1)
+    ...     model = st.Model("equal_corners", "The diagonal's two cells are equal.")
+    ...     own_test = st.OwnTest("the exact binomial test", exact_pvalue)
+    ...
+    ...     def value(self, p):
+    ...         return p[0, 0] - p[1, 1]
+    >>> estimate = st.estimate([[5, 2], [1, 0]], Corners(), interval="calibrated")
+    >>> estimate.pvalue, estimate.low <= 0
+    (0.0625, True)
+    """
+
+    name: str
+    pvalue: Callable[[Array], float | None]
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and self.name and callable(self.pvalue)):
+            raise InputError("st.OwnTest needs a name, and a function that gives the p-value")
+
+
+def own_test_of(measure: Measure) -> OwnTest | None:
+    return None if measure.model is None else trait_of(measure, "own_test", OwnTest)
 
 
 def own_interval_of(measure: Measure) -> OwnInterval | None:

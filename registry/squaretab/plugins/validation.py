@@ -11,7 +11,7 @@ from dataclasses import astuple
 from squaretab.plugins.category_measure import CategoryMeasure
 from squaretab.plugins.measure import Measure, Rescaling, bounds_of, trait_of, wording_of
 from squaretab.plugins.model import Decomposition, Model
-from squaretab.plugins.own_interval import own_interval_of
+from squaretab.plugins.own_interval import own_interval_of, own_test_of
 
 
 def require_name(item: object) -> None:
@@ -39,6 +39,7 @@ def require_complete(measure: Measure) -> None:
     wording_of(measure)  # reading an optional trait raises if the trait is faulty
     trait_of(measure, "rescales", Rescaling)
     own_interval_of(measure)
+    own_test_of(measure)
 
     def require(met: bool, requirement: str) -> None:
         if not met:

@@ -69,7 +69,7 @@ class Estimate(Quantity, Displayed):
     pvalue : float or None
         Against the model's value. It comes with a calibrated interval, and agrees with it.
     test : Evidence or None
-        The test of the model, where that is what gave the p-value.
+        The measure's own test or its model's, where one of these gave the p-value.
     interval_method : str
         The name of the measure's own interval, where that stands as the calibrated one.
     df : int or None

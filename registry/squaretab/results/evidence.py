@@ -13,7 +13,7 @@ class Evidence:
     table : str or None
         The table's name.
     model, title : str
-        The model's name, and how a sentence names it.
+        The model's name, and how a sentence names it. Both are empty for a measure's own test.
     method : str
         The statistic and its reference distribution, in short: "G²", for example.
     statistic, df, pvalue : float

@@ -69,7 +69,7 @@ class Finding:
     interval : VerdictInterval or None
         For a measure's departure, difference or trend.
     test, exact_pvalue : str, float or None
-        Those of the Evidence, if a model's test gave the p-value.
+        Those of the Evidence, if a test gave the p-value.
 
     Examples
     --------

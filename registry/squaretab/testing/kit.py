@@ -10,7 +10,7 @@ from squaretab.plugins.guard import PluginError
 from squaretab.plugins.kinds import Fitter, HypothesisTest
 from squaretab.plugins.measure import Measure, Rescaling, trait_of
 from squaretab.plugins.registry import MeasureLike, Registry, default_registry
-from squaretab.testing import category_checks, measure_checks, method_checks
+from squaretab.testing import category_checks, interval_check, measure_checks, method_checks
 from squaretab.testing.probe import MeasureProbe, Probe
 
 Subject = Measure | Fitter | HypothesisTest
@@ -143,6 +143,7 @@ def _for_measure(measure: Measure) -> Applicability:
         measure_checks.determinism: True,
         measure_checks.standard_error: True,
         measure_checks.rescaling: trait_of(measure, "rescales", Rescaling) is not None,
+        interval_check.coverage: measure.model is not None,
     }
 
 

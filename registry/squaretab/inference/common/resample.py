@@ -29,7 +29,7 @@ class Interval:
     notes: tuple[Note, ...] = ()
     pvalue: float | None = None  # against the model's value
     method: str = ""  # the name of a measure's own interval
-    test: Evidence | None = None  # the model's test, if that gave the p-value
+    test: Evidence | None = None  # the test, if one gave the p-value
 
 
 def require_resampling(counts: Array) -> None:

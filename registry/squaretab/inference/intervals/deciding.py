@@ -1,7 +1,7 @@
 """The interval to decide by, called calibrated, and the p-value that cannot disagree with it.
 
-The limits are the measure's own if it brings some, and are otherwise simulated. Where a test of a
-model is also a test of the measure, that test decides whether they hold the model's value.
+The limits are the measure's own if it brings some, and are otherwise simulated. Where it brings a
+test, or a test of a model is also one of the measure, that decides if they hold its null value.
 """
 
 import math
@@ -16,7 +16,7 @@ from squaretab.inference.common.resample import Interval
 from squaretab.inference.intervals import null
 from squaretab.inference.intervals.calibrate import Observation, calibrated
 from squaretab.inference.intervals.effective import effective_sample
-from squaretab.inference.intervals.own import own_interval
+from squaretab.inference.intervals.own import own_evidence, own_interval
 from squaretab.inference.models import evidence
 from squaretab.inference.models.evidence import ModelPlugins
 from squaretab.plugins.measure import Measure
@@ -107,7 +107,9 @@ def _with_pvalue(
 def _test_of(
     measure: Measure, table: Table, seed: int, plugins: ModelPlugins, has_own_interval: bool
 ) -> Evidence | None:
-    """The test of a model that holds exactly when the measure has its null value, if one does."""
+    """Its own test; or that of a model which holds exactly when it has its null value."""
+    if own := own_evidence(measure, table):
+        return own
     if has_own_interval and not stands_for_model(measure):
         return None
     if evidence.has_one_discordant_pair(table) and _balances_the_pair(measure, table):

@@ -1,4 +1,4 @@
-"""Call the interval that a measure brings itself, and check what it gives."""
+"""Call the interval and the test that a measure brings itself, and check what they give."""
 
 import math
 
@@ -7,8 +7,9 @@ from squaretab.inference.common import evaluate
 from squaretab.inference.common.resample import Interval
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only, real_array
 from squaretab.plugins.measure import Measure
-from squaretab.plugins.own_interval import compared_as_ratio, own_interval_of
+from squaretab.plugins.own_interval import compared_as_ratio, own_interval_of, own_test_of
 from squaretab.results.base import Limits
+from squaretab.results.evidence import Evidence
 from squaretab.table.table import Table
 
 
@@ -32,17 +33,30 @@ def own_limits(measure: Measure, table: Table, level: float) -> Limits | None:
 
 
 def own_interval(measure: Measure, table: Table, level: float) -> Interval | None:
-    """The measure's own limits, with their p-value and their notes."""
+    """The measure's own limits, with their notes."""
     method, limits = own_interval_of(measure), own_limits(measure, table, level)
     if method is None or limits is None:
         return None
     with guarded():
-        pvalue = float(method.pvalue(_counts_of(table))) if method.pvalue else None
         notes = plain_notes(method.notes(_counts_of(table), level) if method.notes else ())
-    if pvalue is not None and not 0 <= pvalue <= 1:
-        raise PluginError(f"own_interval gave the p-value {pvalue:g}")
     centre = min(max(_finite_centre(measure, table), limits[0]), limits[1])
-    return Interval(*limits, centre, tuple(notes), pvalue, method.name)
+    return Interval(*limits, centre, tuple(notes), method=method.name)
+
+
+def own_evidence(measure: Measure, table: Table) -> Evidence | None:
+    """None if the measure brings no test, or none for this table or its sampling."""
+    test = own_test_of(measure)
+    if test is None or not table.sampling.simple:
+        return None
+    with guarded():
+        returned = test.pvalue(_counts_of(table))
+        if returned is None:
+            return None
+        pvalue = float(real_array(returned, (), "own_test"))
+    if not 0 <= pvalue <= 1:
+        raise PluginError(f"own_test gave the p-value {pvalue:g}")
+    name = test.name
+    return Evidence(table=table.name, model="", title="", method=name, pvalue=pvalue, test=name)
 
 
 def _finite_centre(measure: Measure, table: Table) -> float:
