@@ -85,8 +85,8 @@ def test_a_rare_finding():
     words = page_one(
         st.analyse(st.Table(matrix("191 4 / 4 1"), ["Absent", "Present"]), study="raters")
     )
-    assert "agree on 192 (96%)" in words and "Absent (98% of such ratings)" in words
-    assert "least on Present (20%)" in words and "unweighted κ is 0.179" in words
+    assert "agree on 192 (96%)" in words and "Absent (98% of 390 ratings)" in words
+    assert "least on Present (20% of 10 ratings)" in words and "unweighted κ is 0.179" in words
     assert "Present is rare (2.5% of the ratings)" in words and "AC1 is 0.958" in words
 
 
@@ -106,7 +106,7 @@ def test_four_raters():
                           intervals="wald")  # fmt: skip
     words = page_one(analysis)
     assert "Over all four raters and 90 subjects, Fleiss' kappa" in words
-    assert "lowest for Reader D" in words and len(words) < 1000
+    assert "lowest for Reader D" in words and len(words) < 1200
 
 
 def test_a_classifier():
@@ -129,7 +129,10 @@ def test_hectares():
     analysis = st.analyse(INVENTED / "land_cover.csv", study="flows", cells="amounts", unit="ha")
     words = page_one(analysis)
     assert "15,062.1 ha (14%) moved" in words and "net loss is that of Forest, 5,941.7 ha" in words
-    assert "from Forest to Pasture (5,120.3 ha, against 1,140.7 ha the other way)" in words
+    assert (
+        "from Forest to Pasture (5,120.3 ha, against 1,140.7 ha the other way: a net 3,979.6"
+        in words
+    )
     assert not re.search(DIRECTIONS + r"|% interval|established|\bp [=<]", words)
 
 

@@ -39,7 +39,8 @@ def test_rankings_own_up_to_ties():
     assert counts.commonest_cells(TABLE, 2) == counts.Ranking(
         [counts.Cell(1, 2, 15, 5), counts.Cell(0, 1, 10, 3)], more_tied=0
     )
-    assert counts.commonest_cells(TABLE, 3).more_tied == 1  # two cells hold 5
+    level = counts.commonest_cells(st.Table(matrix("9 4 1 / 4 9 0 / 0 4 9")), 1)
+    assert level == counts.Ranking([counts.Cell(0, 1, 4, 4)], more_tied=1)
     assert [cell.count for cell in counts.largest_excesses(TABLE, 9).cells] == [15, 10, 5]
     assert counts.largest_excesses(st.Table(matrix("1 2 / 2 1")), 3).cells == []
 

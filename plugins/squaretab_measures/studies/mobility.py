@@ -74,6 +74,7 @@ class Mobility(Study):
         "same": "immobile",
         "different": "mobile",
         "towards": "moved towards {category}",
+        "better_end": "the top",
         "better": "moved up",
         "worse": "moved down",
         "directions": "{earlier} {to_first} and {later} {to_last}",

@@ -8,6 +8,7 @@ from squaretab_measures.descriptions import MARGINAL_HOMOGENEITY
 from squaretab_measures.measures.agreement import Agreement, GwetAC, Kappa
 from squaretab_measures.measures.categories import SpecificAgreement
 from squaretab_measures.measures.margins import NetChange
+from squaretab_measures.measures.multirater import FleissKappa, KrippendorffAlpha, MultiraterGwetAC
 
 UNWEIGHTED_KAPPA = {Kappa: {"weights": "none"}}
 AC1 = {GwetAC: {"weights": "none"}}
@@ -30,8 +31,8 @@ COUNTS = (
     Topic(
         "categories",
         about=SpecificAgreement,
-        sentence="they agree most on {highest} ({high} of such ratings) and least on {lowest} "
-        "({low})",
+        sentence="they agree most on {highest} ({high} {high_of} {high_of|rating|ratings}) and "
+        "least on {lowest} ({low} {low_of} {low_of|rating|ratings})",
     ),
 )
 BIAS_ALONG_THE_SCALE = Topic(
@@ -64,10 +65,12 @@ BIAS_WITHOUT_ORDER = (
         "{losers} less often, by {loss}",
     ),
 )
-NEAR_MISSES = (
-    "without weights a near miss counts as a full disagreement, so these are not on the scale of "
-    "the pairs’ κ below"
-)
+OVERALL_FOR_AN_ORDER = [
+    {FleissKappa: {"weights": "quadratic"}},
+    {MultiraterGwetAC: {"weights": "quadratic"}},
+    {KrippendorffAlpha: {"metric": "ordinal"}},
+    *(FleissKappa, MultiraterGwetAC, KrippendorffAlpha),
+]
 RARE = "the category {rarest} is rare ({rarest_share} of the ratings), which holds κ down"
 COMMON = "the category {commonest} has {commonest_share} of the ratings, which holds κ down"
 
@@ -104,10 +107,10 @@ class Raters(Study):
         noun = "Cohen’s unweighted κ" if weights == "none" else f"Cohen’s κ with {weights} weights"
         if any(table.panel and len(table.panel.names) > 2 for table in tables):
             heading = "How well do they agree?"
-            remark = NEAR_MISSES if weights != "none" and "weights" not in params else ""
-            topic = Topic("overall_agreement", heading, self.question, noun=noun, sentence=remark)
-            self.page = [topic]
+            self.page = [Topic("overall_agreement", heading, self.question, noun=noun)]
             self.measures, self.figure = (UNWEIGHTED_KAPPA, Agreement), "matrix"
+            if weights == "quadratic" and not {"weights", "metric"} & set(params):
+                self.measures = (*self.measures, *OVERALL_FOR_AN_ORDER)
             return
         heading = "Is that more than chance?"
         page = [

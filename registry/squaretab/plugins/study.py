@@ -36,6 +36,7 @@ NEUTRAL_WORDS = MappingProxyType(
         "earlier": "{to_first}",
         "later": "{to_last}",
         "towards": "{columns} nearer {category}",
+        "better_end": "the better end",
         "better": "",
         "worse": "",
         "directions": (

@@ -14,18 +14,24 @@ from squaretab_reports.content.page_one.facts.scores import scores_of
 from squaretab_reports.content.page_one.outline import measures_of
 from squaretab_reports.content.page_one.sentences import numbers
 from squaretab_reports.content.page_one.sentences.measures import MeasureWords, compared_measures
-from squaretab_reports.content.page_one.sentences.phrasing import Phrasing, sentence, with_capital
+from squaretab_reports.content.page_one.sentences.phrasing import (
+    MAX_TABLES_LISTED,
+    Phrasing,
+    sentence,
+    with_capital,
+)
 from squaretab_reports.document import Part, Picture, joined, plain, text
 from squaretab_reports.figures import forest, matrix, pairs, series, shares
 from squaretab_reports.figures.drawing import Drawing
 from squaretab_reports.figures.labels import Title
-from squaretab_reports.words import STATUS_WORDS, bidi_isolated, capitalised
+from squaretab_reports.words import STATUS_WORDS, bidi_isolated, capitalised, count_text
 
 MAX_ROWS = 30  # of more tables, the two ends of the ranking are shown
 MAX_CATEGORY_ROWS = 15
 MAX_PAIRS = 6
 MAX_PANELS = 2
 MAX_MATRICES = 3
+MAX_NAME_BESIDE_SIZE = 8  # characters
 BOLD_PAIRS = "Bold pairs differ beyond chance, by the exact test with Holm’s adjustment."
 
 
@@ -60,13 +66,21 @@ def _shares(phrasing: Phrasing) -> Picture | None:
     panels = [_panel(words, tables) for words in compared]
     if not (bars or panels):
         return None
-    names = [view.name(table) for table in tables]
+    names = [_name_with_size(phrasing, table) for table in tables]
     whole = "the whole" if len(tables) == 1 else "each table"
     return _picture(
         [selection, f"Bars are shares of {whole}." if bars else "", _key_to_dots(panels)],
         f"The shares on and off the diagonal in {listing(names)}.",
         partial(shares.draw, names, bars, panels),
     )
+
+
+def _name_with_size(phrasing: Phrasing, table: Table) -> str:
+    """Of many tables the sentences give only ranges, and a share says little without its base."""
+    name = phrasing.view.name(table)
+    is_short = len(name) <= MAX_NAME_BESIDE_SIZE  # or cutting the label could cut the number
+    is_untold = len(phrasing.tables) > MAX_TABLES_LISTED and table.n is not None
+    return f"{name} (n = {count_text(table.n)})" if is_short and is_untold else name
 
 
 def _bars(phrasing: Phrasing, tables: Sequence[Table]) -> shares.Bars | None:
@@ -156,7 +170,7 @@ def _categories(phrasing: Phrasing) -> Picture | None:
 
 def _cells(phrasing: Phrasing) -> Picture | None:
     view, table = phrasing.view, phrasing.tables[0]
-    ranking = counts.commonest_cells(table, 2 * MAX_PAIRS)  # two may be each other's mirror
+    ranking = counts.commonest_cells(table, MAX_PAIRS)
     caption = "The largest cells off the diagonal, opposite their mirror images."
     return _back_to_back(phrasing, ranking, pictures.unequal_cells(view, table), caption)
 
@@ -174,21 +188,19 @@ def _back_to_back(
     table = phrasing.tables[0]
     if len(phrasing.tables) > 1 or len(table.counts) == 2 or not ranking.cells:
         return None
-    by_pair: dict[frozenset[int], counts.Cell] = {}
-    for cell in ranking.cells:
-        by_pair.setdefault(frozenset((cell.row, cell.column)), cell)
     bars = []
-    for cell in list(by_pair.values())[:MAX_PAIRS]:
+    for cell in ranking.cells:
         sizes = cell.count, cell.mirror_count
-        count, mirror_count = (numbers.amount_text(table, size) for size in sizes)
+        count, mirror_count = (numbers.bare_amount(table, size) for size in sizes)
         row, column = (bidi_isolated(table.categories[k]) for k in (cell.row, cell.column))
         differs = (cell.row, cell.column) in unequal
         link = phrasing.words["link"]
         bars.append(pairs.Pair(sizes, (count, mirror_count), (row, column), link, differs))
     naming = phrasing.fill("Each is named by {rows}, then {columns}.", [table])
+    unit = f"Numbers are in {table.unit}." if table.unit else ""
     key = BOLD_PAIRS if any(bar.established for bar in bars) else ""
     alternative = "Bars of cells and their mirror images."
-    return _picture([caption, naming, key], alternative, partial(pairs.draw, bars))
+    return _picture([caption, naming, unit, key], alternative, partial(pairs.draw, bars))
 
 
 # Results that span the tables

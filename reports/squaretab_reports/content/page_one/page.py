@@ -46,7 +46,7 @@ def blocks(view: View) -> Iterator[Block]:
     yield from notes.warnings(view, measures_shown(view), _models_shown(phrasing))
     if figure := figure_of(phrasing):
         yield figure
-    small_print = setting.small_print(view, has_verdicts=any(map(_gives_verdict, answers)))
+    small_print = setting.small_print(phrasing, has_verdicts=any(map(_gives_verdict, answers)))
     yield from _paragraph("", small_print, small=True)
 
 

@@ -5,7 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from squaretab import Difference, Finding, Table
-from squaretab_reports.content.page_one.facts.measures import Reading, Scale, reading_of
+from squaretab_reports.content.page_one.facts.measures import (
+    Reading,
+    Scale,
+    is_adjusted,
+    reading_of,
+)
 from squaretab_reports.view import View, results_of
 
 
@@ -22,6 +27,7 @@ class Gap:
 class Comparison:
     gaps: Sequence[Gap]  # one for each compared pair that has values, the widest first
     heterogeneity: Finding | None
+    adjusted: bool  # whether its p-value allows for other verdicts
 
     @property
     def established(self) -> list[Gap]:
@@ -32,10 +38,9 @@ def comparison_of(view: View, scale: Scale) -> Comparison:
     differences = results_of(view.analysis.differences, scale.info)
     gaps = filter(None, (_gap_of(view, difference, scale) for difference in differences))
     tests = results_of(view.analysis.heterogeneity, scale.info)
-    return Comparison(
-        gaps=sorted(gaps, key=lambda gap: -gap.size.value),
-        heterogeneity=view.finding(tests[0]) if tests else None,
-    )
+    finding = view.finding(tests[0]) if tests else None
+    adjusted = finding is not None and is_adjusted(finding, tests[0].pvalue)
+    return Comparison(sorted(gaps, key=lambda gap: -gap.size.value), finding, adjusted)
 
 
 def _gap_of(view: View, difference: Difference, scale: Scale) -> Gap | None:

@@ -120,8 +120,10 @@ def cell_at(table: Table, row: int, column: int) -> Cell:
 
 
 def commonest_cells(table: Table, most: int) -> Ranking:
-    """The largest cells off the diagonal."""
-    return _ranking(table, table.counts - np.diag(np.diag(table.counts)), most)
+    """The largest cells off the diagonal. Each carries its mirror image, which is not repeated."""
+    cells = table.counts
+    is_the_larger = (cells > cells.T) | np.triu(cells == cells.T, 1)
+    return _ranking(table, cells * is_the_larger, most)
 
 
 def largest_excesses(table: Table, most: int) -> Ranking:

@@ -66,6 +66,7 @@ class Reading:
     established: bool | None = None  # None if no verdict is given
     direction: int = 0  # of what is established, on the measure's own scale
     pvalue: float | None = None
+    adjusted: bool = False  # whether that allows for other verdicts
     test: str = ""
     exact_pvalue: float | None = None
 
@@ -109,19 +110,26 @@ def reading_of(
         elif not agrees:  # stored by a release whose verdicts kept no interval
             reading = replace(reading, limits=None)
         if with_verdict:
-            reading = _with_verdict(reading, finding)
+            reading = _with_verdict(reading, finding, result.pvalue)
     return _within_its_limits(reading, result.bias_corrected)
 
 
-def _with_verdict(reading: Reading, finding: Finding) -> Reading:
+def _with_verdict(reading: Reading, finding: Finding, unadjusted: float | None) -> Reading:
     return replace(
         reading,
         established=finding.established,
         direction=finding.direction,
         pvalue=finding.adjusted_pvalue,
+        adjusted=is_adjusted(finding, unadjusted),
         test=finding.test,
         exact_pvalue=finding.exact_pvalue,
     )
+
+
+def is_adjusted(finding: Finding, unadjusted: float | None) -> bool:
+    if finding.adjusted_pvalue is None or unadjusted is None:
+        return False
+    return not math.isclose(finding.adjusted_pvalue, unadjusted)
 
 
 def _excludes(limits: Limits | None, value: float) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from squaretab import Decomposition, Fit, Model, Table
+from squaretab_reports.content.page_one.facts.measures import is_adjusted
 from squaretab_reports.view import SYMMETRY, View
 
 # A share of the imbalance is given only if its standard error is at most this: within 25 points.
@@ -16,6 +17,7 @@ class ModelVerdict:
     title: str
     rejected: bool
     pvalue: float | None
+    adjusted: bool
     test: str
 
 
@@ -25,7 +27,8 @@ def verdict_on(view: View, table: Table, model: str) -> ModelVerdict | None:
         return None
     evidence = view.evidence.get((table.name, model))
     title = evidence.title if evidence else _described(view, model).title
-    return ModelVerdict(title, finding.established, finding.adjusted_pvalue, finding.test)
+    adjusted = is_adjusted(finding, evidence.pvalue if evidence else None)
+    return ModelVerdict(title, finding.established, finding.adjusted_pvalue, adjusted, finding.test)
 
 
 def _described(view: View, name: str) -> Model:

@@ -21,6 +21,16 @@ class Scores:
         """A negative score is the opposite pattern, so strength is the distance from 0."""
         return sorted(self.readings, key=lambda table: abs(self.readings[table].value))
 
+    @property
+    def close_to_weakest(self) -> list[Table]:
+        """Those whose score is within the weakest table's interval, or the other way round."""
+        weakest, *others = self.weakest_first
+        return [t for t in others if self._covers(t, weakest) or self._covers(weakest, t)]
+
+    def _covers(self, table: Table, other: Table) -> bool:
+        limits = self.readings[table].limits
+        return limits is not None and limits[0] <= self.readings[other].value <= limits[1]
+
 
 def scores_of(view: View, model: str) -> Scores | None:
     fit = next((fit for fit in view.analysis.fits_across if fit.model == model), None)

@@ -15,9 +15,9 @@ from squaretab_reports.content.page_one.sentences.phrasing import (
     sentence,
 )
 from squaretab_reports.document import Grid, Line, Text, quiet, text
-from squaretab_reports.words import capitalised, count_text, with_minus_sign
+from squaretab_reports.words import capitalised, count_text
 
-MAX_LINES = 10
+MAX_LINES = 14
 EXTREMES = "the {noun} is highest for {highest}, at {high}, and lowest for {lowest}, at {low}"
 CAPTION = "the totals and results of the {categories}"
 
@@ -45,8 +45,18 @@ def _extremes(phrasing: Phrasing, topic: Topic, table: Table, info: MeasureInfo)
     for number, names, extreme in (("high", "highest", max), ("low", "lowest", min)):
         value = extreme(values.values())
         terms[number] = form.write(value)[0]
-        terms[names] = category_names(table, (k for k in values if values[k] == value))
+        indices = [index for index in values if values[index] == value]
+        terms[names] = category_names(table, indices)
+        terms[f"{number}_of"] = _of_how_many(table, indices)
     return phrasing.fill(topic.sentence or EXTREMES, [table], **terms)
+
+
+def _of_how_many(table: Table, indices: Sequence[int]) -> str:
+    """'of 31': how often the rows and the columns together have these categories."""
+    if table.cells != "counts":
+        return "of such"
+    balances = balances_of(table)
+    return f"of {count_text(sum(balances[k].in_rows + balances[k].in_columns for k in indices))}"
 
 
 def category_table(phrasing: Phrasing, topic: Topic) -> Iterator[Grid]:
@@ -127,10 +137,7 @@ def _sums(phrasing: Phrasing, table: Table, with_flows: bool) -> dict[str, str]:
 
 def _sum_text(table: Table, balance: Balance, attribute: str) -> str:
     amount = getattr(balance, attribute)
-    if table.cells in ("counts", "amounts"):
-        words = with_minus_sign(count_text(round(amount, 6)))
-    else:
-        words = numbers.amount_text(table, amount)
+    words = numbers.bare_amount(table, amount)
     return f"+{words}" if attribute == "net" and amount > 0 else words
 
 

@@ -91,7 +91,11 @@ def _gap_text(words: MeasureWords, gap: Gap) -> str:
 def _among_several(words: MeasureWords, comparison: Comparison) -> Iterator[Text]:
     name, test = words.name(words.phrasing.tables), comparison.heterogeneity
     established = comparison.established
-    pvalue = numbers.in_brackets(numbers.test_text("", test.adjusted_pvalue if test else None))
+    pvalue = ""
+    if test is not None:
+        pvalue = numbers.in_brackets(
+            numbers.test_text("", test.adjusted_pvalue, comparison.adjusted)
+        )
     if test is not None and test.established:
         unplaced = "" if established else ", though no one pair is shown to differ"
         yield sentence(name, f" varies between the tables{pvalue}{unplaced}")

@@ -106,7 +106,7 @@ def pairs(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
         if len(table.counts) == 2 or (may_be_chance and len(phrasing.tables) > 1):
             continue
         ranking = facts.largest_excesses(table, most)
-        if clause := _ranked(phrasing, topic.sentence or PAIRS, table, ranking):
+        if clause := _ranked(phrasing, topic.sentence or PAIRS, table, ranking, net=True):
             yield phrasing.about([table], clause, "; this may be chance" if may_be_chance else "")
 
 
@@ -124,10 +124,12 @@ def _established_pairs(phrasing: Phrasing, verdicts: Sequence[str], table: Table
     return phrasing.fill(verdicts[0], [table], cells=joined(names), number=str(len(unequal)))
 
 
-def _ranked(phrasing: Phrasing, template: str, table: Table, ranking: facts.Ranking) -> Text:
+def _ranked(
+    phrasing: Phrasing, template: str, table: Table, ranking: facts.Ranking, net: bool = False
+) -> Text:
     if not ranking.cells:
         return ()
-    names = [_cell_text(phrasing, table, cell) for cell in ranking.cells]
+    names = [_cell_text(phrasing, table, cell, net) for cell in ranking.cells]
     clause = phrasing.fill(template, [table], cells=joined(names), number=str(len(names)))
     if not ranking.more_tied:
         return clause
@@ -137,12 +139,14 @@ def _ranked(phrasing: Phrasing, template: str, table: Table, ranking: facts.Rank
     return text(clause, f", level with {others}")
 
 
-def _cell_text(phrasing: Phrasing, table: Table, cell: facts.Cell) -> Text:
+def _cell_text(phrasing: Phrasing, table: Table, cell: facts.Cell, net: bool = False) -> Text:
     row, column = category_name(table, cell.row), category_name(table, cell.column)
     place = phrasing.fill(phrasing.words["cell"], [table], row=row, column=column)
     count = numbers.amount_of_whole(table, cell.count)
-    mirror = numbers.amount_text(table, cell.mirror_count)
-    return text(place, f" ({count}, against {mirror} the other way)")
+    amounts = f"{count}, against {numbers.amount_text(table, cell.mirror_count)} the other way"
+    if net and cell.mirror_count:
+        amounts += f": a net {numbers.amount_text(table, cell.count - cell.mirror_count)}"
+    return text(place, f" ({amounts})")
 
 
 def prevalence(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:

@@ -8,6 +8,7 @@ from squaretab_reports.content.page_one.facts.models import Cause, ModelVerdict
 from squaretab_reports.content.page_one.sentences import numbers
 from squaretab_reports.content.page_one.sentences.phrasing import Phrasing
 from squaretab_reports.document import Text
+from squaretab_reports.view import SYMMETRY
 from squaretab_reports.words import group_by, p_phrase, p_text, range_text
 
 VERDICTS = (
@@ -38,17 +39,18 @@ def model(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
 def _grounds(verdicts: Sequence[ModelVerdict]) -> str:
     """' (exact test, p = 0.012)'. The verdicts all go the same way."""
     pvalues = [verdict.pvalue for verdict in verdicts if verdict.pvalue is not None]
+    adjusted = any(verdict.adjusted for verdict in verdicts)
     if not pvalues:
         return ""
     if len(verdicts) == 1:
-        return numbers.in_brackets(numbers.test_text(verdicts[0].test, pvalues[0]))
+        return numbers.in_brackets(numbers.test_text(verdicts[0].test, pvalues[0], adjusted))
     if len(set(map(p_phrase, pvalues))) == 1:
-        pvalue = f"each {p_phrase(pvalues[0])}"
+        bound = p_phrase(pvalues[0])
     elif verdicts[0].rejected:
-        pvalue = f"each p\xa0≤\xa0{p_text(max(pvalues))}"
+        bound = f"p\xa0≤\xa0{p_text(max(pvalues))}"
     else:
-        pvalue = f"each p\xa0≥\xa0{p_text(min(pvalues))}"
-    return numbers.in_brackets(pvalue)
+        bound = f"p\xa0≥\xa0{p_text(min(pvalues))}"
+    return numbers.in_brackets(f"each adjusted {bound}" if adjusted else f"each {bound}")
 
 
 def causes(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
@@ -61,6 +63,9 @@ def causes(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
         shares = range_text([cause.share for cause in in_tables.values()], numbers.share_text)
         clause = f"{name} takes up {shares} of the imbalance (by G²)"
         yield phrasing.about(list(in_tables), clause, _rest(phrasing, in_tables))
+        unbalanced = [table for table in phrasing.tables if phrasing.view.rejected(table, SYMMETRY)]
+        if unclear := [table for table in unbalanced if table not in in_tables]:
+            yield phrasing.about(unclear, "that share cannot be told")
 
 
 def _rest(phrasing: Phrasing, causes: Mapping[Table, Cause]) -> str:

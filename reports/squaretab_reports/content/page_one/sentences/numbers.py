@@ -79,13 +79,17 @@ def share_text(share: float) -> str:
     return PERCENT.write(share)[0].replace(".0%", "%")
 
 
-def amount_text(table: Table, amount: float) -> str:
-    """A count, or an amount in its unit. Weights and shares count nobody, so they give a share."""
-    if table.cells == "counts":
-        return count_text(round(amount, 2))
-    if table.cells == "amounts":
-        return f"{count_text(round(amount, 6))}\xa0{table.unit}".strip("\xa0")
+def bare_amount(table: Table, amount: float) -> str:
+    """A count or an amount. Weights and shares count nobody, so they give a share."""
+    if table.cells in ("counts", "amounts"):
+        return with_minus_sign(count_text(round(amount, 6)))
     return share_text(amount / table.counts.sum())
+
+
+def amount_text(table: Table, amount: float) -> str:
+    """With its unit, if it has one."""
+    number = bare_amount(table, amount)
+    return f"{number}\xa0{table.unit}" if table.cells == "amounts" and table.unit else number
 
 
 def amount_of_whole(table: Table, amount: float) -> str:
@@ -109,7 +113,7 @@ def value_and_details(reading: Reading, form: Format) -> tuple[str, str]:
     if limits:
         method = "" if reading.method == "calibrated" else f"{METHOD_NAMES[reading.method]} "
         details.append(f"{level_text(reading.level)} {method}interval {limits[0]} to {limits[1]}")
-    details.append(test_text(reading.test, reading.pvalue))
+    details.append(test_text(reading.test, reading.pvalue, reading.adjusted))
     if reading.exact_pvalue is not None:
         details.append(f"exact {p_phrase(reading.exact_pvalue)}")
     return value, in_brackets(*details)
@@ -120,14 +124,17 @@ def level_text(level: float) -> str:
     return Format(1, 100, suffix="%", landmarks=(1,)).write(level)[0].replace(".0%", "%")
 
 
-def test_text(test: str, pvalue: float | None) -> str:
+def test_text(test: str, pvalue: float | None, adjusted: bool) -> str:
     """The p-value, after the name of its test if that is known."""
-    if pvalue is None or not test:
-        return p_phrase(pvalue)
+    if pvalue is None:
+        return ""
+    phrase = f"adjusted {p_phrase(pvalue)}" if adjusted else p_phrase(pvalue)
+    if not test:
+        return phrase
     first_word = test.split()[0]
     if first_word.istitle() and first_word.isalpha():  # a title's capital, and no person's name
         test = test[0].lower() + test[1:]
-    return f"{test}, {p_phrase(pvalue)}"
+    return f"{test}, {phrase}"
 
 
 def in_brackets(*parts: str) -> str:

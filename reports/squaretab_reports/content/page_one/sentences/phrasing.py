@@ -24,6 +24,7 @@ Terms = Mapping[str, Part | None]
 
 # {name}, or {name|is|are} for a word that agrees with the number that it stands for.
 PLACEHOLDER = re.compile(r"\{(\w+)(?:\|([^|{}]*)\|([^|{}]*))?\}")
+JUST_ONE = re.compile(r"(of )?1( |$)")
 MAX_LABEL_WIDTH = 200  # points
 MAX_TABLES_LISTED = 4
 # Without quotation marks, "None grew most" and "No is rare" would say something else.
@@ -43,7 +44,7 @@ def fill_template(template: str, terms: Terms) -> Text:
         if term is None:
             return ()
         if singular is not None:
-            term = singular if plain(text(term)).split(" ")[0] == "1" else plural
+            term = singular if JUST_ONE.match(plain(text(term))) else plural
         parts += [template[position : match.start()], term]
         position = match.end()
     return text(*parts, template[position:])
@@ -149,7 +150,7 @@ class Phrasing:
         """'of 63 pairs', and its like for cells that are not counts."""
         sizes = [table.n for table in tables if table.n is not None]
         if len(tables) > 1:
-            size = f" (n\xa0=\xa0{range_text(sizes, count_text)})" if sizes else ""
+            size = f" (n\xa0=\xa0{range_text(sizes, count_text)} each)" if sizes else ""
             return f"across the {number_in_words(len(tables))} tables{size}"
         (table,) = tables
         if table.cells == "amounts":

@@ -37,8 +37,6 @@ def overall_agreement(phrasing: Phrasing, topic: Topic) -> Iterator[Text | Bulle
             name = estimates[0].stratum or str(estimates[0].table)
             items.append(text(strong(f"{name}."), " ", _over_all_raters(phrasing, estimates)))
         yield Bullets(items)
-    if strata and topic.sentence:
-        yield sentence(phrasing.fill(topic.sentence, phrasing.tables))
     words = MeasureWords.of(phrasing, topic)
     pairs = list(rater_pairs(view, words.info))[:MAX_STRATA] if words else []
     if words and pairs:
@@ -50,14 +48,19 @@ def _over_all_raters(phrasing: Phrasing, estimates: Sequence[Any]) -> Text:
     view = phrasing.view
     form = numbers.Format(view.settings.report.decimals)
     infos = view.analysis.multirater_measures
-    clauses = []
-    for estimate, info in zip(estimates, infos, strict=True):
+    clauses: list[str] = []
+    further: list[str] = []  # measures that were named already, at another setting
+    for index, (estimate, info) in enumerate(zip(estimates, infos, strict=True)):
         reading = plain_reading(view, estimate)
         value, details = numbers.value_and_details(reading, form) if reading else ("undefined", "")
-        clauses.append(f"{_name(info)} is {value}{details}")
+        if any(earlier.name == info.name for earlier in infos[:index]):
+            further.append(f"{_name(info)} is {value}")
+        else:
+            clauses.append(f"{_name(info)} is {value}{details}")
     raters = number_in_words(len(estimates[0].raters))
     subjects = f"{count_text(estimates[0].n)} {phrasing.words['subjects'] or 'subjects'}"
-    return sentence(f"over all {raters} raters and {subjects}, {listing(clauses)}")
+    first = sentence(f"over all {raters} raters and {subjects}, {listing(clauses)}")
+    return text(first, " ", sentence(listing(further))) if further else first
 
 
 def _name(info: MeasureInfo) -> str:

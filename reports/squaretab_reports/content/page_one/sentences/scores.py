@@ -35,6 +35,9 @@ def scores(phrasing: Phrasing, topic: Topic) -> Iterator[Text]:
         yield sentence(
             phrasing.fill(template, phrasing.tables, lowest=ranked[0], highest=ranked[-1])
         )
+        if close := facts.close_to_weakest:
+            rivals = phrasing.view.list_tables(close)
+            yield sentence(f"the score in {ranked[0]} is not clearly apart from that in {rivals}")
     yield _values(phrasing, topic, facts)
     if opposite := [table for table, reading in facts.readings.items() if reading.value < 0]:
         yield phrasing.about(opposite, "the score is negative: the pattern is reversed")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from squaretab_reports.content import sampling
+from squaretab_reports.content.page_one.sentences.measures import MeasureWords
 from squaretab_reports.content.page_one.sentences.phrasing import (
     Phrasing,
     category_name,
@@ -49,7 +50,7 @@ def _categories(phrasing: Phrasing) -> Text:
     better = ""
     if phrasing.outline.better is not None and phrasing.outline.ordered:
         end = category_name(table, table.categories.index(phrasing.outline.better))
-        better = f"the better or higher end is {end}"
+        better = f"{phrasing.words['better_end']} is {end}"
     if size == 2:
         return sentence(better)
     start = f"the {number_in_words(size)} {noun}"
@@ -62,18 +63,34 @@ def _categories(phrasing: Phrasing) -> Text:
     return sentence(f"{start} {verb} {', '.join(names)}", better and f"; {better}")
 
 
-def small_print(view: View, has_verdicts: bool) -> Iterator[str]:
+def small_print(phrasing: Phrasing, has_verdicts: bool) -> Iterator[Part]:
+    view = phrasing.view
     if all(table.cells == "amounts" for table in view.tables):
         yield "The cells are amounts, not a sample, so there are no intervals or tests."
     elif has_verdicts:
         yield from _what_established_means(view)
-    elif "calibrated" not in view.settings.intervals:
+    elif not view.is_calibrated:
         yield (
             "Without calibrated intervals, no verdict is given on a measure. Other intervals "
             "ignore the estimate's bias, and can exclude a model that is true."
         )
+    yield from _turned_signs(phrasing)
     if view.analysis.study is None:
         yield "For the question and the words of your own kind of study, use --study."
+
+
+def _turned_signs(phrasing: Phrasing) -> Iterator[Text]:
+    """Page one follows the way that the counts went, and the later tables the measure's formula."""
+    for topic in phrasing.outline.topics:
+        words = MeasureWords.of(phrasing, topic) if topic.shown_as == "direction" else None
+        if words and words.scale.sign < 0:
+            last = phrasing.names_in(phrasing.tables)["last"]
+            symbol = phrasing.view.bare_symbol(words.info)
+            yield sentence(
+                "in the later tables ",
+                symbol,
+                f" has the other sign, as it is positive where the column lies nearer {last}",
+            )
 
 
 def _what_established_means(view: View) -> Iterator[str]:
@@ -82,6 +99,6 @@ def _what_established_means(view: View) -> Iterator[str]:
         "established is not ruled out."
     )
     yield (
-        "Where a verdict allows for several tables or further questions, its p-value is adjusted "
-        "and its interval has a higher level."
+        "An adjusted p-value allows for several tables or further questions, and so does the "
+        "higher level of its interval."
     )
