@@ -13,6 +13,7 @@ from squaretab import (
     Heterogeneity,
     MeasureInfo,
     Model,
+    Note,
     Region,
     RegionDifference,
     Significance,
@@ -34,6 +35,7 @@ from squaretab_reports.words import (
 
 MAX_FEW_TABLES = 8  # up to this many tables, each is described in full
 BRIEF_SECTIONS = ("summary", "comparison")
+SAMPLING_NOTE_CODES = ("kink", "no_interval", "zero_cell")
 SYMMETRY = "symmetry"  # the name of the model
 Quantity = Estimate | Difference | Trend  # a result that has a value and intervals
 Comparison = TypeVar("Comparison", Difference, Trend, Heterogeneity)
@@ -94,6 +96,7 @@ class View:
         self.few_tables = len(self.tables) <= MAX_FEW_TABLES
         self.is_series = bool(analysis.comparisons.positions)
         self.has_sample = any(table.n is not None for table in self.tables)
+        self.only_amounts = all(table.cells == "amounts" for table in self.tables)
         self.two_categories = all(len(table.counts) == 2 for table in self.tables)
 
         self.measures = analysis.measures
@@ -120,6 +123,15 @@ class View:
             for finding in analysis.findings
             if finding.model
         }
+
+    def notes(self, result: Any) -> list[Note]:
+        """A result's notes. Those on errors and intervals say nothing to a reader of amounts."""
+        if not self.only_amounts:
+            return list(result.notes)
+        if isinstance(result, Fit | Significance) and result.status == "not_applicable":
+            chosen = self.settings.models if isinstance(result, Fit) else self.settings.tests
+            return list(result.notes) if chosen and not self.in_study else []
+        return [note for note in result.notes if note.code not in SAMPLING_NOTE_CODES]
 
     def shows(self, section: str) -> bool:
         return section in self.sections

@@ -25,7 +25,9 @@ def blocks(view: View) -> Iterator[Block]:
     head += [_heading(view, info) for info in infos]
     has_intervals = bool(_interval_methods(view))
     contents = f": the estimate, and its {view.level_text} interval" if has_intervals else ""
-    caption = text(f"Each category{contents}.")
+    units = {table.unit for table in view.tables}
+    unit = f" Totals are in {units.pop()}." if len(units) == 1 and all(units) else ""
+    caption = text(f"Each category{contents}.{unit}")
     too_long = len(view.tables) > 1 and len(lines) > MAX_LINES_ON_PAPER
     if too_long:
         message = "The HTML report and the exports have the results for each category."

@@ -21,6 +21,7 @@ from squaretab_reports.words import METHOD_NAMES, p_phrase, p_text
 DIFFERS = "A difference is established."
 MARKS = {"*": DIFFERS, "§": VERDICT_INTERVAL}
 MAX_CELLS_ON_PAPER = 90
+MAX_MEASURES_ON_PAPER = 12
 MAX_VECTOR_TESTS_ON_PAPER = 6
 
 
@@ -30,12 +31,23 @@ def blocks(view: View) -> Iterator[Block]:
     yield from _how_compared(view)
     infos = [info for info in view.measures if _is_compared(view, info)]
     shown = [info for info in selection.measures(view).shown if info in infos]
-    yield from trends.blocks(view, shown)
+    yield from _over_all_tables(view, shown)
     if len(view.tables) == 2:
         yield from _one_pair(view, shown, infos)
     else:
         yield from _many_pairs(view, shown, infos)
     yield from _vector_tests(view)
+
+
+def _over_all_tables(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
+    """Of many measures that nobody named, paper has those of page one."""
+    wanted = {info.name for info in page.measures_shown(view)} | view.named_measures
+    on_paper = list(infos)
+    if len(infos) > MAX_MEASURES_ON_PAPER:
+        on_paper = [info for info in infos if info.name in wanted]
+    yield from trends.grids(view, on_paper)
+    for grid in trends.grids(view, [info for info in infos if info not in on_paper]):
+        yield replace(grid, caption=text(grid.caption, " The other measures."), folded=True)
 
 
 def _how_compared(view: View) -> Iterator[Paragraph]:

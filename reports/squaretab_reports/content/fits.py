@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from squaretab import Fit, MethodInfo, Significance, Table
-from squaretab.writing import listing
 from squaretab_reports.content import selection
 from squaretab_reports.content.layout import ELSEWHERE, by_table, texts
 from squaretab_reports.content.selection import Selection
@@ -50,10 +49,10 @@ def left_out(view: View, methods: Selection[MethodInfo], what: str) -> Iterator[
     """The one line on the models or tests that have no row. `what` is what the repeats share."""
     sentences = []
     for repeats in methods.repeats:
-        titles = listing((method.title for method in repeats.others), 20)
+        titles = "; ".join(method.title for method in repeats.others)
         sentences.append(f"With the same {what} as {repeats.first.title}: {titles}.")
     if methods.without_df and (methods.shown or not view.in_study):
-        titles = listing((method.title for method in methods.without_df), 20)
+        titles = "; ".join(method.title for method in methods.without_df)
         sentences.append(f"Left out, for lack of a degree of freedom: {titles}.")
     if sentences:
         yield Paragraph(text(" ".join(sentences)), small=True)

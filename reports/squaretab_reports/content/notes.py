@@ -44,21 +44,21 @@ def remarks(view: View) -> Iterator[Remark]:
     for table, info in product(view.tables, analysis.category_measures):
         for estimate in view.category_estimates(table, info):
             about = text(f"{info.title} of {estimate.category}")
-            yield from _remarks(view.name(table), about, estimate.notes, info.name)
+            yield from _remarks(view.name(table), about, view.notes(estimate), info.name)
     for overall in analysis.overall_agreement:
         about = text(overall_agreement.title_of(view, overall))
-        yield from _remarks(str(overall.table), about, overall.notes, overall.measure)
+        yield from _remarks(str(overall.table), about, view.notes(overall), overall.measure)
     for region in analysis.regions:
-        yield from _remarks(view.name(region.table), text(region.name), region.notes)
+        yield from _remarks(view.name(region.table), text(region.name), view.notes(region))
     for fit in analysis.fits:
         about = text(f"fit of {view.methods['model', fit.model].title}")
-        yield from _remarks(view.name(fit.table), about, fit.notes, fit.model)
+        yield from _remarks(view.name(fit.table), about, view.notes(fit), fit.model)
     for test in analysis.tests:
         about = text(view.methods["test", test.test].title)
-        yield from _remarks(view.name(test.table), about, test.notes)
+        yield from _remarks(view.name(test.table), about, view.notes(test))
     for each in analysis.fits_across:
         about = text(f"fit of {across.title_of(view, each)}")
-        yield from _remarks("", about, each.notes, each.model)
+        yield from _remarks("", about, view.notes(each), each.model)
     yield from _across_tables(view)
 
 
@@ -70,7 +70,7 @@ def _on_measure(view: View, table: Table, variants: Sequence[MeasureInfo]) -> It
     """A note that holds all along a parameter grid is given once."""
     estimates = [view.estimate(table, info) for info in variants]
     for info, estimate in zip(variants, estimates, strict=True):
-        for note in estimate.notes:
+        for note in view.notes(estimate):
             if not all(note in other.notes for other in estimates):
                 yield Remark(view.name(table), view.symbol(info), note, info.name)
             elif info is variants[0]:
@@ -86,11 +86,11 @@ def _across_tables(view: View) -> Iterator[Remark]:
         *analysis.heterogeneity,
     ]
     for result in comparisons:
-        if notes := [note for note in result.notes if note.code != result.status]:
+        if notes := [note for note in view.notes(result) if note.code != result.status]:
             about = view.symbol(view.info(result.measure, result.params))
             yield from _remarks("", about, notes, result.measure)
     for test in analysis.region_differences:
-        notes = [note for note in test.notes if note.code != test.status]
+        notes = [note for note in view.notes(test) if note.code != test.status]
         yield from _remarks("", text(test.name), notes)
 
 

@@ -37,8 +37,9 @@ class Selection(Generic[Item]):
 
 
 def measures(view: View) -> Selection[MeasureInfo]:
-    """Those that apply to some table. What was asked for, or is a third party's, is shown."""
-    applicable = [info for info in view.measures if view.applies(info)]
+    """Those that apply to some table, by family. One that was asked for is always shown."""
+    families = group_by(filter(view.applies, view.measures), lambda info: info.family)
+    applicable = [info for family in families.values() for info in family]
     if not view.two_categories:
         return Selection(applicable, [], [])
     wanted = {info.name for info in page.measures_shown(view)} | view.named_measures

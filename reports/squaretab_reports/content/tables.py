@@ -11,6 +11,7 @@ from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
 from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
 from squaretab_reports.document import (
+    MAX_HEAD_WORD_WIDTH,
     PAGE_WIDTH_IN_DIGITS,
     SHADES,
     Block,
@@ -131,7 +132,7 @@ def _key(view: View, tables: Sequence[Table], scale: Scale, folded: bool) -> Ite
         "Where symmetry is rejected, a dot marks the larger cell of a pair that differs by "
         "the exact test, Holm-adjusted."
     )
-    has_dots = any(pictures.marked(view, table) for table in tables)
+    has_dots = any(_dotted_cells(view, table) for table in tables)
     if folded:
         yield Bullets([colours, dots] if has_dots else [colours], "folded", "Key to the cells")
         return
@@ -142,17 +143,9 @@ def _key(view: View, tables: Sequence[Table], scale: Scale, folded: bool) -> Ite
 
 def _cells(view: View, table: Table, scale: Scale) -> Grid:
     """The fullest layout that the page has room for. Past the last, the type shrinks."""
-    labels = list(table.categories)
-    numbers = [str(number) for number in range(1, len(labels) + 1)]
-    numbered_labels = [f"{number}. {label}" for number, label in zip(numbers, labels, strict=True)]
-    longest_word = max(width_of(word) for label in labels for word in label.split() or [""])
-    # Each choice is the labels of the rows and of the columns. Numbered rows are the columns' key.
-    labellings = [(labels, labels), (numbered_labels, numbers)]
-    if longest_word <= 3:
-        del labellings[1]
-    elif longest_word > 14 or (not view.few_tables and sum(map(width_of, labels)) > 24):
-        del labellings[0]
-    may_have_percentages = view.few_tables and len(labels) <= MAX_CATEGORIES_WITH_PERCENTAGES
+    labellings = _labellings(table, compact=not view.few_tables)
+    may_have_percentages = view.few_tables and len(table.counts) <= MAX_CATEGORIES_WITH_PERCENTAGES
+    too_wide = []
     for with_percentages in (True, False) if may_have_percentages else (False,):
         for row_labels, column_labels in labellings:
             lines = list(_lines(view, table, scale, row_labels, with_percentages))
@@ -161,7 +154,25 @@ def _cells(view: View, table: Table, scale: Scale) -> Grid:
             if grid.fits_page():
                 is_narrow = sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS
                 return replace(grid, narrow=is_narrow or not view.few_tables)
-    return grid.shrunk_to_page()
+            if not with_percentages:
+                too_wide.append(grid)
+    shrunk = [grid.shrunk_to_page() for grid in too_wide]
+    fitting = [grid for grid in shrunk if grid.fits_page()]
+    return max(fitting, key=lambda grid: grid.font_scale) if fitting else too_wide[-1]
+
+
+def _labellings(table: Table, compact: bool) -> list[tuple[list[str], list[str]]]:
+    """The ways to label rows and columns, the best first. Numbered rows are the columns' key."""
+    labels = list(table.categories)
+    numbers = [str(number) for number in range(1, len(labels) + 1)]
+    numbered_labels = [f"{number}. {label}" for number, label in zip(numbers, labels, strict=True)]
+    longest_word = max(width_of(word) for label in labels for word in label.split() or [""])
+    longest_label, all_labels = max(map(width_of, labels)), sum(map(width_of, labels))
+    if longest_label <= 3:
+        return [(labels, labels)]
+    if longest_word > MAX_HEAD_WORD_WIDTH or longest_label > 40 or (compact and all_labels > 24):
+        return [(numbered_labels, numbers)]
+    return [(labels, labels), (numbered_labels, numbers)]
 
 
 def _caption(view: View, table: Table, with_percentages: bool) -> Text:
@@ -177,10 +188,15 @@ def _caption(view: View, table: Table, with_percentages: bool) -> Text:
     return text(f"{words}.")
 
 
+def _dotted_cells(view: View, table: Table) -> set[tuple[int, int]]:
+    """With two categories there is only one pair to point to."""
+    return set(pictures.marked(view, table)) if len(table.counts) > 2 else set()
+
+
 def _lines(
     view: View, table: Table, scale: Scale, row_labels: Sequence[str], with_percentages: bool
 ) -> Iterator[Line]:
-    marked = set(pictures.marked(view, table))
+    marked = _dotted_cells(view, table)
     _, excess_depths = scale.depths(table)
 
     def cell(count: float, row_total: float = 0, dotted: bool = False) -> Text:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from squaretab import MeasureInfo
 from squaretab_reports.content.layout import VERDICT_INTERVAL, texts
-from squaretab_reports.document import Block, Grid, Line, Text, text
+from squaretab_reports.document import Grid, Line, Text, text
 from squaretab_reports.view import View, results_of
 from squaretab_reports.words import df_text, p_text, with_minus_sign
 
@@ -26,8 +26,8 @@ def slope_text(value: float, scale: float) -> str:
     return with_minus_sign(f"{value:.{max(decimals, 0)}f}")
 
 
-def blocks(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
-    """One grid, with a line for each of these measures."""
+def grids(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Grid]:
+    """One grid with a line for each of these measures, if there is a trend or a test to show."""
     analysis = view.analysis
     has_slopes = any(trend.value is not None for trend in analysis.trends)
     has_tests = any(test.pvalue is not None for test in analysis.heterogeneity)

@@ -63,7 +63,9 @@ def render(analysis: Analysis) -> bytes:
     paragraphs += _heterogeneity(view)
     paragraphs += _fits_across(view)
     paragraphs += _other_kinds(view)
-    paragraphs.append(_notes([note for note in analysis.notes if note.code == "name_taken"], []))
+    paragraphs.append(
+        _notes(view, [note for note in analysis.notes if note.code == "name_taken"], [])
+    )
     return "\n".join(filter(None, paragraphs)).encode()
 
 
@@ -90,7 +92,7 @@ def _table(view: View, table: Table) -> Iterator[str]:
     named_results += [(f"{each.measure} of {each.category}", each) for each in per_category]
     named_results += [(fit.model, fit) for fit in fits]
     named_results += [(test.test, test) for test in tests]
-    yield _notes(table.notes, named_results)
+    yield _notes(view, table.notes, named_results)
 
 
 def _title(table: Table) -> str:
@@ -209,7 +211,7 @@ def _differences(view: View) -> Iterator[str]:
         title += ", in one sample" if shared else ", as independent samples"
     yield f"{title}\n"
     yield _measures(view, differences, has_sample)
-    yield _notes([], [(difference.measure, difference) for difference in differences])
+    yield _notes(view, [], [(difference.measure, difference) for difference in differences])
 
 
 def _trends(view: View) -> Iterator[str]:
@@ -250,7 +252,7 @@ def _fits_across(view: View) -> Iterator[str]:
             rows.append([*cells[: grid.stub], *numbers])
         yield printable(plain(grid.caption).rstrip(".")) + "\n"
         yield aligned(rows, left=range(grid.stub))
-    yield _notes([], [(fit.model, fit) for fit in view.analysis.fits_across])
+    yield _notes(view, [], [(fit.model, fit) for fit in view.analysis.fits_across])
 
 
 def _verdict(view: View, result: Any) -> str:
@@ -284,12 +286,12 @@ def _cell_text(cell: Any, decimals: int) -> str:
 # Notes
 
 
-def _notes(general: Sequence[Note], named_results: Sequence[tuple[str, Any]]) -> str:
+def _notes(view: View, general: Sequence[Note], named_results: Sequence[tuple[str, Any]]) -> str:
     """The general notes; then each note on results once, after the names of those that have it."""
     names_by_note: dict[Note, list[str]] = {}
     biased: list[str] = []
     for name, result in named_results:
-        for note in result.notes:
+        for note in view.notes(result):
             names = biased if note.code == "bias" else names_by_note.setdefault(note, [])
             if name not in names:
                 names.append(name)
