@@ -12,6 +12,7 @@ import click
 
 from squaretab.analysis.plan import ALL
 from squaretab.analysis.workers.workers import Workers
+from squaretab.basics import Note
 from squaretab.cli.paths import PATH, expand_inputs, with_home_and_variables
 from squaretab.errors import InputError
 from squaretab.plugins.parameter import JoinedLists
@@ -21,8 +22,10 @@ from squaretab.results.precision import METHODS
 from squaretab.results.settings import Grid, Presentation, Settings, requests_of
 from squaretab.table.labels import split_order
 from squaretab.table.table import Table
+from squaretab.text.words import listing
 
 Decorator = Callable[[Any], Any]
+_ONE_COLUMN = ("rows", "columns", "count", "weight", "id", "occasion", "value", "cluster", "strata")
 
 
 def stacked(*decorators: Decorator) -> Decorator:
@@ -47,6 +50,8 @@ def _reading_option(field: Field[Any]) -> Decorator:
     keywords = keywords_by_type.get(field.type, {})
     if choices := choices_of(field.type):
         keywords = {"type": click.Choice(choices)}
+    if field.name in _ONE_COLUMN:  # so that a second use can be warned of
+        keywords = {"multiple": True}
     flag = "--" + field.name.replace("_", "-")
     description, metavar = field.metadata["description"], field.metadata["metavar"]
     return click.option(flag, help=description, metavar=metavar, **keywords)
@@ -192,5 +197,19 @@ def tables_from(arguments: dict[str, Any]) -> list[Table]:
         values[key] = _labels(values[key])
     if values["catalog"]:
         values["catalog"] = with_home_and_variables(values["catalog"])
+    notes = [_given_twice(key, values[key]) for key in _ONE_COLUMN if len(set(values[key])) > 1]
+    for key in _ONE_COLUMN:
+        values[key] = values[key][-1] if values[key] else None
     options = ReadOptions(**values)
-    return [table for path in arguments["files"] for table in read_tables(path, options)]
+    tables = [table for path in arguments["files"] for table in read_tables(path, options)]
+    return [table._replace(notes=(*table.notes, *notes)) for table in tables]
+
+
+def _given_twice(key: str, names: Sequence[str]) -> Note:
+    message = (
+        f"--{key} names one column, but is given {listing(map(repr, dict.fromkeys(names)))}. Only "
+        f"the last, {names[-1]!r}, is used."
+    )
+    if key in ("rows", "columns"):
+        message += " For more than two columns, use --waves or --raters."
+    return Note("option_repeated", message, warning=True)

@@ -35,10 +35,18 @@ def _text(table: Table) -> str:
     parts = [
         _lines([title]),
         _grid(table),
+        _lines(_layout(table)),
         _lines(["Account of the file:", *account]),
         _lines(notes),
     ]
     return "\n".join(filter(None, parts))
+
+
+def _layout(table: Table) -> list[str]:
+    if table.layout is None:
+        return []
+    evidence = "; ".join(table.layout.evidence) or "nothing"
+    return [f"Layout: {table.layout.name}", f"Confirmed by: {evidence}"]
 
 
 def _grid(table: Table) -> str:

@@ -1,8 +1,10 @@
 """st.crosstab: a table from two columns of values."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.read import read_tables
@@ -19,6 +21,11 @@ def crosstab(
     order: Sequence[object] | None = None,
     weight: Any = None,
     name: str | None = None,
+    missing: Any = None,
+    drop: Any = None,
+    merge: Mapping[Any, Any] | None = None,
+    match: str | None = None,
+    scale: str | None = None,
 ) -> Table:
     """Count subjects by two variables that have the same categories.
 
@@ -36,6 +43,9 @@ def crosstab(
         A sampling weight for each subject.
     name : str, optional
         The table's name in results and reports.
+    missing, drop, merge, match, scale : optional
+        As in `read`: labels that mean missing, categories to leave out or to join, what pairs the
+        two variables' categories, and whether these have an order.
 
     Returns
     -------
@@ -61,11 +71,19 @@ def crosstab(
     for key, column in columns.items():
         if not isinstance(column, list) and (levels := frames.declared_levels(column)):
             sheet.value_labels[key] = levels
-    roles: dict[str, Any] = {"order": order, "weight": None if weight is None else "weight"}
-    options = ReadOptions(rows="first", columns="second", count="none", **roles)
+    stated: dict[str, Any] = {"order": order, "missing": missing, "drop": drop, "merge": merge}
+    stated |= {"match": match, "scale": scale, "weight": None if weight is None else "weight"}
+    options = ReadOptions(rows="first", columns="second", count="none", **stated)
     (table,) = read_tables(sheet, options, name)
-    rows, across = (getattr(values, "name", None) for values in (first, second))
-    return table._replace(rows=label_text(rows or ""), columns=label_text(across or ""), account=())
+    rows, across = (label_text(getattr(values, "name", None) or "") for values in (first, second))
+    notes = tuple(map(_with_advice_that_works, table.notes))
+    return table._replace(rows=rows, columns=across, notes=notes, account=(), layout=None)
+
+
+def _with_advice_that_works(note: Note) -> Note:
+    if note.code != "weights":
+        return note
+    return replace(note, message=f"{note.message} Such options go to st.read(frame, ...).")
 
 
 def _column(key: str, values: Any, first: Any) -> Any:
@@ -76,21 +94,21 @@ def _column(key: str, values: Any, first: Any) -> Any:
             f"{SERIES}: `{key}` must be a Series or a list with one value for each subject, not a "
             f"{type(values).__name__}. To name the columns of a frame, use st.read."
         )
-    found: Any = values
-    if hasattr(found, "iloc") and hasattr(first, "iloc") and not found.index.equals(first.index):
-        if not (found.index.is_unique and set(found.index) == set(first.index)):
+    column: Any = values
+    if hasattr(column, "iloc") and hasattr(first, "iloc") and not column.index.equals(first.index):
+        if not (column.index.is_unique and set(column.index) == set(first.index)):
             raise InputError(
                 f"{SERIES}: `first` and `{key}` have different indexes, so it is not clear which "
                 "values are one subject's. Align them, or use .to_numpy() to pair them by position."
             )
-        found = found.reindex(first.index)
-    if hasattr(found, "categories"):  # a pandas Categorical
+        column = column.reindex(first.index)
+    if hasattr(column, "categories"):  # a pandas Categorical
         import pandas as pd
 
-        found = pd.Series(found)
-    if hasattr(found, "iloc") or type(found).__module__.startswith("polars"):
+        column = pd.Series(column)
+    if hasattr(column, "iloc") or type(column).__module__.startswith("polars"):
         import narwhals.stable.v2 as nw
 
-        return nw.from_native(found, series_only=True)
-    lister = getattr(found, "tolist", None) or getattr(found, "to_pylist", None)
-    return lister() if lister else list(found)
+        return nw.from_native(column, series_only=True)
+    lister = getattr(column, "tolist", None) or getattr(column, "to_pylist", None)
+    return lister() if lister else list(column)

@@ -10,8 +10,10 @@ from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
 from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.drafts.finishing import finished
-from squaretab.reading.layout import sheet_drafts
-from squaretab.reading.matrices.matrix import inline_draft
+from squaretab.reading.layouts.apply import apply
+from squaretab.reading.layouts.choose import choose
+from squaretab.reading.matrices.counts import draft_of
+from squaretab.reading.matrices.finding import typed_matrix
 from squaretab.reading.matrices.picking import level_in
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.frames import frame_sheet
@@ -74,8 +76,11 @@ def read(
         Whether the categories have an order.
     missing, drop : label or list of labels, optional
         Codes or labels that mean missing, and categories to leave out.
+    keep : label or list of labels, optional
+        Strata or categories, such as "NA", that only look missing.
     merge : dict, optional
-        New categories and their members, as in {"high": [4, 5]}.
+        New categories and their members, as in {"high": [4, 5]}; for one variable alone, as in
+        {"after:high": [4, 5]}.
     match : {"codes", "labels"}, optional
         What pairs the two variables' categories. A matrix's codes are its positions.
     where : dict, optional
@@ -165,13 +170,13 @@ def read_each(
     for draft in reading.drafts:
         level = level_in(draft.stratum, column) or draft.stratum[0]
         groups.setdefault(level.label, []).append(draft)
-    found: dict[str, list[Table] | InputError] = {}
+    tables: dict[str, list[Table] | InputError] = {}
     for value, drafts in groups.items():
         try:
-            found[value] = [reading.table(draft, draft.part) for draft in drafts]
+            tables[value] = [reading.table(draft, draft.part) for draft in drafts]
         except InputError as error:
-            found[value] = error
-    return found
+            tables[value] = error
+    return tables
 
 
 def _read(source: Any, options: ReadOptions, name: str | None, each: bool) -> _Reading:
@@ -209,7 +214,8 @@ def read_inline(
         categories = list(options.order)
     labels.require_distinct(categories or [], "categories")
     settled = replace(options, totals=options.totals or "no")
-    draft = inline_draft(Sheet("counts", rows, unit="row"), categories or [], settled)
+    matrix = typed_matrix(Sheet("counts", rows, unit="row"), categories or [], settled)
+    draft = draft_of(matrix, settled)
     if categories:
         draft.order = "typed"
     draft.rows, draft.columns, draft.account = options.rows or "", options.columns or "", []
@@ -236,7 +242,7 @@ def _drafts(sheets: list[Sheet], options: ReadOptions, each: bool) -> list[Draft
     refusals: dict[str, NoTable] = {}
     for sheet in sheets:
         try:
-            found = _sheet_drafts(sheet, options, each)
+            own = _sheet_drafts(sheet, options, each)
         except NoTable as refusal:
             refusals[sheet.name] = refusal
             continue
@@ -246,11 +252,11 @@ def _drafts(sheets: list[Sheet], options: ReadOptions, each: bool) -> list[Draft
             raise InputError(f"{error} To read one sheet only, use {option('sheet')}.") from None
         if len(sheets) > 1:
             others = names_text("sheet", (other.name for other in sheets if other is not sheet))
-            for draft in found:
+            for draft in own:
                 draft.stratum = (Level("", sheet.name), *draft.stratum)
                 draft.account.insert(0, Use("sheets", f"sheet {sheet.name!r}", True, "this table"))
                 draft.account.append(Use("sheets", others, False, "not this table's"))
-        drafts += found
+        drafts += own
     if not drafts:
         raise InputError(str(next(iter(refusals.values()))))
     if refusals:
@@ -262,16 +268,17 @@ def _drafts(sheets: list[Sheet], options: ReadOptions, each: bool) -> list[Draft
 
 
 def _sheet_drafts(sheet: Sheet, options: ReadOptions, each: bool) -> list[Draft]:
-    found = sheet_drafts(ranged(sheet, options.range) if options.range else sheet, options, each)
+    layout = choose(ranged(sheet, options.range) if options.range else sheet, options)
+    drafts = apply(layout, each)
     if options.sheet and not labels.match([sheet.name], [options.sheet]):
-        titles = [draft.part for draft in found]
+        titles = [draft.part for draft in drafts]
         if not (title := labels.match(titles, [options.sheet]).get(options.sheet)):
             known = filter(None, [sheet.name, *titles])
             raise InputError(f"{sheet.file}: {unknown('sheet or title', options.sheet, known)}")
-        found = [draft for draft in found if draft.part == title]
+        drafts = [draft for draft in drafts if draft.part == title]
     chosen = listing(f"{name} = {' or '.join(values)}" for name, values in options.where.items())
-    for k, draft in enumerate(found, 1):
-        if len(found) > 1:
+    for k, draft in enumerate(drafts, 1):
+        if len(drafts) > 1:
             draft.stratum = draft.stratum or (Level("", str(k)),)
         else:  # a lone table's title is no stratum
             draft.stratum = tuple(level for level in draft.stratum if level.column)
@@ -279,7 +286,7 @@ def _sheet_drafts(sheet: Sheet, options: ReadOptions, each: bool) -> list[Draft]
             draft.notes.append(Note("where", f"Only the data with {chosen} are read."))
         draft.notes += [_as_it_matters(note, draft) for note in sheet.notes]
         draft.account += sheet.account
-    return found
+    return drafts
 
 
 def _as_it_matters(note: Note, draft: Draft) -> Note:
@@ -291,11 +298,11 @@ def _as_it_matters(note: Note, draft: Draft) -> Note:
 
 def _rank(drafts: list[Draft]) -> None:
     """Give the strata that are numbers their order, where the layout has not."""
-    found: dict[tuple[int, str], list[str]] = {}
+    values_by_column: dict[tuple[int, str], list[str]] = {}
     for draft in drafts:
         for k, level in enumerate(draft.stratum):
-            found.setdefault((k, level.column), []).append(level.label)
-    levels = {key: labels.levels_of(key[1], values) for key, values in found.items()}
+            values_by_column.setdefault((k, level.column), []).append(level.label)
+    levels = {key: labels.levels_of(key[1], values) for key, values in values_by_column.items()}
     for draft in drafts:
         draft.stratum = tuple(
             levels[k, level.column][level.label] if level.rank is None else level

@@ -13,7 +13,7 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.results.analysis import FORMAT, Analysis, stored_fields
 from squaretab.results.plugin_figures import PluginFigure
-from squaretab.table.account import Level, Use
+from squaretab.table.account import LayoutSummary, Level, Use
 from squaretab.table.design import Design
 from squaretab.table.panel import Panel, StoredPanel
 from squaretab.table.table import Scale, Source, Table
@@ -48,6 +48,7 @@ class _StoredTable:
     cells: str = "counts"
     order_declared: bool | None = None
     unit: str = ""
+    layout: LayoutSummary | None = None
     panel: _PlaceInPanel | None = None
 
     def table(self, panels: dict[str, Panel]) -> Table:

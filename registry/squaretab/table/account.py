@@ -32,6 +32,14 @@ class Level:
     rank: int | None = None  # in the column's declared or numeric order, if it has one
 
 
+@dataclass(frozen=True)
+class LayoutSummary:
+    """How a table stood in its file, in words."""
+
+    name: str = ""
+    evidence: tuple[str, ...] = ()  # what in the file confirms it
+
+
 def runs_text(unit: str, numbers: Iterable[int]) -> str:
     """'lines 1, 4–9 and 12'."""
     runs: list[list[int]] = []

@@ -15,13 +15,21 @@ _TOTAL = re.compile(
     r"|(ins)?gesamt(ergebnis)?|total g[eé]n?[eé]?ral|suma|somme|Σ|合計|総計|計|总计|合计",
     re.IGNORECASE,
 )
-_UNIT = re.compile(r"(,? n)? ?\((%|n|n, ?%|n ?= ?[\d,]+)\)$|:$", re.IGNORECASE)  # 'Total, n (%)'
+# As in 'Total, n (%)', 'Total (ha)' and 'Total 2005'.
+_QUALIFIER = re.compile(
+    r"(,? n)? ?\((%|n, ?%|n ?= ?[\d,]+|\w{1,3})\)$|:$|\b(19|20)\d\d\b", re.IGNORECASE
+)
 _ABSORBING = re.compile(r"dead|died|death|deceased|default(ed)?|exit(ed)?", re.IGNORECASE)
 MAX_LABELS_COMPARED = 200  # labels searched for a misspelling
 
 
 def is_total_label(label: str) -> bool:
-    return _TOTAL.fullmatch(_UNIT.sub("", label)) is not None
+    return _TOTAL.fullmatch(_QUALIFIER.sub("", label).strip()) is not None
+
+
+def mentions_total(label: str) -> bool:
+    """As 'Total area' and 'low Total' do, which may be categories too."""
+    return is_total_label(label) or any(map(is_total_label, label.split()))
 
 
 def total_notes(categories: Iterable[str]) -> list[Note]:

@@ -40,7 +40,7 @@ _SCALES = [
 _ARABIC = re.compile(r"(?:(?<!\w)-)?\d+(?:[,. ]\d{3}(?!\d))*(?:\.\d+)?")
 _ROMAN = re.compile(r"(?<![^\W_])(?=[IVX])(X{0,3})(IX|IV|V?I{0,3})(?=[a-dA-C]?\d?(?![^\W_]))")
 _UNITS = ["", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX"]
-_CODE_BEFORE_WORDS = re.compile(r"[(\[]?-?\d+ ?[-–.:=)\]_] ?[^\W\d]")
+_CODE_BEFORE_WORDS = re.compile(r"[(\[]?-?\d+ ?[-–.:=)\]_]( .|[^\W\d])")
 _BELOW = re.compile(r"[<≤]|under|less|below|up to", re.IGNORECASE)
 
 

@@ -14,7 +14,7 @@ from squaretab.errors import InputError, unknown
 from squaretab.extras import pandas
 from squaretab.plugins.figures import Displayed
 from squaretab.table import labels, ordering
-from squaretab.table.account import Level, Use
+from squaretab.table.account import LayoutSummary, Level, Use
 from squaretab.table.design import Design
 from squaretab.table.pandas_frames import Labelled, checked_frame
 from squaretab.table.panel import Panel
@@ -91,6 +91,8 @@ class Table(Displayed):
         The `file` that it was read from, and its `sha256`; or None.
     account : tuple
         What became of each line, column and code of that file.
+    layout
+        The `name` of that file's layout, and the `evidence` that confirms it; or None.
     codes : tuple of str
         The categories' codes, where the file has codes with value labels.
     stratum : tuple
@@ -123,6 +125,7 @@ class Table(Displayed):
     order_declared: bool = False
     unit: str = ""
     panel: Panel | None = None
+    layout: LayoutSummary | None = None
 
     def __init__(
         self,
@@ -249,13 +252,14 @@ class Table(Displayed):
             "order_declared": self.order_declared,
             "unit": self.unit,
             "panel": pair and {"id": pair.panel_id, "pair": pair.pair},
+            "layout": self.layout,
         }
 
     def _substance(self) -> dict[str, Any]:
         """Without what differs by release or by dialect: the account and the notes' wording."""
         record = self._record() | {"notes": [note.code for note in self.notes]}
         record["design"] = self.sampling.design and self.sampling.design.record()
-        ignored = (*_ABOUT_THE_FILE, "order_declared")
+        ignored = (*_ABOUT_THE_FILE, "order_declared", "layout")
         return {key: value for key, value in record.items() if key not in ignored}
 
     def __eq__(self, other: object) -> bool:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
-from squaretab.table.account import Level, Use
+from squaretab.table.account import LayoutSummary, Level, Use
 from squaretab.table.design import Design
 from squaretab.table.overlap import LinesRead
 from squaretab.table.panel import Panel
@@ -32,6 +32,7 @@ class Draft:
     columns: str = ""
     notes: list[Note] = field(default_factory=list)
     account: list[Use] = field(default_factory=list)
+    layout: LayoutSummary = field(default_factory=LayoutSummary)
     codes: dict[str, str] = field(default_factory=dict)  # by category
     axes: tuple[list[str], list[str]] = ([], [])  # the categories that each variable has
     spellings: list[str] = field(default_factory=list)  # other labels and codes in the data

@@ -24,12 +24,13 @@ FEW_CLUSTERS, FEW_DF = 30, 8  # below these, coverage in simulations falls short
 def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
     if draft.fault:
         raise draft.fault
-    new = merging.renaming(options.merge, draft.categories, draft.codes)
+    merge = merging.merges_of(options, (draft.rows, draft.columns)).both
+    new = merging.renaming(merge, draft.categories, draft.codes)
     codes = _merged_codes(draft, new)
     known = [*draft.categories, *draft.codes.values(), *draft.spellings]
     notes = [
         *draft.notes,
-        *merging.merge_notes(options.merge, new, known),
+        *merging.merge_notes(merge, new, known),
         *merging.absent_notes("drop", options.drop, known),
     ]
     categories = list(dict.fromkeys(new.values()))
@@ -54,6 +55,7 @@ def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
         account=tuple(dict.fromkeys(draft.account)),
         codes=tuple(codes.get(label, "") for label in categories) if codes else (),
         stratum=draft.stratum,
+        layout=draft.layout if draft.account else None,
     )
 
 
@@ -97,7 +99,11 @@ def _category_notes(
     if options.order:  # the user has seen every label
         return notes
     used = {*rows, *columns}
-    suspects = [label for label in missing.likely_missing(categories, codes) if label in used]
+    suspects = [
+        label
+        for label in missing.likely_missing(categories, codes)
+        if label in used - set(options.keep)
+    ]
     notes += missing.likely_missing_notes(suspects)
     if options.totals != "no":
         notes += checks.total_notes(categories)

@@ -1,13 +1,64 @@
 """The user's merging and renaming of categories."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
+from typing import NamedTuple
 
-from squaretab.basics import Note
-from squaretab.reading.options import Groups
+import numpy as np
+
+from squaretab.basics import Array, Note
+from squaretab.reading.options import Groups, ReadOptions
 from squaretab.table import labels
 from squaretab.text.option_names import option
 from squaretab.text.words import did_you_mean, listing
+
+
+class Merges(NamedTuple):
+    rows: Groups
+    columns: Groups
+    both: Groups
+
+
+def merges_of(options: ReadOptions, variables: Sequence[str]) -> Merges:
+    """'after:high' is a new label for the variable 'after' alone, and 'rows:high' for the rows."""
+    merges = Merges({}, {}, {})
+    scopes = {"rows": merges.rows, "columns": merges.columns}
+    for names in ((options.rows, options.columns), variables):
+        scopes |= {name: own for name, own in zip(names, merges, strict=False) if name}
+    for key, members in options.merge.items():
+        scope, colon, label = (part.strip() for part in key.partition(":"))
+        if colon and (name := labels.match(list(scopes), [scope]).get(scope)):
+            scopes[name][label] = members
+        else:
+            merges.both[key] = members
+    for merge in merges:
+        labels.require_distinct([old for group in merge.values() for old in group], option("merge"))
+    return merges
+
+
+def recoding(
+    merge: Groups, categories: Sequence[str], codes: Mapping[str, str], variable: str
+) -> tuple[dict[str, str], list[Note]]:
+    """The new label of each of one variable's categories, with notes that say so."""
+    new = renaming(merge, categories, codes)
+    notes = merge_notes(merge, new, [*categories, *codes.values()])
+    return new, [replace(note, message=f"In {variable}, {note.message}") for note in notes]
+
+
+def recoded_matrix(
+    values: Array, rows: list[str], columns: list[str], merges: Merges
+) -> tuple[Array, list[str], list[str], list[Note]]:
+    """With the lines of each axis renamed and added up, as the merges for it alone say."""
+    axes = [rows, columns]
+    notes: list[Note] = []
+    for axis, name in enumerate(("the rows", "the columns")):
+        if merges[axis]:
+            new, more = recoding(merges[axis], axes[axis], {}, name)
+            axes[axis], notes = list(dict.fromkeys(new.values())), notes + more
+            belongs = np.equal.outer(axes[axis], list(new.values())).astype(float)
+            values = belongs @ values if axis == 0 else values @ belongs.T
+    return values, axes[0], axes[1], notes
 
 
 def named(

@@ -19,10 +19,10 @@ _IN_THOUSANDS = re.compile(
     r"|['’(]000s?\b|\b000s\b",
     re.IGNORECASE,
 )
-# Not the percentages in 'n (%)', in '95% CI' or in 'a 5 percent sample'.
+# Not the percentages in 'n (%)', '95% CI', 'a 5 percent sample' or 'Percent agreement: 70'.
 _IN_PERCENT = re.compile(
     r"(?<!\d)(?<!\d[ -])(?<!\bn \()(?<!\bn\()"
-    r"(%|\b(per ?cent(ages?)?|pct|prozent|pourcentages?|porcentajes?)\b)",
+    r"(%|\b(per ?cent(ages?)?|pct|prozent|pourcentages?|porcentajes?)\b)(?![a-z ]*[:=] ?\d)",
     re.IGNORECASE,
 )
 

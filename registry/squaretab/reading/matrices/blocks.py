@@ -1,24 +1,59 @@
 """Cut a sheet into blocks: runs of rows of numbers, each with the lines of text above it."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby, pairwise
 
-from squaretab.reading.sources.sheet import DASHES, Row, column_of, is_text
+from squaretab.reading.sources.sheet import (
+    DASHES,
+    Row,
+    column_of,
+    commonest_length,
+    indent,
+    is_text,
+    mostly,
+)
 from squaretab.table.numbers import UNCOMPUTED, Cell, is_number
 
-MOST_LABEL_COLUMNS = 4
+MAX_LABEL_COLUMNS = 4
 _RULE = re.compile(r"[-=_+|:]{4,}")
-_NO_COUNT = re.compile(rf"[<≤]\s?\d+|[-–—*]+|{UNCOMPUTED}")
+_SUPPRESSED = re.compile(rf"[<≤]\s?\d+|[-–—*]+|{UNCOMPUTED}")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Block:
     above: list[Row]  # titles and headings
     body: list[Row]  # may start with a heading made of numbers
     below: list[Row] = field(default_factory=list)  # up to the next block's body
     title: Row | None = None  # if it stands under the header
+
+    @cached_property
+    def width(self) -> int:
+        return commonest_length(self.body)
+
+    @cached_property
+    def indent(self) -> int:
+        return indent(self.body)
+
+    @cached_property
+    def after_words(self) -> int:
+        """The first column after those that are mostly words, and so must be labels."""
+        after, numeric_columns = self.indent, 0
+        for k in range(self.indent, min(self.indent + MAX_LABEL_COLUMNS, self.width - 1)):
+            cells = [cell for cell in column_of(self.body, k) if cell not in DASHES]
+            if not mostly(is_text, cells):
+                numeric_columns += bool(cells)
+                continue
+            following = (cell for row in self.body for cell in row.cells[k + 1 : self.width][:3])
+            are_remarks = numeric_columns > 1 and not any(map(is_number, following))
+            if not are_remarks:
+                after, numeric_columns = k + 1, 0
+        return after
+
+    @property
+    def has_word_labels(self) -> bool:
+        return self.after_words > self.indent
 
 
 def is_rule(row: Row) -> bool:
@@ -28,95 +63,96 @@ def is_rule(row: Row) -> bool:
 def blocks_of(rows: list[Row]) -> list[Block]:
     rows = [row for row in rows if not is_rule(row)]
     content = [row for row in rows if row.filled]
-    numeric = _numeric_lines(content)
-    after_gap = {b.line for a, b in pairwise(rows) if not a.filled}
+    count_lines = _count_lines(content)
+    after_gap = {row.line for previous, row in pairwise(rows) if not previous.filled}
     blocks: list[Block] = []
     text: list[Row] = []
-    for counts, group in groupby(content, lambda row: row.line in numeric):
+    for are_counts, group in groupby(content, lambda row: row.line in count_lines):
         run = list(group)
-        if not counts or len(run) < 2:
+        if not are_counts or len(run) < 2:
             text += run
             continue
         for body in _split_at_gaps(run, after_gap):
             blocks.append(Block(text, body))
             text = blocks[-1].below
-    return [pane for block in blocks for pane in _panes(block)]
+    return _with_first_title([pane for block in blocks for pane in _panes(block)])
 
 
-def titled(blocks: list[Block]) -> list[Block]:
-    """Where one header serves several titled blocks, the first title stands under it."""
-    if len(blocks) < 2 or len(blocks[0].above) < 2:
-        return blocks
-    *others, header, title = blocks[0].above
-    lone = all(len(block.above) == 1 == block.above[0].length for block in blocks[1:])
-    if not (lone and title.length == 1 and len(header.filled) > 1):
-        return blocks
-    return [replace(blocks[0], title=title, above=[*others, header]), *blocks[1:]]
-
-
-def _numeric_lines(content: list[Row]) -> set[int]:
-    numeric = {row.line for row in content if _holds_counts(row)}
-    heads = {cell for row in content if row.line not in numeric for cell in row.cells[1:]}
+def _count_lines(content: list[Row]) -> set[int]:
+    lines = {row.line for row in content if _holds_counts(row)}
+    headings = {cell for row in content if row.line not in lines for cell in row.cells[1:]}
     for k, row in enumerate(content):
         first = row.filled[0]
-        if row.line not in numeric:  # a row under a column's label, whatever else it holds
-            labelled = is_text(first) and first in heads and row.cells.count(first) == 1
-            if labelled and row.cells[0] == first and _some_counts(row.filled[1:]):
-                numeric.add(row.line)
-        elif is_text(first) and first not in heads:  # 'Japan, 1955' beside a wider table is a title
-            beside = [r.length for r in content[max(k - 1, 0) : k + 2] if r.line in numeric]
-            short = row.length == 2 and max(beside) > 3
-            if short or (row.prose and beside.count(row.length) == 1):
-                numeric.remove(row.line)
-    return numeric
-
-
-def _some_counts(cells: list[Cell]) -> bool:
-    return any(is_number(cell) or _NO_COUNT.fullmatch(str(cell)) for cell in cells)
+        if not is_text(first):
+            continue
+        if first in headings and _is_labelled_row(row):
+            lines.add(row.line)
+        elif first not in headings and row.line in lines:
+            widths = [near.length for near in content[max(k - 1, 0) : k + 2] if near.line in lines]
+            if (row.length == 2 and max(widths) > 3) or (
+                row.prose and widths.count(row.length) == 1
+            ):
+                lines.remove(row.line)  # a title, such as 'Japan, 1955' over a wider table
+    return lines
 
 
 def _holds_counts(row: Row) -> bool:
+    """Whether a few labels are followed by cells of which at least half are numbers."""
     cells = [cell for cell in row.cells[:50] if cell not in DASHES or cell == UNCOMPUTED]
-    if not cells or row.is_remark:
+    are_numbers = [is_number(cell) or cell == UNCOMPUTED for cell in cells]
+    if row.is_remark or not any(are_numbers):
         return False
-    numbers = [is_number(cell) or cell == UNCOMPUTED for cell in cells]
     if len(cells) == 1:  # a row of a bare 2×2 with no diagonal; else a title such as 1955
-        return len(row.cells) == 2 and numbers[0]
-    first = numbers.index(True) if any(numbers) else len(cells)
-    rest = numbers[first:]
-    return first <= MOST_LABEL_COLUMNS and bool(rest) and 2 * sum(rest) >= len(rest)
+        return len(row.cells) == 2
+    first = are_numbers.index(True)
+    return first <= MAX_LABEL_COLUMNS and 2 * sum(are_numbers) >= len(cells) - first
 
 
-def _split_at_gaps(run: list[Row], after_gap: set[int]) -> Iterator[list[Row]]:
+def _is_labelled_row(row: Row) -> bool:
+    """Under a label that heads a column, one count is enough, even a suppressed one."""
+    some_count = any(is_number(c) or _SUPPRESSED.fullmatch(str(c)) for c in row.filled[1:])
+    return some_count and row.cells[0] != "" and row.cells.count(row.cells[0]) == 1
+
+
+def _split_at_gaps(run: list[Row], after_gap: set[int]) -> list[list[Row]]:
     """Empty rows part two matrices only if each part is a whole one."""
     starts = [k for k, row in enumerate(run) if k == 0 or row.line in after_gap]
-    parts = [run[a:b] for a, b in pairwise([*starts, len(run)])]
-    if all(len(part) >= max(2, sum(map(is_number, part[-1].cells))) for part in parts):
-        return iter(parts)
-    return iter([run])
+    parts = [run[start:stop] for start, stop in pairwise([*starts, len(run)])]
+    are_whole = all(len(part) >= max(2, sum(map(is_number, part[-1].cells))) for part in parts)
+    return parts if are_whole else [run]
 
 
 def _panes(block: Block) -> list[Block]:
-    """Matrices of one shape that stand side by side, each with its own labels if any has."""
+    """Matrices of one shape side by side, parted by an empty column or by their labels again."""
     body = block.body
-    columns = [column_of(body, k) for k in range(max(row.length for row in body))]
-    first = next(column for column in columns if set(column) != {""})
+    row_labels = column_of(body[1:], block.indent)
     spans: list[list[int]] = []
-    for k, column in enumerate(columns):
-        if set(column) != {""}:
-            again = column[1:] == first[1:] and any(map(is_text, column[1:]))
-            if again or not spans or spans[-1][-1] != k - 1:
-                spans.append([])
-            spans[-1].append(k)
-    width = len(spans[0])
-    alike = all(len(span) == width for span in spans)
-    if len(spans) < 2 or not alike or width < max(2, len(body) - 1):
+    for k in range(block.indent, max(row.length for row in body)):
+        column = column_of(body, k)
+        if set(column) == {""}:
+            continue
+        labels_again = column[1:] == row_labels and any(map(is_text, row_labels))
+        if labels_again or not spans or spans[-1][-1] != k - 1:
+            spans.append([])
+        spans[-1].append(k)
+    if len(spans) < 2 or len(set(map(len, spans))) > 1 or len(spans[0]) < max(2, len(body) - 1):
         return [block]
 
     def cut(rows: list[Row], span: list[int]) -> list[Row]:
         blank: list[Cell] = [""] * span[0]  # so that the columns keep their numbers
-        pieces = (Row(r.line, blank + r.cells[span[0] : span[-1] + 1], r.prose) for r in rows)
+        pieces = (row._replace(cells=blank + row.cells[span[0] : span[-1] + 1]) for row in rows)
         return [row for row in pieces if row.filled]
 
     panes = [Block(cut(block.above, s), cut(body, s), cut(block.below, s)) for s in spans]
     return panes if all(len(pane.body) == len(body) for pane in panes) else [block]
+
+
+def _with_first_title(blocks: list[Block]) -> list[Block]:
+    """Where one header serves several titled blocks, the first title stands under it."""
+    if len(blocks) < 2 or len(blocks[0].above) < 2:
+        return blocks
+    *others, header, title = blocks[0].above
+    only_titles = all(len(block.above) == 1 == block.above[0].length for block in blocks[1:])
+    if not (only_titles and title.length == 1 and len(header.filled) > 1):
+        return blocks
+    return [replace(blocks[0], title=title, above=[*others, header]), *blocks[1:]]

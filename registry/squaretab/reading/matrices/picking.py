@@ -1,45 +1,57 @@
 """The strata that the user asked for, among those that a sheet of matrices has."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from squaretab.errors import InputError, unknown
-from squaretab.reading.drafts.codebook import Wanted
+from squaretab.reading.drafts.codebook import Wanted, shown
+from squaretab.reading.matrices.matrix import Matrix
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.sources.sheet import NoTable, Sheet
+from squaretab.table import labels
 from squaretab.table.account import Level
-from squaretab.table.labels import match
 from squaretab.text.option_names import option
 
 
 def level_in(stratum: Sequence[Level], column: str) -> Level | None:
     named = {level.column: level for level in stratum if level.column}
-    return named.get(match(list(named), [column]).get(column, ""))
+    return named.get(labels.match(list(named), [column]).get(column, ""))
 
 
-def picked(stratum: Sequence[Level], sheet: Sheet, options: ReadOptions) -> bool:
+def is_wanted(matrix: Matrix, options: ReadOptions) -> bool:
     for column, values in options.where.items():
-        level = level_in(stratum, column)
-        if level and not Wanted(column, values, sheet.value_labels.get(level.column, {}))(
-            level.label
-        ):
-            return False
+        if level := level_in(matrix.stratum, column):
+            accepts = Wanted(column, values, matrix.sheet.value_labels.get(level.column, {}))
+            if not accepts(level.label):
+                return False
     return True
 
 
-def require_strata(strata: list[tuple[Level, ...]], sheet: Sheet, options: ReadOptions) -> None:
+def require_strata(matrices: list[Matrix], sheet: Sheet, options: ReadOptions) -> None:
+    """Refuse a column or a value that the options name and the matrices lack."""
     for column in (*options.by, *options.where):
-        if not all(level_in(stratum, column) for stratum in strata):
-            known = dict.fromkeys(
-                level.column for stratum in strata for level in stratum if level.column
-            )
+        levels = [level_in(matrix.stratum, column) for matrix in matrices]
+        if not all(levels):
+            known = {level.column: None for matrix in matrices for level in matrix.stratum}
             raise NoTable(
-                f"{sheet.where} holds matrices. {unknown('column of strata', column, known)} Each "
-                f"matrix is a table anyway; to pick one by its title, use {option('sheet')}."
+                f"{sheet.where} holds matrices. "
+                f"{unknown('column of strata', column, filter(None, known))} Each matrix is a "
+                f"table anyway; to pick one by its title, use {option('sheet')}."
             )
-    for column, values in options.where.items():
-        wanted = Wanted(column, values, sheet.value_labels.get(column, {}))
-        for level in filter(None, (level_in(stratum, column) for stratum in strata)):
-            wanted(level.label)
-        wanted.notes(sheet.where)
-    if not any(picked(stratum, sheet, options) for stratum in strata):
+        accepts = Wanted(column, options.where.get(column, ()), sheet.value_labels.get(column, {}))
+        for level in filter(None, levels):
+            accepts(level.label)
+        accepts.notes(sheet.where)
+    if not any(is_wanted(matrix, options) for matrix in matrices):
         raise InputError(f"{sheet.where} has no matrix for {option('where', options.where)}.")
+
+
+def with_declared_strata(matrix: Matrix) -> Matrix:
+    """With the labels and the order that the file declares for its columns of strata."""
+
+    def declared(level: Level) -> Level:
+        texts = shown(matrix.sheet.value_labels.get(level.column, {}))
+        known = labels.levels_of(level.column, texts.values(), list(texts.values()))
+        return known[texts[level.label]] if level.label in texts else level
+
+    return replace(matrix, stratum=tuple(map(declared, matrix.stratum)))

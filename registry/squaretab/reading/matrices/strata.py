@@ -3,168 +3,164 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 from squaretab.basics import Note
+from squaretab.reading.drafts.account import Part, part_text
 from squaretab.reading.matrices.crosstabs import COUNT_WORD
-from squaretab.reading.matrices.grid import Grid
 from squaretab.reading.matrices.headings import Headings
 from squaretab.reading.matrices.margins import STATISTIC
-from squaretab.reading.sources.sheet import Row
+from squaretab.reading.matrices.matrix import COLUMNS, ROWS, Matrix
+from squaretab.reading.sources.sheet import Row, filled_down
 from squaretab.table.account import Level
-from squaretab.table.categories import is_total_label
+from squaretab.table.categories import is_total_label, mentions_total
 from squaretab.table.labels import label_text
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
-MOST_LABELS = 500  # searched for in two-part headings
+MAX_LABELS_SEARCHED = 500  # in two-part headings
 _NO_COUNTS = re.compile(r"moe|margin of error|s\.?e\.?|ci|expected|residual", re.IGNORECASE)
 
 
-def _carried(cells: list[str]) -> list[str]:
-    """A merged heading stands only over the first of its rows or columns."""
-    carried = cells[:1]
-    for cell in cells[1:]:
-        carried.append(cell or carried[-1])
-    return carried
-
-
-def layers(grid: Grid, found: Headings, names: Row | None) -> list[Grid]:
-    """A grid for each value of the outer columns. `names` is the row that names those."""
-    outer = found.outer
-    if not outer and len(set(grid.down.labels)) < len(grid.down.labels):
-        outer = list(range(found.first_count - 1))
-    # The label of a row of totals may stand in an outer column.
-    own = [
-        max((k for k in range(found.first_count) if r.at(k) != ""), default=0) for r in found.body
-    ]
-    values = {
-        k: _carried(
-            [label_text(r.at(k)) if k != j else "" for r, j in zip(found.body, own, strict=True)]
-        )
-        for k in outer
-    }
-    outer = found.outer or [k for k in outer if len(set(values[k])) > 1 and values[k][0]]
-    if not outer:
-        return [grid]
+def layers(matrix: Matrix, headings: Headings, names: Row | None) -> list[Matrix]:
+    """A matrix for each value of the columns before the row labels. `names` names those."""
+    stub = range(headings.first_count)
+    if not headings.strata and len(set(matrix.down.labels)) == len(matrix.down.labels):
+        return [matrix]
+    # The label of a row of totals may stand in a column of strata.
+    label_columns = [max((k for k in stub if row.at(k) != ""), default=0) for row in headings.body]
+    values: dict[int, list[str]] = {}
+    for k in headings.strata or stub[:-1]:
+        rows = zip(headings.body, label_columns, strict=True)
+        column = filled_down(["" if k == own else label_text(row.at(k)) for row, own in rows])
+        if headings.strata or (column[0] and len(set(column)) > 1):
+            values[k] = column
+    if not values:
+        return [matrix]
     members: dict[tuple[str, ...], list[int]] = {}
-    summed = []
-    for i, label in enumerate(grid.down.labels):
-        key = tuple(values[k][i] for k in outer)
-        subtotal = own[i] in outer and (label == "All" or any(map(is_total_label, label.split())))
-        if subtotal or any(map(is_total_label, key)):
-            summed.append(i)
+    subtotals = []
+    for i, line in enumerate(matrix.lines(ROWS)):
+        key = tuple(column[i] for column in values.values())
+        sums_up = label_columns[i] in values and (line.label == "All" or mentions_total(line.label))
+        if sums_up or any(map(is_total_label, key)):
+            subtotals.append(line.place)
         else:
             members.setdefault(key, []).append(i)
-    grid = _skipping(grid, summed, [], "totals over the strata")
-    titles = [label_text(names.at(k)) if names else "" for k in outer]
+    matrix = replace(matrix, parts=(*matrix.parts, Part("columns", [*values], "strata", used=True)))
+    matrix = _passing_over(matrix, Part("lines", subtotals, "totals over the strata"))
+    titles = [label_text(names.at(k)) if names else "" for k in values]
+    every_column = range(len(matrix.across))
     return [
-        replace(grid.pick(rows, range(len(grid.across))), stratum=tuple(map(Level, titles, key)))
+        replace(matrix.pick(rows, every_column), stratum=tuple(map(Level, titles, key)))
         for key, rows in members.items()
-    ] or [grid]
+    ] or [matrix]
 
 
-def _skipping(grid: Grid, rows: list[int], columns: list[int], why: str) -> Grid:
+def _passing_over(matrix: Matrix, part: Part) -> Matrix:
     """With the account of lines that no stratum will take."""
-    if not rows and not columns:
-        return grid
-    uses = grid.uses(rows, columns, False, why)
-    note = Note("rows_skipped", f"Not read: {listing(use.what for use in uses)} ({why}).")
-    return replace(grid, account=grid.account + uses).noting(note)
+    if not part.places:
+        return matrix
+    note = Note("rows_skipped", f"Not read: {part_text(part, matrix.sheet)} ({part.role}).")
+    return replace(matrix, parts=(*matrix.parts, part)).noting(note)
 
 
-def side_by_side(grid: Grid, headings: list[Row]) -> list[Grid]:
-    """A grid for each stratum among the columns. `headings` are the rows next to the labels."""
-    if not (grid.down.labels and grid.across.labels) or len(grid.across) < len(grid.down) + 1:
-        return [grid]
-    others = [[label_text(row.at(k)) for k in grid.across.places] for row in headings]
-    parts = _repeated(grid, others) or _two_part(grid)
-    if not parts:
-        return [grid]
-    members: dict[str, list[int]] = {}
-    for j, (_, stratum) in enumerate(parts):
-        if stratum is not None and not is_total_label(stratum):
+class _Heading(NamedTuple):
+    label: str
+    stratum: str | int | None  # a number if it has no name; None for a column of no stratum
+
+
+def side_by_side(matrix: Matrix, other_rows: list[Row]) -> list[Matrix]:
+    """A matrix for each stratum among the columns. `other_rows` are those next to the header."""
+    if not (matrix.down.labels and matrix.across.labels) or len(matrix.across) <= len(matrix.down):
+        return [matrix]
+    others = [[label_text(row.at(k)) for k in matrix.across.places] for row in other_rows]
+    headings = _repeated_labels(matrix, others) or _two_part_labels(matrix)
+    members: dict[str | int, list[int]] = {}
+    for j, (_, stratum) in enumerate(headings):
+        if stratum is not None and not is_total_label(str(stratum)):
             members.setdefault(stratum, []).append(j)
-    counts = [name for name in members if COUNT_WORD.fullmatch(name)]
-    rates = [x for x in members if STATISTIC.fullmatch(x) or _NO_COUNTS.fullmatch(x)]
-    if len(counts) == 1 and {*counts, *rates} == set(members):
-        members = {"": members[counts[0]]}
     if not members:
-        return [grid]
+        return [matrix]
+    members = _counts_beside_rates(members) or members
     taken = {j for columns in members.values() for j in columns}
-    left = [j for j in range(len(parts)) if j not in taken]
-    why = listing(dict.fromkeys(repr(parts[j][1] or parts[j][0]) for j in left))
-    grid = replace(grid, across=replace(grid.across, labels=[label for label, _ in parts]))
-    grid = _skipping(grid, [], left, why)
-    if all(name.startswith("#") for name in members):
+    left = [j for j in range(len(headings)) if j not in taken]
+    role = listing(dict.fromkeys(repr(headings[j].stratum or headings[j].label) for j in left))
+    places = [matrix.lines(COLUMNS)[j].place for j in left]
+    matrix = matrix.relabelled(matrix.down.labels, [heading.label for heading in headings])
+    matrix = _passing_over(matrix, Part("columns", places, role))
+    if all(isinstance(name, int) for name in members):
         message = (
             "The column labels are repeated, and each set of them is read as a table. If some hold "
             f"no counts, use {option('range')}."
         )
-        grid = grid.noting(Note("labels_repeated", message, warning=True))
-    return [
-        replace(
-            grid.pick(range(len(grid.down)), columns),
-            stratum=grid.stratum + ((Level("", name.removeprefix("#")),) if name else ()),
-        )
-        for name, columns in members.items()
-    ]
+        matrix = matrix.noting(Note("labels_repeated", message, warning=True))
+    matrices = []
+    for name, columns in members.items():
+        stratum_levels = (*matrix.stratum, Level("", str(name))) if name else matrix.stratum
+        own = matrix.pick(range(len(matrix.down)), columns)
+        matrices.append(replace(own, stratum=stratum_levels))
+    return matrices
 
 
-Parts = list[tuple[str, str | None]]  # each column's label, and its stratum if it has one
+def _counts_beside_rates(members: dict[str | int, list[int]]) -> dict[str | int, list[int]]:
+    """'n' and '%', or 'Estimate' and 'MOE', are no strata: only the counts are a table."""
+    counts = [name for name in members if COUNT_WORD.fullmatch(str(name))]
+    others = [str(name) for name in members if name not in counts]
+    are_rates = all(STATISTIC.fullmatch(name) or _NO_COUNTS.fullmatch(name) for name in others)
+    return {"": members[counts[0]]} if len(counts) == 1 and are_rates else {}
 
 
-def _repeated(grid: Grid, others: list[list[str]]) -> Parts:
-    """Every label heads several columns, and another row tells those apart."""
-    names = _carried(grid.across.labels) if others else grid.across.labels
-    times, pairs = Counter(names), grid.pairs
-    if sum(times[label] > 1 for label in pairs) < 2:
+def _repeated_labels(matrix: Matrix, others: list[list[str]]) -> list[_Heading]:
+    """Every label heads several columns, and another row may tell those apart."""
+    labels = filled_down(matrix.across.labels) if others else matrix.across.labels
+    times = Counter(labels)
+    if sum(times[label] > 1 for label in matrix.pairs) < 2:
         return []
-    for other in others:
-        paths = list(zip(names, _carried(other), strict=True))
-        if len(set(paths)) == len(paths) and all(name for _, name in paths):
-            return list(paths)
-    if len({times[label] for label in pairs}) > 1:
+    for other in others:  # its headings may be merged over several columns
+        headings = list(map(_Heading, labels, filled_down(other)))
+        if len(set(headings)) == len(headings) and all(name for _, name in headings):
+            return headings
+    if len({times[label] for label in matrix.pairs}) > 1:
         return []
     # Then the k-th column with a label belongs to the k-th stratum, wherever its name stands.
-    turns = [names[:j].count(label) if times[label] > 1 else None for j, label in enumerate(names)]
-    numbers = sorted({turn for turn in turns if turn is not None})
-    titles = {turn: f"#{turn + 1}" for turn in numbers}
+    turns = [labels[: j + 1].count(x) if times[x] > 1 else None for j, x in enumerate(labels)]
+    names: dict[int | None, str | int] = {turn: turn for turn in turns if turn}
     for other in others:
-        found = {turn: x for turn, x in zip(turns, other, strict=True) if x and turn is not None}
-        if len(set(found.values())) == len(numbers):
-            titles = found
-    return [
-        (label, None if k is None else titles[k]) for label, k in zip(names, turns, strict=True)
-    ]
+        titles = {turn: title for turn, title in zip(turns, other, strict=True) if turn and title}
+        if len(set(titles.values())) == len(names):
+            names.update(titles.items())
+    return [_Heading(label, names.get(turn)) for label, turn in zip(labels, turns, strict=True)]
 
 
-def _two_part(grid: Grid) -> Parts:
-    """Headings such as 'low.men' or 'men low'."""
-
-    def folded(text: str) -> str:
-        return re.sub(r"[\W_]", ".", text.lower())
-
-    if len(grid.down) > MOST_LABELS:
+def _two_part_labels(matrix: Matrix) -> list[_Heading]:
+    """Headings such as 'low.men' or 'men low'; or 'low' beside 'low %', or pandas' 'low.1'."""
+    if len(matrix.down) > MAX_LABELS_SEARCHED:
         return []
-    known = {folded(label): label for label in [*grid.down.labels, "Total"] if label}
-
-    def split(name: str, label_first: bool) -> tuple[str, str | None]:
-        text = folded(name)
-        cuts = [k for k, c in enumerate(text) if c == "."]
-        if text in known:
-            return known[text], "#1"  # pandas adds .1 to a name only when it comes again
-        for k in reversed(cuts) if label_first else cuts:
-            label, rest = (text[:k], name[k + 1 :]) if label_first else (text[k + 1 :], name[:k])
-            if label in known:
-                return known[label], rest.strip(" ._-:,()[]")
-        return name, None
-
+    known = {_dotted(label): label for label in [*matrix.down.labels, "Total"] if label}
     for label_first in (True, False):
-        parts = [split(name, label_first) for name in grid.across.labels]
-        sizes = Counter(stratum for label, stratum in set(parts) if not is_total_label(label))
-        sizes.pop(None, 0)
-        if len(sizes) > 1 and min(sizes.values()) > 1 and len(set(parts)) == len(parts):
-            if "#1" in sizes and all(str(x).lstrip("#").isdecimal() for x in sizes):
-                return [(a, b if b in (None, "#1") else f"#{int(b or 0) + 1}") for a, b in parts]
-            return [(a, "count" if b == "#1" else b) for a, b in parts]
+        headings = [_split(name, known, label_first) for name in matrix.across.labels]
+        sizes = Counter(name for label, name in headings if name and not is_total_label(label))
+        if len(sizes) < 2 or min(sizes.values()) < 2 or len(set(headings)) < len(headings):
+            continue
+        if 1 in sizes and all(str(name).isdecimal() for name in sizes):
+            numbers = {name: int(name) + isinstance(name, str) for name in sizes}
+            return [_Heading(label, numbers.get(name or "")) for label, name in headings]
+        return [_Heading(label, "count" if name == 1 else name) for label, name in headings]
     return []
+
+
+def _dotted(text: str) -> str:
+    return re.sub(r"[\W_]", ".", text.lower())
+
+
+def _split(heading: str, known: dict[str, str], label_first: bool) -> _Heading:
+    """Into the longest of the `known` labels and the rest. A label alone is of the first set."""
+    text = _dotted(heading)
+    if text in known:
+        return _Heading(known[text], 1)
+    cuts = [k for k, character in enumerate(text) if character == "."]
+    for k in reversed(cuts) if label_first else cuts:
+        label, rest = (text[:k], heading[k + 1 :]) if label_first else (text[k + 1 :], heading[:k])
+        if label in known:
+            return _Heading(known[label], rest.strip(" ._-:,()[]"))
+    return _Heading(heading, None)

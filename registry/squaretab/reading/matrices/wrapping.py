@@ -11,35 +11,31 @@ from squaretab.table.numbers import Cell, is_number
 def unwrapped(rows: list[Row]) -> tuple[list[Row], dict[int, int]]:
     """The rows; and for each line that was joined to an earlier one, which that is."""
     rows = list(rows)
-    stub = {row.at(0) for row in rows} - {""}
+    row_labels = {row.at(0) for row in rows} - {""}
     continued: dict[int, int] = {}
-    first = None
+    first = None  # the position of the table's first header
     for k, row in enumerate(rows):
-        if is_number(row.at(0)) or row.at(1) not in stub or not _labels(row) <= stub:
+        if is_number(row.at(0)) or row.at(1) not in row_labels or not _labels(row) <= row_labels:
             continue
-        height = 0 if first is None else _repeated_rows(rows, first, k)
-        if first is None or not height:
+        if first is None or not (height := _repeated_rows(rows, first, k)):
             first = k
             continue
-        width = rows[first].length
-        if is_total_label(label_text(row.filled[-1])) and rows[first].filled[-1] == row.filled[-1]:
-            width -= 1  # every part has the totals
+        last = rows[first].filled[-1]
+        each_has_totals = is_total_label(label_text(last)) and last == row.filled[-1]
+        width = rows[first].length - each_has_totals
         for j in range(height + 1):
-            line, cells, _ = rows[first + j]
-            padding: list[Cell] = [""] * (width - len(cells))
-            rows[first + j] = Row(line, cells[:width] + padding + rows[k + j].cells[1:])
-            continued[rows[k + j].line] = line
+            start, rest = rows[first + j], rows[k + j]
+            rows[first + j] = Row(start.line, [*map(start.at, range(width)), *rest.cells[1:]])
+            continued[rest.line] = start.line
     return [row for row in rows if row.line not in continued], continued
 
 
-def _labels(heading: Row) -> set[Cell]:
-    return {
-        cell for cell in heading.cells[1:] if cell != "" and not is_total_label(label_text(cell))
-    }
+def _labels(header: Row) -> set[Cell]:
+    return {cell for cell in header.cells[1:] if not is_total_label(label_text(cell))} - {""}
 
 
 def _repeated_rows(rows: list[Row], first: int, second: int) -> int:
-    """How many rows have the same labels under both headings; 0 if the second is a new table."""
+    """How many rows have the same labels under both headers; 0 if the second is a new table."""
     a, b = _labels(rows[first]), _labels(rows[second])
     pairs = zip(rows[first + 1 : second], rows[second + 1 :], strict=False)
     height = len(list(takewhile(lambda pair: pair[0].at(0) == pair[1].at(0) != "", pairs)))

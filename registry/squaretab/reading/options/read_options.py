@@ -42,6 +42,9 @@ class ReadOptions:
     order: Labels = _option("All the categories, in their order.", (), "A,B,C")
     scale: Literal["ordinal", "nominal"] | None = _option("Whether the categories have an order.")
     missing: Labels = _option("A label that means missing, beside empty, NA and a full stop.", ())
+    keep: Labels = _option(
+        "A stratum or category, such as NA, that only looks missing.", (), "LABEL"
+    )
     total: float | None = _option("The sample size behind a table of shares.", None, "N")
     transpose: bool = _option("Swap rows and columns.", False)
     sheet: str | None = _option("The one sheet, or titled block, to read.")
@@ -62,7 +65,8 @@ class ReadOptions:
     merge: Groups = field(
         default_factory=dict,
         metadata={
-            "description": "Make one category of several, or rename one.",
+            "description": "Make one category of several, or rename one; in one variable alone, "
+            "after its name and a colon.",
             "metavar": "NEW=A,B",
         },
     )
@@ -88,7 +92,8 @@ class ReadOptions:
             object.__setattr__(self, each.name, _tidied(each, getattr(self, each.name)))
         require_distinct(self.order, option("order"))
         require_category_limit(len(self.order), option("order"))
-        require_distinct([old for group in self.merge.values() for old in group], option("merge"))
+        members = [old for key, group in self.merge.items() if ":" not in key for old in group]
+        require_distinct(members, option("merge"))
         total = self.total
         if total is not None and not (isinstance(total, float) and 1 <= total < math.inf):
             raise InputError(

@@ -1,25 +1,29 @@
 """Whether each line is a cell with a count, or one subject, when the user has not said."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import fields
 from itertools import combinations, groupby, permutations
 from math import isqrt
+from typing import NamedTuple
 
 from squaretab.basics import Note
-from squaretab.reading.records.header import Columns
-from squaretab.reading.sources.sheet import DASHES, column_of
+from squaretab.errors import InputError
+from squaretab.reading.options import ReadOptions
+from squaretab.reading.records.columns import Columns
+from squaretab.reading.sources.sheet import DASHES, Sheet, column_of
 from squaretab.table.numbers import is_fraction, is_number
-from squaretab.text.option_names import option
+from squaretab.text.option_names import option, reading
 from squaretab.text.words import listing
 
 COUNT_NAMES = ("freq", "count", "n", "frequency", "counts", "_freq", "freq.")
-MOSTLY = 0.6  # of the lines are different cells, and of the cells have a line, in a long file
-MOST_COLUMNS = 12  # a file with more that are unused is hardly one of cells
+MIN_DENSITY = 0.6  # in a long file: the share of cells with a line, and of lines with a new cell
+MAX_UNUSED_COLUMNS = 12  # a file with more is hardly one of cells
 _LIKE_COUNTS = re.compile(
     r"0|people|persons|cases|subjects|patients|respondents|migrants|movers|flows?|anzahl|effectifs?"
     r"|häufigkeit|frecuencia|人数|度数|件数"
     r"|(n|num|no|number)[ _.](of[ _.])?(obs|people|cases|subjects)"
-    r"|(.*[\W_])?(count|freq|frequency)",
+    r"|(.*[\W_])?(count|freq|frequency)|count of .*",
     re.IGNORECASE,
 )
 _ABOUT_A_SUBJECT = re.compile(
@@ -29,104 +33,135 @@ _ABOUT_A_SUBJECT = re.compile(
 )
 
 
-@dataclass
-class Verdict:
+class CountGuess(NamedTuple):
     column: int | None = None
-    notes: list[Note] = field(default_factory=list)
-    rivals: list[int] = field(default_factory=list)  # if it cannot be said; the likeliest first
-    suspects: list[int] = field(default_factory=list)  # not taken, though they may be counts
+    rivals: Sequence[int] = ()  # that are not taken, though they may be counts; the likeliest first
+    undecided: bool = False  # whether the lines are too unlike subjects to be taken for them
 
 
 def sounds_like_count(name: str) -> bool:
     return _LIKE_COUNTS.fullmatch(name) is not None
 
 
-def _named_count(found: Columns, k: int) -> bool:
-    name = found.names[k].casefold()
-    return name in COUNT_NAMES and (name != "n" or not found.numbers_rows(k))
+def is_named_count(columns: Columns, k: int) -> bool:
+    name = columns.names[k].casefold()
+    return name in COUNT_NAMES and (name != "n" or not columns.numbers_rows(k))
 
 
-def is_no_category(found: Columns, k: int) -> bool:
-    return found.names[k].casefold() in COUNT_NAMES or found.numbers_rows(k)
+def is_no_category(columns: Columns, k: int) -> bool:
+    return columns.names[k].casefold() in COUNT_NAMES or columns.numbers_rows(k)
 
 
-def count_column(found: Columns, design: bool) -> Verdict:
-    free = [k for k in found.free if k not in found.where]
-    if named := [k for k in free if _named_count(found, k)]:
-        return _taken(found, named[0]) if len(named) == 1 else Verdict(rivals=named)
-    if found.weight is not None or design:
-        return Verdict()
-    numeric = [k for k in free[:200] if _mostly_numbers(found, k)]
-    varying = [k for k in numeric if len(found.levels(k)) > 1]
-    candidates = [k for k in varying if not _ABOUT_A_SUBJECT.fullmatch(found.names[k])]
-    candidates.sort(key=lambda k: (not sounds_like_count(found.names[k]), _has_fractions(found, k)))
-    lines = found.lines_per_cell(found.labels)
+def guess_count(columns: Columns, options: ReadOptions) -> CountGuess:
+    free = [k for k in columns.free if k not in columns.where]
+    if named := [k for k in free if is_named_count(columns, k)]:
+        return CountGuess(named[0]) if len(named) == 1 else CountGuess(None, named, undecided=True)
+    if columns.weight is not None or options.design:
+        return CountGuess()
+    numeric = [k for k in free[:200] if _holds_numbers(columns, k)]
+    varying = [k for k in numeric if len(columns.levels(k)) > 1]
+    candidates = [k for k in varying if not _ABOUT_A_SUBJECT.fullmatch(columns.names[k])]
+    sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
+    candidates.sort(
+        key=lambda k: (k not in sounding, any(map(is_fraction, columns.cells(k)[:500])))
+    )
+    lines = columns.lines_per_cell(columns.labels)
     r = len({key[0] for key in lines})
     only = candidates or (numeric if len(lines) > 2 else [])
     if set(lines.values()) == {1} and len(only) == 1 and len(lines) >= max(r * (r - 1), 2):
-        return _taken(found, only[0])
+        return CountGuess(only[0])  # each cell has one line, and one number
     if len(set(lines.values())) == 1 and len(lines) > 2:  # subjects hardly fall so evenly
-        return Verdict(rivals=candidates)
-    likely = [k for k in candidates if _lines_are_cells(found, k, free)]
-    sounding = [k for k in candidates if sounds_like_count(found.names[k])]
+        return CountGuess(None, candidates, undecided=bool(candidates))
+    likely = [k for k in candidates if _lines_are_cells(columns, k, free)]
     if len(sounding) == 1 and sounding[0] in likely:
-        return _taken(found, sounding[0])
-    if not (names := [found.names[k] for k in sounding or likely]):
-        return Verdict()
-    message = (
-        f"Each line is counted as one subject, and the column {listing(map(repr, names))} is not "
-        f"used. If it holds counts, use {option('count', names[0])}; if not, say "
-        f"{option('count', 'none')}."
-    )
-    return Verdict(notes=[Note("count_unused", message, warning=True)], suspects=sounding or likely)
+        return CountGuess(sounding[0])
+    return CountGuess(None, [k for k in candidates if k in (sounding or likely)])
 
 
-def _taken(found: Columns, k: int) -> Verdict:
-    name, levels = found.names[k], found.levels(k)
-    constant = len(levels) == 1 and levels[0] not in ("1", "1.0")
-    message = (
-        f"The counts are taken from {name!r}"
-        f"{f', which is {levels[0]} on every line' if constant else ''}. To choose otherwise, use "
-        f"{option('count')}, or {option('count', 'none')} if each line is one subject."
-    )
-    return Verdict(k, [Note("count_chosen", message, constant or not _named_count(found, k))])
+def choose_count(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:
+    guess = guess_count(columns, options)
+    rivals = [columns.names[k] for k in guess.rivals]
+    none = option("count", "none")
+    if guess.undecided:
+        rows, across = (columns.names[k] for k in columns.labels[:2])
+        names: dict[str, object] = {} if options.panel_kind else {"rows": rows, "columns": across}
+        names |= {"count": rivals[0], **_strata_option(columns, guess.rivals[0])}
+        raise InputError(
+            f"{sheet.where}: it is not clear whether {listing(map(repr, rivals))} holds the "
+            f"counts. If each line is one subject, use {none}. Otherwise name the column. "
+            f"{suggestion(sheet, options, **names)}"
+        )
+    if rivals:
+        message = (
+            f"Each line is counted as one subject, and the column {listing(map(repr, rivals))} is "
+            f"not used. If it holds counts, use {option('count', rivals[0])}; if not, say {none}."
+        )
+        columns.notes.append(Note("count_unused", message, warning=True))
+    elif guess.column is not None:
+        columns.count = guess.column
+        name, (value, *others) = columns.names[guess.column], columns.levels(guess.column) or ["1"]
+        constant = "" if others or value in ("1", "1.0") else f", which is {value} on every line"
+        message = (
+            f"The counts are taken from {name!r}{constant}. To choose otherwise, use "
+            f"{option('count')}, or {none} if each line is one subject."
+        )
+        confirmed = is_named_count(columns, guess.column) and not constant
+        columns.evidence += [f"the heading {name!r}"] if confirmed else []
+        columns.notes.append(Note("count_chosen", message, warning=not confirmed))
 
 
-def _mostly_numbers(found: Columns, k: int) -> bool:
-    """Some counts may be suppressed or absent."""
-    cells = [cell for cell in found.cells(k)[:500] if cell not in DASHES]
+def suggestion(sheet: Sheet, options: ReadOptions, **more: object) -> str:
+    """A command with the user's own options, and these."""
+    given = {each.name: getattr(options, each.name) for each in fields(ReadOptions)}
+    given["sheet"] = sheet.name or options.sheet
+    kept = {key: value for key, value in given.items() if value and key not in more}
+    return f"Try: {reading(sheet.file, **more, **kept)}"
+
+
+def _possible_strata(columns: Columns, among: list[int], count: int) -> list[int]:
+    return [
+        k for k in among if k != count and 1 < len(columns.levels(k)) <= len(columns.full_rows) / 3
+    ]
+
+
+def _strata_option(columns: Columns, count: int) -> dict[str, list[str]]:
+    """For a suggestion: a column that tells apart the lines of one cell, if there is one."""
+    lines = len(columns.full_rows)
+    if len(columns.lines_per_cell(columns.labels)) < lines:
+        for k in _possible_strata(columns, columns.free[:MAX_UNUSED_COLUMNS], count):
+            if len(columns.lines_per_cell([*columns.labels, k])) == lines:
+                return {"by": [columns.names[j] for j in (*columns.by, k)]}
+    return {}
+
+
+def _holds_numbers(columns: Columns, k: int) -> bool:
+    """A third is enough, since counts may be suppressed or absent."""
+    cells = [cell for cell in columns.cells(k)[:500] if cell not in DASHES]
     numbers = sum(is_number(str(cell).lstrip("<≤= ")) for cell in cells)
-    return 3 * numbers >= len(cells) > 0 and not found.numbers_rows(k)
+    return 3 * numbers >= len(cells) > 0 and not columns.numbers_rows(k)
 
 
-def _has_fractions(found: Columns, k: int) -> bool:
-    return any(map(is_fraction, found.cells(k)[:500]))
-
-
-def _lines_are_cells(found: Columns, count: int, free: list[int]) -> bool:
+def _lines_are_cells(columns: Columns, count: int, free: list[int]) -> bool:
     """Whether the lines are nearly one to a cell, perhaps within strata that were not named."""
-    lines = len(found.full_rows)
-    cells = len(found.lines_per_cell(found.labels))
-    r = len({label for k in found.labels for label in found.levels(k)})
-    in_runs = any(len(list(groupby(found.cells(k)))) <= r + 2 for k in found.labels)
-    if len(free) > MOST_COLUMNS:
+    if len(free) > MAX_UNUSED_COLUMNS:
         return False
-    if _run_in_loops(found):
+    lines, cells = len(columns.full_rows), len(columns.lines_per_cell(columns.labels))
+    r = len({label for k in columns.labels for label in columns.levels(k)})
+    is_sorted = any(len(list(groupby(columns.cells(k)))) <= r + 2 for k in columns.labels)
+    if cells >= MIN_DENSITY * lines and (cells >= MIN_DENSITY * r * (r - 1) or is_sorted):
         return True
-    if cells >= MOSTLY * lines and (cells >= MOSTLY * r * (r - 1) or in_runs):
-        return True
-    others = [k for k in free if k != count and 1 < len(found.levels(k)) <= lines / 3]
-    for strata in (list(each) for size in (1, 2) for each in combinations(others, size)):
-        possible = cells * len({tuple([row.cells[k] for k in strata]) for row in found.full_rows})
-        dense = MOSTLY * possible <= lines <= possible
-        if dense and len(found.lines_per_cell(found.labels + strata)) == lines:
+    others = _possible_strata(columns, free, count)
+    for strata in [*combinations(others, 1), *combinations(others, 2)]:
+        possible = cells * len({tuple([row.cells[k] for k in strata]) for row in columns.full_rows})
+        dense = MIN_DENSITY * possible <= lines <= possible
+        if dense and len(columns.lines_per_cell([*columns.labels, *strata])) == lines:
             return True
-    return False
+    return _run_in_loops(columns)
 
 
-def _run_in_loops(found: Columns) -> bool:
+def _run_in_loops(columns: Columns) -> bool:
     """Whether one variable goes round the same labels for each value of the other."""
-    for outer, inner in permutations(column_of(found.full_rows, k) for k in found.labels):
+    for outer, inner in permutations([column_of(columns.full_rows, k) for k in columns.labels], 2):
         for size in range(2, isqrt(len(inner)) + 2):
             rounds, over = divmod(len(inner), size)
             cycles = not over and rounds > 1 and inner == inner[:size] * rounds

@@ -10,9 +10,9 @@ from itertools import chain
 import numpy as np
 
 from squaretab.errors import InputError
+from squaretab.reading.drafts.account import COMMENTED, HEADER, TEXT, TOTALS, Ledger
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.records.header import Columns
-from squaretab.reading.records.ledger import COMMENTED, HEADER, TEXT, TOTALS, Ledger
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.sources.batch import Batch, Key, Labels, Selection, with_small_ones_joined
 from squaretab.reading.sources.sheet import DASHES, Row, Sheet
 from squaretab.table import numbers
@@ -114,6 +114,7 @@ class Entries:
             if row.cells[0] in first_column or numbered or self._has_other_separator(row):
                 raise self._ragged_error(row)
             self.ledger.skip(row.line, TEXT)
+            self.ledger.footnotes.append(row)
 
     def _has_other_separator(self, row: Row) -> bool:
         """Whether the row would be a record if it were split at another separator."""

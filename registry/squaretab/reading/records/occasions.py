@@ -7,9 +7,10 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
+from squaretab.reading.drafts.account import Ledger, counted
 from squaretab.reading.drafts.codebook import shown
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.records.ledger import Ledger, counted
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.sources.batch import Batch, Labels, Stack, distinct
 from squaretab.table.labels import normalised
 from squaretab.table.missing import IN_RECORDS
@@ -20,12 +21,14 @@ SUBJECT, OCCASION, VALUE, FIRST_STRATUM = range(4)  # among the labels of a line
 NO_LINE = -1
 
 
-def joined(batches: Iterable[Batch], ledger: Ledger, options: ReadOptions) -> Iterator[Batch]:
+def joined(
+    batches: Iterable[Batch], columns: Columns, ledger: Ledger, options: ReadOptions
+) -> Iterator[Batch]:
     """Records whose first labels are a subject's values, one for each occasion asked for.
 
     Where a subject has no line, the label is blank.
     """
-    occasions = _Occasions(ledger, options)
+    occasions = _Occasions(columns, ledger, options)
     stack = Stack()
     for batch in batches:
         batch = occasions.wanted_lines(batch)
@@ -45,9 +48,9 @@ def joined(batches: Iterable[Batch], ledger: Ledger, options: ReadOptions) -> It
 class _Occasions:
     """The occasions that the user asked for, by code or by label."""
 
-    def __init__(self, ledger: Ledger, options: ReadOptions) -> None:
-        self.ledger, self.sheet = ledger, ledger.sheet
-        column = ledger.found.names[ledger.found.labels[OCCASION]]
+    def __init__(self, columns: Columns, ledger: Ledger, options: ReadOptions) -> None:
+        self.columns, self.ledger, self.sheet = columns, ledger, ledger.sheet
+        column = columns.names[columns.labels[OCCASION]]
         self.labels = shown(self.sheet.value_labels.get(column, {}))
         self.names = options.panel_names or [x for x in (options.rows, options.columns) if x]
         self.seen: dict[str, None] = {}  # the file's codes, in order
@@ -93,7 +96,7 @@ class _Subjects:
     def __init__(self, batch: Batch, occasions: _Occasions) -> None:
         self.batch, self.occasions = batch, occasions
         self.ledger, self.sheet = occasions.ledger, occasions.sheet
-        strata = range(FIRST_STRATUM, FIRST_STRATUM + len(self.ledger.found.by))
+        strata = range(FIRST_STRATUM, FIRST_STRATUM + len(occasions.columns.by))
         firsts, self.subject = batch.groups([SUBJECT, *strata])
         self.has_value = ~batch.labels[VALUE].are_in(IN_RECORDS)
         # For each subject and occasion, the record that gives the value.
@@ -139,7 +142,7 @@ class _Subjects:
         texts = list(dict.fromkeys([*values.texts, ""]))
         positions = np.where(has_line, values.positions[self.grid], texts.index(""))
         records.labels[:FIRST_STRATUM] = [Labels(texts, column) for column in positions.T]
-        self.ledger.found.notes += self._incomplete_notes(leading[~has_line.all(axis=1)])
+        self.occasions.columns.notes += self._incomplete_notes(leading[~has_line.all(axis=1)])
         return records
 
     def _check_agreement(self, first: Array, later: Array, faults: dict[int, InputError]) -> None:

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from squaretab.basics import Note
 from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.records.header import Columns
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.records.patterns import PanelOfStratum, Patterns
 from squaretab.reading.records.strata import Recoding, Strata, Stratum
 from squaretab.reading.records.survey import Survey

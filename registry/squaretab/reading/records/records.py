@@ -1,21 +1,33 @@
 """Records: one line a cell, one line a subject, or two; with or without strata."""
 
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
+from squaretab.reading.drafts.account import (
+    DESCRIPTIONS,
+    TEXT,
+    Ledger,
+    Part,
+    account_of,
+    counted,
+    hidden_notes,
+    passed_over_note,
+)
 from squaretab.reading.drafts.codebook import Wanted
 from squaretab.reading.drafts.draft import Draft
+from squaretab.reading.drafts.totals import TOTALS_ADD_UP
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import occasions
+from squaretab.reading.records.columns import Columns
+from squaretab.reading.records.counts import is_named_count
 from squaretab.reading.records.entries import Entries
-from squaretab.reading.records.header import Columns
-from squaretab.reading.records.ledger import Ledger, counted
 from squaretab.reading.records.panels import PanelStrata
+from squaretab.reading.records.repeats import repeated_subject_notes
 from squaretab.reading.records.replicates import ReplicatedSurvey
-from squaretab.reading.records.roles import choose
 from squaretab.reading.records.strata import Strata, Stratum
 from squaretab.reading.records.survey import ClusteredSurvey, Survey
 from squaretab.reading.records.tally import Sums, selected, tallied
@@ -24,45 +36,83 @@ from squaretab.reading.records.variables import Exclusions, variable_of
 from squaretab.reading.sources.batch import Batch, Key
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
-from squaretab.table.account import Level, Use
+from squaretab.table.account import LayoutSummary, Level, Use
 from squaretab.table.categories import similar_label_notes
+from squaretab.table.missing import IN_RECORDS
 from squaretab.table.overlap import LinesRead
+from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
+_LAYOUT_NAMES = {
+    "cells": "one line a cell",
+    "subjects": "one line a subject",
+    "subjects' occasions": "one line for each subject and occasion",
+}
 
-def record_drafts(sheet: Sheet, found: Columns, options: ReadOptions, each: bool) -> list[Draft]:
+
+def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bool) -> list[Draft]:
     """With `each`, the values of the first column of strata are read apart, and fail alone."""
-    choose(found, sheet, options)
-    ledger = Ledger(sheet, found)
-    survey = _survey(sheet, found, options)
-    reader = (PanelStrata if options.panel_kind else Strata)(sheet, found, options, survey)
-    gone = [Exclusions(_declared(sheet, found, k), options, strata=True) for k in found.by]
+    ledger = Ledger(sheet)
+    first_line = columns.header.line + (not columns.header.cells)
+    titles = [row for row in takewhile(lambda row: row.line < first_line, sheet.head) if row.filled]
+    for row in titles:
+        ledger.skip(row.line, TEXT)
+    for line in columns.subheadings:
+        ledger.skip(line, DESCRIPTIONS)
+    survey = _survey(sheet, columns, options)
+    reader = (PanelStrata if options.panel_kind else Strata)(sheet, columns, options, survey)
+    exclusions = [
+        Exclusions(_declared(sheet, columns, k), options, strata=True) for k in columns.by
+    ]
 
     def is_fatal(key: Key) -> bool:
-        unused = (why(code) for why, code in zip([*reader.exclusions, *gone], key, strict=True))
+        unused = (
+            excluded(code)
+            for excluded, code in zip([*reader.exclusions, *exclusions], key, strict=True)
+        )
         return not each and not any(unused) and not reader.may_be_total(key)
 
     wanted = [
-        Wanted(found.names[k], values, _declared(sheet, found, k))
-        for k, values in zip(found.where, options.where.values(), strict=True)
+        Wanted(columns.names[k], values, _declared(sheet, columns, k))
+        for k, values in zip(columns.where, options.where.values(), strict=True)
     ]
-    batches: Iterable[Batch] = Entries(sheet, found, options, ledger)
+    batches: Iterable[Batch] = Entries(sheet, columns, options, ledger)
     if survey:
         batches = survey.enrolled(batches)
     if wanted:
         batches = selected(batches, wanted, ledger)
     if options.id:
-        batches = occasions.joined(batches, ledger, options)
-    tally = tallied(batches, reader.variables, ledger, survey, is_fatal)
+        batches = occasions.joined(batches, columns, ledger, options)
+    by = [columns.names[k] for k in columns.by]
+    tally = tallied(batches, reader.variables, by, sheet, survey, is_fatal)
     notes = [note for column in wanted for note in column.notes(sheet.where)]
-    strata, more, unplaced = _by_stratum(tally, len(reader.variables), gone, sheet, found)
+    strata, more, unplaced = _by_stratum(tally, len(reader.variables), exclusions, sheet, columns)
     # A spreadsheet leaves empty rows behind, which are taken for subjects with no answers.
     reader.harmless_losses = 0 if sheet.headed else ledger.empty_rows
     drafts = _each_drafts(reader, strata) if each and strata else reader.drafts(strata)
-    account = ledger.account(options) + unplaced
+    kind = "subjects" if columns.count is None else "cells"
+    kind = "subjects' occasions" if options.id else kind
+    header = Part(
+        "lines", [first_line] if columns.header.cells and first_line else [], "the header", True
+    )
+    account = [*account_of([header], sheet), *ledger.account(kind)]
+    account += account_of(columns.parts(options), sheet, columns.names) + unplaced
+    notes = [
+        *columns.notes,
+        *(passed_over_note(part, sheet) for part in ledger.skipped),
+        *notes,
+        *more,
+    ]
+    notes += hidden_notes(sheet, (row.line for row in columns.full_rows))
+    notes += repeated_subject_notes(columns, sheet) if kind == "subjects" else []
+    count_heading = [] if columns.count is None else [columns.names[columns.count]]
     for draft in drafts:
-        draft.lines_read = _lines_read(sheet, found, wanted, draft.stratum)
-        draft.notes[:0] = [*found.notes, *ledger.notes(), *notes, *more]
+        totals = [TOTALS_ADD_UP] if draft.are_counts else []
+        draft.layout = LayoutSummary(_LAYOUT_NAMES[kind], (*columns.evidence, *totals))
+        draft.are_counts |= columns.count is not None and is_named_count(columns, columns.count)
+        draft.captions = [*(row.text for row in titles + ledger.footnotes), *count_heading]
+        draft.lines_read = _lines_read(sheet, columns, wanted, draft.stratum)
+        draft.notes[:0] = notes
         draft.account[:0] = account
     return drafts
 
@@ -86,26 +136,31 @@ def _lines_read(
     return LinesRead((sheet.name, sheet.offset, columns.header.line, columns.count), chosen)
 
 
-def _declared(sheet: Sheet, found: Columns, k: int) -> dict[str, str]:
-    return sheet.value_labels.get(found.names[k], {})
+def _declared(sheet: Sheet, columns: Columns, k: int) -> dict[str, str]:
+    return sheet.value_labels.get(columns.names[k], {})
 
 
 def _by_stratum(
-    tally: dict[Key, Sums], variables: int, gone: list[Exclusions], sheet: Sheet, found: Columns
+    tally: dict[Key, Sums],
+    variables: int,
+    exclusions: list[Exclusions],
+    sheet: Sheet,
+    columns: Columns,
 ) -> tuple[dict[Stratum, Cells], list[Note], list[Use]]:
     """The cells of each stratum, in the order of first appearance; and what is in none."""
     levels: list[dict[str, Level]] = []
-    notes, account = [], []
-    for j, (k, why) in enumerate(zip(found.by, gone, strict=True), variables):
+    notes, account, lost_codes = [], [], []
+    for j, (k, excluded) in enumerate(zip(columns.by, exclusions, strict=True), variables):
         codes = list(dict.fromkeys(key[j] for key in tally))
-        name, kept = found.names[k], [code for code in codes if not why(code)]
-        column = variable_of(name, _declared(sheet, found, k), kept)
+        name, kept = columns.names[k], [code for code in codes if not excluded(code)]
+        column = variable_of(name, _declared(sheet, columns, k), kept)
         # Codes that are text are in no order, unless they are an ordered categorical's levels.
         ordered = column.declared and (not column.coded or labels.numeric_order(column.levels))
         texts = [column.levels[code] for code in kept]
         known = labels.levels_of(name, texts, list(column.levels.values()) if ordered else ())
         levels.append({code: known[column.levels[code]] for code in kept})
         notes += similar_label_notes(texts, kind="strata")
+        lost_codes += [code for code in codes if code in IN_RECORDS and code not in levels[-1]]
         if lost := [repr(code) if code else "blank" for code in codes if code not in levels[-1]]:
             account.append(Use("codes", f"{listing(lost)} in {name!r}", False, "missing"))
     strata: dict[Stratum, Cells] = {}
@@ -118,11 +173,15 @@ def _by_stratum(
         else:
             unplaced += sums.subjects
     if unplaced:
-        names = listing(repr(found.names[k]) for k in found.by)
+        names = listing(repr(columns.names[k]) for k in columns.by)
         message = (
             f"Of the whole file, {counted(unplaced, 'subject')} can be in no table, as the stratum "
             f"({names}) is missing."
         )
+        if written := list(filter(None, dict.fromkeys(lost_codes))):
+            message += (
+                f" If {listing(map(repr, written))} is a stratum, use {option('keep', written)}."
+            )
         notes.append(Note("missing_dropped", message, warning=True))
     return strata, notes, account
 

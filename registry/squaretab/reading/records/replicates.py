@@ -8,7 +8,7 @@ import numpy as np
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
 from squaretab.reading.options import REPLICATE_METHODS, ReadOptions, replicate_factors
-from squaretab.reading.records.header import Columns
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.records.survey import Survey
 from squaretab.reading.sources.batch import Batch
 from squaretab.reading.sources.sheet import Sheet

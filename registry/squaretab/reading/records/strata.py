@@ -11,7 +11,7 @@ from squaretab.errors import InputError
 from squaretab.reading.drafts.draft import DIAGONAL_NOTE, Draft, Order
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import order
-from squaretab.reading.records.header import Columns
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.records.survey import Survey, weights_note
 from squaretab.reading.records.tally import Sums
 from squaretab.reading.records.usable_cells import Axis, Cells, UsableCells
@@ -56,6 +56,7 @@ class Strata:
         fallback = next(filter(None, self.value_labels), {})
         self.exclusions = [Exclusions(own or fallback, options) for own in self.value_labels]
         self.has_counts = columns.count is not None
+        self.some_diagonal = False
         self.harmless_losses = 0  # so many missing subjects are no cause for a warning
 
     def _occasion_titles(self, column: str) -> list[str]:
@@ -128,7 +129,11 @@ class Strata:
             declared |= value_labels
         unused = {}
         for code, label in declared.items():
-            if code not in used and looks_missing(label) and label not in self.options.order:
+            if (
+                code not in used
+                and looks_missing(label)
+                and label not in (*self.options.order, *self.options.keep)
+            ):
                 unused[code] = label
         return unused
 
@@ -196,6 +201,8 @@ class Strata:
     def _table_drafts(
         self, shared: Draft, recoding: Recoding, tables: dict[Stratum, UsableCells]
     ) -> list[Draft]:
+        pairs = (pair for table in tables.values() for pair in _category_pairs(table, recoding))
+        self.some_diagonal = any(row == column for row, column in pairs)
         return [self._draft(shared, recoding, stratum, table) for stratum, table in tables.items()]
 
     def _draft(
@@ -219,6 +226,7 @@ class Strata:
         draft.account = [*shared.account, *table.account]
         if self.has_counts:
             draft.notes += self._count_notes(table.cells, diagonal)
+            draft.undropped, draft.are_counts = table.undropped, table.totals_add_up
         weighted = self.columns.weight is not None
         if weighted or self.survey or not self.has_counts:
             draft.subjects = float(subjects.sum())
@@ -238,7 +246,8 @@ class Strata:
         """On a file of cells whose diagonal is absent, or whose cells are repeated."""
         notes = []
         blank_lines = [sums.blank_line for sums in cells.values() if sums.blank_line]
-        if not any(sums.lines for sums in diagonal):
+        # Where other strata have a diagonal, one that has no lines for it has nobody there.
+        if not any(sums.lines for sums in diagonal) and (blank_lines or not self.some_diagonal):
             notes.append(DIAGONAL_NOTE)
         elif blank_lines:
             place = self.sheet.place(blank_lines[0], self.columns.count)
@@ -258,7 +267,8 @@ class Strata:
                 with_totals.append(repr(self.columns.names[k]))
         if with_totals:
             message += f" The column {listing(with_totals)} has totals, which count subjects twice."
-        return Note("cells_added", message, warning=True)
+        # Amounts often come a parcel or a payment to a line.
+        return Note("cells_added", message, bool(with_totals) or self.options.cells != "amounts")
 
 
 def _category_pairs(table: UsableCells, recoding: Recoding) -> list[tuple[str, str]]:

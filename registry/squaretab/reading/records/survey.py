@@ -9,10 +9,10 @@ import numpy as np
 
 from squaretab.basics import Array, Note
 from squaretab.errors import InputError
+from squaretab.reading.drafts.account import counted
 from squaretab.reading.drafts.codebook import shown
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.records.header import Columns
-from squaretab.reading.records.ledger import counted
+from squaretab.reading.records.columns import Columns
 from squaretab.reading.sources.batch import Batch, Key, numbered
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import design

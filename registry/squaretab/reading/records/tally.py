@@ -8,10 +8,11 @@ import numpy as np
 
 from squaretab.basics import Array
 from squaretab.errors import InputError
+from squaretab.reading.drafts.account import Ledger
 from squaretab.reading.drafts.codebook import Wanted
-from squaretab.reading.records.ledger import Ledger
 from squaretab.reading.records.survey import Survey
 from squaretab.reading.sources.batch import Batch, Key
+from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
 from squaretab.table.numbers import UNCOMPUTED, uncomputed
 from squaretab.text.option_names import option
@@ -63,7 +64,8 @@ def selected(batches: Iterable[Batch], wanted: Sequence[Wanted], ledger: Ledger)
 def tallied(
     batches: Iterable[Batch],
     variables: Sequence[str],
-    ledger: Ledger,
+    by: Sequence[str],
+    sheet: Sheet,
     survey: Survey | None,
     is_fatal: Callable[[Key], bool],
 ) -> dict[Key, Sums]:
@@ -72,7 +74,7 @@ def tallied(
     A line's fault is raised at once if its key `is_fatal`, and else kept with the sums.
     """
     tally: dict[Key, Sums] = {}
-    limits = _Limits(variables, ledger)
+    limits = _Limits(variables, by, sheet)
     for batch in filter(len, batches):
         keys, firsts, groups = batch.grouped(range(limits.key_length))
         limits.check(batch, keys, firsts)
@@ -109,9 +111,8 @@ def _amounts(batch: Batch, groups: Array) -> Array:
 class _Limits:
     """Refuses a column of identifiers, as a variable or as strata, before it fills the memory."""
 
-    def __init__(self, variables: Sequence[str], ledger: Ledger) -> None:
-        self.variables, self.sheet = variables, ledger.sheet
-        self.by = [ledger.found.names[k] for k in ledger.found.by]
+    def __init__(self, variables: Sequence[str], by: Sequence[str], sheet: Sheet) -> None:
+        self.variables, self.by, self.sheet = variables, by, sheet
         self.key_length = len(variables) + len(self.by)
         self.codes: list[set[str]] = [set() for _ in variables]
         self.strata: set[Key] = set()

@@ -3,14 +3,17 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from squaretab.basics import Note
-from squaretab.reading.records import margins
-from squaretab.reading.records.ledger import counted
+from squaretab.basics import Array, Note
+from squaretab.reading.drafts.account import counted
+from squaretab.reading.drafts.totals import add_up, as_matrix, record_totals
 from squaretab.reading.records.tally import Sums
 from squaretab.table.account import Use
 from squaretab.text.words import listing
 
 Cells = dict[tuple[str, ...], Sums]  # by the variables' codes, in the order of first appearance
+
+
+MAX_CELLS_KEPT = 2500  # to see whether they were shares; larger tables are not typed so
 
 
 @dataclass(eq=False)
@@ -39,6 +42,8 @@ class UsableCells:
     cells: Cells
     notes: list[Note] = field(default_factory=list)
     account: list[Use] = field(default_factory=list)
+    totals_add_up: bool = False
+    undropped: Array | None = None  # the cells before any code was left out
 
     def __post_init__(self) -> None:
         self._all_subjects = sum(sums.subjects for sums in self.cells.values())
@@ -54,8 +59,12 @@ class UsableCells:
         for row, column in self.cells:
             codes_of[row_labels.get(row, row), column_labels.get(column, column)] = row, column
         counts = {labels: self.cells[codes].mass for labels, codes in codes_of.items()}
-        totals, notes = margins.total_cells(counts)
+        excluded = set()
+        for axis in self.axes:
+            excluded |= {axis.shown_labels.get(x, x) for x, why in axis.exclusions.items() if why}
+        totals, notes = record_totals(counts, excluded)
         self.notes += notes
+        self.totals_add_up = bool(totals) and add_up(notes)
         if totals:
             lines = counted(len(totals), unit)
             self.account.append(Use("lines", f"{lines} among them", False, "totals"))
@@ -81,6 +90,9 @@ class UsableCells:
                 raise sums.fault
             else:
                 kept[codes] = sums
+        if lost_by_code and len(self.cells) <= MAX_CELLS_KEPT:
+            masses = {(row, column): sums.mass for (row, column), sums in self.cells.items()}
+            self.undropped = as_matrix(masses)[0]
         self.cells = kept
         code_texts = self._account_for(lost_by_code)
         for reason, subjects in lost_by_reason.items():

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.reading.drafts import merging
 from squaretab.reading.drafts.codebook import shown
-from squaretab.reading.options import ReadOptions
+from squaretab.reading.options import Groups, ReadOptions
 from squaretab.table import axes, labels, missing
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -23,7 +23,9 @@ class Exclusions:
     def __init__(self, declared: Mapping[str, str], options: ReadOptions, strata: bool = False):
         self.declared, self.shown = declared, shown(declared)
         self.missing = set(map(labels.normalised, options.missing))
-        self.drop, self.stated = ((), ()) if strata else (options.drop, options.order)
+        asked = [value for values in options.where.values() for value in values]
+        self.drop = () if strata else options.drop
+        self.stated = {*options.keep, *(asked if strata else options.order)}
 
     def __call__(self, code: str, spelt: Collection[str] = ()) -> str:
         """A word to drop that is `spelt` just so in the data drops no label that is only alike."""
@@ -76,8 +78,13 @@ class Pairing:
 
 
 def paired(first: Variable, second: Variable, options: ReadOptions, where: str) -> Pairing:
+    merges = merging.merges_of(options, (first.name, second.name))
+    if merges.rows or merges.columns:
+        pairing = _recoded(first, second, merges)
+        _require_shared(first, second, pairing, options, where)
+        return pairing
     by_code = labels.match(list(first.levels), list(second.levels))
-    texts = _same_labels(first, second, options)
+    texts = _same_labels(first, second, merges.both)
     code_of = {label: code for code, label in first.levels.items()}
     by_label = {code: code_of[texts[x]] for code, x in second.levels.items() if x in texts}
     coded = first.coded or second.coded
@@ -97,9 +104,27 @@ def paired(first: Variable, second: Variable, options: ReadOptions, where: str) 
     return pairing
 
 
-def _same_labels(first: Variable, second: Variable, options: ReadOptions) -> dict[str, str]:
+def _recoded(first: Variable, second: Variable, merges: merging.Merges) -> Pairing:
+    """By their labels, once each has its own new ones. These may be the other's codes."""
+    recoded, notes = [], []
+    for variable, other, merge in ((first, second, merges.rows), (second, first, merges.columns)):
+        codes = {label: code for code, label in variable.levels.items()}
+        merge = {
+            other.levels.get(new, new) if new not in other.levels.values() else new: old
+            for new, old in merge.items()
+        }
+        new, more = merging.recoding(merge, list(codes), codes, repr(variable.name))
+        levels = {code: new[label] for code, label in variable.levels.items()}
+        recoded.append(replace(variable, levels=levels, declared=variable.declared and not merge))
+        notes += more
+    rows, columns = (list(dict.fromkeys(variable.levels.values())) for variable in recoded)
+    pairing = _by_label(recoded[0], recoded[1], merging.joined(rows, columns, merges.both))
+    return replace(pairing, notes=notes + pairing.notes)
+
+
+def _same_labels(first: Variable, second: Variable, merge: Groups) -> dict[str, str]:
     """The first's label for each of the second's. '1. Yes' is 'Yes' if 1 is only its code."""
-    pairs = merging.joined(list(first.levels.values()), list(second.levels.values()), options.merge)
+    pairs = merging.joined(list(first.levels.values()), list(second.levels.values()), merge)
     a, b = (
         {_uncoded(code, label): label for code, label in variable.levels.items()}
         for variable in (first, second)
@@ -205,7 +230,8 @@ def _require_shared(
         cure = f"join those that are the same with {option('merge')}"
         if not set(first.levels).isdisjoint(second.levels):
             cure = f"if equal codes mean the same, use {option('match', 'codes')}"
-        cure += "; if one variable's codes are shifted, recode it first"
+        example = {f"{second.name}:{rows[0]}": columns[:1]}
+        cure += f"; to recode one variable alone, write as in {option('merge', example)}"
         raise InputError(
             f"{where}: {first.name!r} ({listing(rows)}) and {second.name!r} ({listing(columns)}) "
             f"share no label. A square table needs the same categories in both; {cure}."

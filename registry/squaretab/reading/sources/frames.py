@@ -49,6 +49,14 @@ class FrameSheet(Sheet):
                 yield [column[start : start + size] for column in batch]
             done = max(done - len(batch[0]), 0)
 
+    def starts_again(self, columns: Sequence[int]) -> bool:
+        if self.height % 2 or self.height < len(self.head):
+            return False
+        wanted, size = sorted(set(columns)), min(20, len(self.head) - 1)
+        halves = (next(self._batches_after(done, wanted)) for done in (0, self.height // 2))
+        first, second = ([repr(_as_list(column[:size])) for column in half] for half in halves)
+        return first == second
+
     def rows_left(self, most: int) -> int:
         return self.height - self.head[-1].line
 

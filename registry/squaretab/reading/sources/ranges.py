@@ -2,27 +2,15 @@
 
 import re
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import chain, dropwhile, islice, takewhile
+from itertools import takewhile
 
 from squaretab.basics import Note
 from squaretab.errors import InputError
-from squaretab.reading.sources.batch import Batch, Selection
 from squaretab.reading.sources.sheet import Row, Sheet
 from squaretab.table.account import Use
 from squaretab.text.option_names import option
 
-HEAD_ROWS = 6000  # more than the largest matrix has
 _CORNER = r"\$?([A-Z]{0,3})\$?(\d{0,9})"
-
-
-@dataclass
-class _Range(Sheet):
-    rows: Iterator[Row] = field(default_factory=lambda: iter(()))
-
-    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
-        return self.rows
 
 
 def column_number(letters: str) -> int:
@@ -48,25 +36,16 @@ def ranged(sheet: Sheet, text: str) -> Sheet:
     top, bottom, left, right = _bounds(text)
     if sheet.headed:  # a frame's header is row 0, but a spreadsheet would show it in row 1
         top, bottom = top - 1, bottom - 1
-    every = chain(sheet.head, (row for row in sheet.rest() if isinstance(row, Row)))
-    inside = takewhile(lambda r: r.line <= bottom, dropwhile(lambda r: r.line < top, every))
+    below = (row for row in sheet.all_rows() if row.line >= top)
+    inside = takewhile(lambda row: row.line <= bottom, below)
     rows = (Row(row.line, row.cells[left - 1 : right], row.prose) for row in inside)
     sheet.notes.append(Note("range", f"Only the cells {text.upper()} are read."))
     sheet.account.append(Use("cells", f"cells outside {text.upper()}", False, "not in the range"))
-    return _Range(
-        sheet.where,
-        list(islice(rows, HEAD_ROWS)),
-        sheet.name,
-        sheet.unit,
-        sheet.notes,
-        sheet.account,
+    return sheet.with_rows(
+        rows,
         offset=left - 1,
         headed=sheet.headed and top == 0,
-        value_labels=sheet.value_labels,
-        lost_order=sheet.lost_order,
-        saved_weight=sheet.saved_weight,
+        indexed=False,
         merged={(line, k - left + 1): cell for (line, k), cell in sheet.merged.items()},
-        hidden_lines=sheet.hidden_lines,
         hidden_columns={k - left + 1 for k in sheet.hidden_columns},
-        rows=rows,
     )

@@ -2,9 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields
+from itertools import chain, islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from squaretab.table.account import Use
 from squaretab.table.labels import label_text
 from squaretab.table.numbers import UNCOMPUTED, Cell, is_number
 
+_Item = TypeVar("_Item")
+RECUT_HEAD_ROWS = 6000  # more than the largest matrix has
 # What stands in a cell that has no count.
 DASHES = frozenset(
     ["", "-", "–", "—", "--", "---", "−", ".", "N/A", "n/a", "NA", "NaN", "nan", "<NA>", UNCOMPUTED]
@@ -30,6 +34,7 @@ class Row(NamedTuple):
     line: int
     cells: list[Cell]
     prose: bool = False  # its commas are followed by spaces, unlike those of most lines
+    is_data: bool = False  # though it may start as a remark does
 
     @property
     def filled(self) -> list[Cell]:
@@ -42,7 +47,7 @@ class Row(NamedTuple):
 
     @property
     def is_remark(self) -> bool:
-        return bool(self.cells) and _REMARK.match(str(self.cells[0])) is not None
+        return not self.is_data and _REMARK.match(str(self.at(0))) is not None
 
     @property
     def text(self) -> str:
@@ -60,6 +65,28 @@ def column_of(rows: Sequence[Row], k: int) -> list[Cell]:
     return [row.at(k) for row in rows]
 
 
+def commonest_length(rows: Sequence[Row]) -> int:
+    lengths = Counter(row.length for row in rows)
+    return max(lengths, key=lambda length: (lengths[length], length))
+
+
+def indent(rows: Sequence[Row]) -> int:
+    """How many empty columns there are on the left."""
+    return min(next(k for k, cell in enumerate(row.cells) if cell != "") for row in rows)
+
+
+def filled_down(cells: Sequence[_Item]) -> list[_Item]:
+    """With each blank as the cell before it, as under a merged heading."""
+    filled = list(cells[:1])
+    for cell in cells[1:]:
+        filled.append(filled[-1] if cell == "" else cell)
+    return filled
+
+
+def mostly(test: Callable[[_Item], object], items: Collection[_Item]) -> bool:
+    return 2 * sum(bool(test(item)) for item in items) > len(items)
+
+
 @dataclass
 class Sheet:
     """`head` is enough rows to find the layout by. The rest stream, and can be read once."""
@@ -71,6 +98,7 @@ class Sheet:
     notes: list[Note] = field(default_factory=list)
     account: list[Use] = field(default_factory=list)
     offset: int = 0  # the columns to the left of the range that is read
+    text: str = ""  # the whole of a short text file, for layouts that cut it in their own way
     # What some formats declare, and others leave to be guessed:
     headed: bool = False  # the first row holds the columns' names
     indexed: bool = False  # the first column holds the rows' labels
@@ -84,6 +112,21 @@ class Sheet:
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
         """The other rows. Given a selection, a source may give runs of them as batches."""
         return iter(())
+
+    def all_rows(self) -> Iterator[Row]:
+        return chain(self.head, (row for row in self.rest() if isinstance(row, Row)))
+
+    def with_rows(self, rows: Iterable[Row], **changes: Any) -> "Sheet":
+        """A sheet with these rows in place of its own."""
+        rest = iter(rows)
+        head = list(islice(rest, max(len(self.head), RECUT_HEAD_ROWS)))
+        kept = {each.name: getattr(self, each.name) for each in fields(Sheet)}
+        kept.update(changes, head=head, text="")
+        return _Recut(**kept, rows=rest)
+
+    def starts_again(self, columns: Sequence[int]) -> bool:
+        """Whether the first rows came again in `rest`, at least in these columns."""
+        return False
 
     def rows_left(self, most: int) -> int:
         """About how many rows `rest` has, found quickly. It may stop counting at `most`."""
@@ -103,6 +146,14 @@ class Sheet:
     def place(self, line: int, column: int | None = None) -> str:
         place = f"{self.where}, {self.unit} {line}"
         return place if column is None else f"{place}, column {self.offset + column + 1}"
+
+
+@dataclass
+class _Recut(Sheet):
+    rows: Iterator[Row] = field(default_factory=lambda: iter(()))
+
+    def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
+        return self.rows
 
 
 PIPED = "standard input"

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -20,6 +20,7 @@ from squaretab.text.option_names import option
 
 TAIL = 2**12  # bytes at the end, where footnotes are, which are always split line by line
 THREADS = 2  # that split blocks while the next is read
+OPENING_LINES = slice(5, 25)  # under any header: if these come again, the file is there twice
 MIN_HEAD_ROWS = 50  # to find a layout by, if the file has as many
 
 
@@ -29,6 +30,11 @@ class TextSheet(Sheet):
 
     splitter: Splitter = field(default_factory=lambda: Splitter(","))
     blocks: Iterator[bytes] = field(default_factory=lambda: iter(()))
+    opening: bytes = b""
+    opening_came_again: bool = False
+
+    def starts_again(self, columns: Sequence[int]) -> bool:
+        return self.opening_came_again
 
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
         keep_freed_memory()
@@ -64,6 +70,7 @@ class TextSheet(Sheet):
     def _blocks(self) -> Iterator[tuple[bytes, bool]]:
         """Each block, and whether it is the last."""
         for block, following in pairwise(chain(self.blocks, [b""])):
+            self.opening_came_again |= bool(self.opening) and self.opening in block
             if following:
                 yield block, False
                 continue
@@ -92,6 +99,7 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
     start, following = next(blocks, b""), next(blocks, b"")
     while following and min(len(start), len(following)) < encoding.HEAD // 2:
         start, following = start + following, next(blocks, b"")
+    has_more = bool(following)
     text = _text(start).replace("\x1a", "")  # the end-of-file mark of old programs
     if "\0" in text:
         raise InputError(
@@ -101,8 +109,8 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
     if not text.strip():
         raise InputError(f"{where} is empty.")
     text = consoles.whole_print(text, where)
-    if not following and (rows := markup.rows_of(text) or printed.rows_of(text)):
-        return Sheet(where, rows, notes=notes)
+    if not has_more and (rows := markup.rows_of(text) or printed.rows_of(text)):
+        return Sheet(where, rows, notes=notes, text=text)
     if declared := re.match(r'"?sep=([^\s"]|\t)"?[,;]*\n', text):  # Excel's own hint
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
@@ -113,4 +121,7 @@ def text_sheet(stream: BinaryIO, where: str, encoding_name: str | None) -> Sheet
         block, following = following, next(blocks, b"")
         head += splitter.rows(_text(block), not following)
     rest = chain([following], blocks) if following else blocks
-    return TextSheet(where, head, notes=notes, splitter=splitter, blocks=rest)
+    sheet = TextSheet(where, head, notes=notes, splitter=splitter, blocks=rest)
+    sheet.text = "" if has_more else text
+    sheet.opening = b"".join(start.splitlines(keepends=True)[OPENING_LINES]) if has_more else b""
+    return sheet

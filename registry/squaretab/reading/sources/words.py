@@ -15,7 +15,8 @@ _SAS_BOXES = str.maketrans("‚ƒ„…†‡ˆ‰Š‹Œ", "|-+++++++++")  # ru
 _RULE = re.compile(r"^[ :+|]*[-=_]{2}[-=_ :+|]*$|^[ :|]*\|[-|: ]*$", re.MULTILINE)
 _ECHO = re.compile(r"^(##|#>)", re.MULTILINE)  # before each line of R's output in a document
 _BOLD = re.compile(r"\*\*([^*|\n]+)\*\*")
-_WORD = re.compile(rf'\||"(?P<quoted>(?:[^"]|"")*)"|[^ |]+(?:{BRACKETED})?')
+_INTERVAL = r"[(\[][-+\w.]+, ?[-+\w.]+[)\]](?![^ |])"  # a label such as (0,10]
+_WORD = re.compile(rf'\||"(?P<quoted>(?:[^"]|"")*)"|{_INTERVAL}|[^ |]*[\d%]{BRACKETED}|[^ |]+')
 _SUPPRESSED = re.compile(r"[<≤]=?\d+|[*.…]+|[xX]")
 
 
