@@ -89,6 +89,10 @@ def test_a_file_without_findings_gets_the_same_ones(trial, tmp_path):
 def test_the_first_releases_file_has_verdicts():
     old = st.load(ROOT / "tests/fixtures/format1/results.json")
     assert verdict(old, table="panel", model="symmetry").established
+    assert verdict(old, table="panel", model="symmetry").leading
+    about_symmetry = ("symmetry", "phi_s", "phi_partial")
+    two_by_two = [f for f in old.findings if (f.claim, f.table) == ("departure", "Shares")]
+    assert len({f.pvalue for f in two_by_two if (f.measure or f.model) in about_symmetry}) == 1
     assert (old.comparisons.pairs, old.comparisons.count) == ("all", 3)
 
 

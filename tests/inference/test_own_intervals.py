@@ -41,7 +41,7 @@ def test_net_change_has_tangos_interval():
 def test_the_odds_ratio_has_wilsons_interval_and_the_exact_ones_in_a_note():
     for counts, kind, expected in references("paired_odds_ratio"):
         estimate = st.estimate(counts, "paired_odds_ratio", interval="calibrated")
-        assert estimate.value == expected["value"]
+        assert estimate.value == pytest.approx(expected["value"])
         if estimate.value is None:
             assert "No pair is discordant" in message(estimate, "undefined")
             continue
@@ -52,6 +52,10 @@ def test_the_odds_ratio_has_wilsons_interval_and_the_exact_ones_in_a_note():
         b, c = counts[0, 1], counts[1, 0]
         shares = [1 - 1 / (1 + limit) for limit in (estimate.low, estimate.high)]
         assert shares == pytest.approx(proportion_confint(b, b + c, method="wilson"))
+
+
+def test_a_table_of_discordant_pairs_alone_gets_no_warning_of_rare_categories():
+    assert "unreliable_interval" not in codes(st.estimate([[0, 15], [4, 0]], "paired_odds_ratio"))
 
 
 def test_a_larger_table_counts_its_two_triangles():

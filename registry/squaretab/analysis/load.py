@@ -1,6 +1,7 @@
 """Open stored results, and give those that were stored without findings their verdicts."""
 
 import os
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +9,16 @@ from squaretab.analysis.descriptions import measure_info
 from squaretab.errors import InputError
 from squaretab.findings.comparisons import arranged
 from squaretab.findings.decide import with_findings
+from squaretab.findings.hypotheses import key_of
+from squaretab.findings.question import leading_question
+from squaretab.inference.intervals.deciding import deciding_test
+from squaretab.inference.models.evidence import plugins_for_measure
+from squaretab.plugins.guard import PluginError
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.registry import Registry, load_registry
 from squaretab.results.analysis import Analysis
 from squaretab.results.descriptions import MeasureInfo
-from squaretab.results.settings import Question
+from squaretab.results.estimates import Estimate
 from squaretab.results.stored import as_stored
 
 
@@ -59,22 +65,37 @@ def load(path: str | os.PathLike[str]) -> Analysis:
 def _with_derived_findings(analysis: Analysis, registry: Registry) -> Analysis:
     """Reports need to know how models nest and which measures rescale others.
 
-    Results without verdicts do not record that, so it is taken from the installed plugins. Their
-    leading question is their first measure.
+    Results without verdicts do not record that, so it is taken from the installed plugins. Nor
+    do they record which measures were named, so their leading question is symmetry.
     """
-    measures, infos = [], []
+    measures, infos = {}, []
     for stored_info in analysis.measures:
         info = replace(stored_info, model=registry.nested(stored_info.model))
         measure = _installed_measure(info, registry)
         if measure is not None:
-            measures.append(measure)
+            measures[key_of(info)] = measure
             info = replace(info, rescales=measure_info(measure, registry).rescales)
         infos.append(info)
     methods = [replace(method, model=registry.nested(method.model)) for method in analysis.methods]
-    question = analysis.settings.question or Question(infos[0].name, infos[0].params)
+    question = analysis.settings.question or leading_question(None, [], [*measures.values()])
     settings = replace(analysis.settings, question=question)
     analysis = replace(analysis, settings=settings, measures=tuple(infos), methods=tuple(methods))
-    return with_findings(analysis, measures, registry)
+    analysis = replace(analysis, estimates=tuple(_with_tests(analysis, measures, registry)))
+    return with_findings(analysis, [*measures.values()], registry)
+
+
+def _with_tests(
+    analysis: Analysis, measures: Mapping[Hashable, Measure], registry: Registry
+) -> Iterator[Estimate]:
+    """The estimates, with the tests that decide their verdicts. Their limits stay as stored."""
+    tables, seed = {table.name: table for table in analysis.tables}, analysis.settings.seed
+    for estimate in analysis.estimates:
+        measure, test = measures.get(key_of(estimate)), None
+        if measure and measure.model and estimate.intervals.get("calibrated"):
+            plugins = plugins_for_measure(measure, registry)
+            with suppress(PluginError):
+                test = deciding_test(measure, tables[estimate.table], seed, plugins, False)
+        yield replace(estimate, test=test) if test else estimate
 
 
 def _installed_measure(info: MeasureInfo, registry: Registry) -> Measure | None:

@@ -97,6 +97,7 @@ class _Builder:
             equivalent = self.equivalences[self.sizes[estimate.table]].same_departure
             aliases: list[Hashable] = [(estimate.table, equivalent.get(key, key))]
             if estimate.test:
+                pvalue = estimate.test.pvalue
                 aliases.insert(0, _alias_of(estimate.test))
             yield Hypothesis(claim_of(estimate), pvalue, estimate, estimate.test, aliases)
 

@@ -25,6 +25,7 @@ from squaretab.inference.intervals.methods import CLOSED_FORMS, with_intervals
 from squaretab.inference.models.evidence import ModelPlugins
 from squaretab.plugins.guard import PluginError, guarded, plain_notes, read_only
 from squaretab.plugins.measure import Measure, bounds_of, params_of
+from squaretab.plugins.own_interval import own_interval_of
 from squaretab.plugins.registry import MeasureLike, Origin, default_registry, warn
 from squaretab.results.base import finite
 from squaretab.results.estimates import Estimate, Estimates
@@ -241,7 +242,8 @@ def _with_cautions(result: Estimate, table: Table, measure: Measure) -> Estimate
     if n is None or not result.intervals:
         return result
     try:
-        if not any(note.warning for note in notes):
+        has_own_interval = table.sampling.simple and own_interval_of(measure) is not None
+        if not (has_own_interval or any(note.warning for note in notes)):
             notes += fragility_notes(measure, table, result.se)
         if result.se is not None and CLOSED_FORMS.keys() & result.intervals.keys():
             notes += bias_notes(measure, table.probabilities, n, result.se)

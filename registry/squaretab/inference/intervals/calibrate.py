@@ -29,6 +29,8 @@ TIE_BREAK = 0.05  # in a cell's standard errors: at an exact tie a distance has 
 MIN_DEFINED_SAMPLES = 20  # samples on which the measure must have a value
 # With fewer subjects an estimate takes few values, and its tails need more samples.
 SMALL_SAMPLE = 55
+# With this many subjects to a cell an estimate is smooth, and half the samples will do.
+WELL_FILLED = 25
 LOWER_QUARTILE = 0.25
 # Where the model holds only the lower limit can miss, so it gets this share of the error rate.
 MODEL_TAIL_SHARE = 0.7
@@ -75,6 +77,8 @@ def sample_count(r: int, n: float, z: float, vectorised: bool) -> int:
     Fewer where each is costly; more where counts are coarse, or the tail beyond z is thin.
     """
     usual = min(10_000 / r, 2500) if n < SMALL_SAMPLE else min(4000 / r, 1200)
+    if n >= WELL_FILLED * r * r:
+        usual /= 2
     usual = max(usual if vectorised else min(usual, 500), 128)
     tail_ratio = math.exp(min(z * z - 1.96**2, 9) / 2)  # roughly the tail at 95% over this one
     return int(usual * np.clip(tail_ratio, 1, 8))
@@ -187,7 +191,8 @@ class _Calibration:
         if fit is None:
             return None, None, None
         departure = shapes.Departure.of(self.barely_smoothed, fit)
-        model = self.fit(spread_out(self.barely_smoothed, fit))
+        spread = spread_out(self.barely_smoothed, fit)
+        model = None if np.array_equal(spread, self.barely_smoothed) else self.fit(spread)
         peaked = shapes.peaked(self.values, departure, fit if model is None else model)
         if not peaked.known:
             return None, None, None

@@ -93,7 +93,7 @@ def _with_pvalue(
         return interval
     limits, null_value = (interval.low, interval.high), measure.null_value
     centre = interval.centre or 0.0
-    test = _test_of(measure, table, seed, plugins, has_own_interval=bool(interval.method))
+    test = deciding_test(measure, table, seed, plugins, has_own_interval=bool(interval.method))
     pvalue = interval.pvalue if test is None else test.pvalue
     if pvalue is None:
         log_scale = compared_as_ratio(measure)
@@ -104,7 +104,7 @@ def _with_pvalue(
     return replace(interval, low=low, high=high, centre=centre, pvalue=pvalue, test=test)
 
 
-def _test_of(
+def deciding_test(
     measure: Measure, table: Table, seed: int, plugins: ModelPlugins, has_own_interval: bool
 ) -> Evidence | None:
     """Its own test; or that of a model which holds exactly when it has its null value."""

@@ -18,7 +18,9 @@ MAX_SPLITS = 8  # of a segment of a path, to find a population with a given valu
 MIN_CELL_MEAN = 0.02  # a cell with a lower mean would hardly have had a count
 
 # The steepest shape.
-FIRST_STEP = 0.8  # in standard errors
+# In standard errors. The first step is the longer, the less it changes any one cell.
+MIN_FIRST_STEP, MAX_FIRST_STEP = 0.8, 2.4
+SLIGHT_TILT = 0.5  # a change in a cell's logarithm over which the gradient hardly turns
 STEP_GROWTH = 1.4  # each step is this many times as long as the last
 MAX_TILT = 2.0  # the most that one step adds to a cell's logarithm, so that the path can turn
 MAX_STEPS, MAX_RETREATS = 40, 4
@@ -95,9 +97,11 @@ def steepest(
     These are the changes that move the measure most for how little a sample shows of them.
     """
     least_cells = np.where(table >= 1, MIN_CELL_MEAN, 0)
+    first_step = SLIGHT_TILT * np.sqrt((table * gradient**2).sum()) / np.abs(gradient).max()
+    first_step = np.clip(np.nan_to_num(first_step), MIN_FIRST_STEP, MAX_FIRST_STEP)
 
     def steps(current: Population, side: int) -> Iterator[Population]:
-        direction, length, retreats = side * gradient, FIRST_STEP, 0
+        direction, length, retreats = side * gradient, first_step, 0
         for _ in range(MAX_STEPS):
             sd = np.sqrt((current.cells * direction**2).sum())
             if not 0 < sd < np.inf or retreats > MAX_RETREATS:

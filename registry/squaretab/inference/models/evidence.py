@@ -135,6 +135,7 @@ def evidence_in(result: Fit | Significance, model: Model, test: str = "") -> Evi
     pvalue = result.pvalue
     if result.rao_scott is not None:
         method, statistic, df = "Rao-Scott F", result.rao_scott.f, result.rao_scott.df
+        test = test and "Rao and Scott's F test"
     elif isinstance(result, Significance):
         method, statistic = result.method.replace("chi-square", "χ²"), result.statistic
     else:
