@@ -7,6 +7,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 from report_support import NAME, QUICK, Page
@@ -131,3 +132,15 @@ def test_a_missing_glyph_is_warned_of(tmp_path, section, extension):
     found = st.analyse({"\U0010fffd": A, "b": A}, "phi", sections=[section], **QUICK)
     with pytest.warns(st.SquaretabWarning, match="Install a font"):
         found.save(tmp_path / f"r.{extension}")
+
+
+@pytest.mark.usefixtures("pango")
+@pytest.mark.parametrize("study", ["raters", "classifier"])  # the two that have most to say
+def test_a_study_of_ten_long_labels_takes_four_pages_at_most(study, tmp_path):
+    counts = np.random.default_rng(0).poisson(1.5, (10, 10)) + 9000 * np.eye(10)
+    labels = [
+        f"{letter} occupations, with the self-employed and the retired" for letter in "JABCDEFGHI"
+    ]
+    table = st.Table(counts, labels, scale="ordinal")
+    st.analyse(table, study=study, paper="Letter").save(tmp_path / "r.pdf")
+    assert len(PdfReader(tmp_path / "r.pdf").pages) <= 4

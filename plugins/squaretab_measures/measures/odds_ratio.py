@@ -67,7 +67,7 @@ class PairedOddsRatio(StackMeasure):
     null_value = 1.0
     bounds = (0.0, math.inf)
     uses_diagonal = False
-    bound_meanings = ("nobody is above the diagonal", "nobody is below the diagonal")
+    bound_meanings = ("nothing is above the diagonal", "nothing is below it")
     finding = ("has more below the diagonal than above", "has more above the diagonal than below")
     directions = (
         "more are below the diagonal than above it",

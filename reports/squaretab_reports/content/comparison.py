@@ -167,7 +167,6 @@ def _with_note(view: View, grid: Grid, infos: Sequence[MeasureInfo]) -> Grid:
         "*": DEPARTS,
         "§": VERDICT_INTERVAL,
         "†": f"A {uncalibrated} interval, on which no verdict rests.",
-        "‡": "See below.",
     }
     return grid.with_marks_explained(marks, " ".join(sentences))
 

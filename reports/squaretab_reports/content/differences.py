@@ -19,7 +19,13 @@ from squaretab_reports.view import View, results_of
 from squaretab_reports.words import METHOD_NAMES, p_phrase, p_text
 
 DIFFERS = "A difference is established."
-MARKS = {"*": DIFFERS, "§": VERDICT_INTERVAL}
+MARKS = {
+    "*": DIFFERS,
+    "§": VERDICT_INTERVAL,
+    "†": "Neither calibrated nor simultaneous; no verdict rests on it.",
+    "¶": "Not the difference but the ratio, of the first table's value to the second's. Its "
+    "interval is not adjusted.",
+}
 MAX_CELLS_ON_PAPER = 90
 MAX_MEASURES_ON_PAPER = 12
 MAX_VECTOR_TESTS_ON_PAPER = 6
@@ -81,7 +87,6 @@ def _one_pair(
         head = texts("Measure", "Difference", f"{view.level_text} interval", "p", "Adjusted p")
         lines = [Line([view.label(info), *_verdict_cells(view, info)]) for info in shown]
         yield Grid(text(f"{subject}."), head, lines).with_marks_explained(MARKS)
-        yield from _ratios(view, shown)
     lines = []
     for info in infos if has_verdicts else shown:
         (difference,) = results_of(differences, info)
@@ -97,26 +102,32 @@ def _one_pair(
         yield grid.with_marks_explained({"‡": BIASED})
 
 
-def _ratios(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Paragraph]:
-    for info in infos:
-        (difference,) = results_of(view.analysis.differences, info)
-        if difference.ratio_limits is None:
-            continue
-        ratio, low, high = view.numbers(difference.ratio, *difference.ratio_limits)
-        excludes_one = not difference.ratio_limits[0] <= 1 <= difference.ratio_limits[1]
-        if excludes_one == view.established(difference):
-            ratio += f" ({view.level_text} interval {low} to {high})"
-        words = f" is compared by its ratio, {ratio}, and its p-value is the ratio's."
-        yield Paragraph(text(view.symbol(info), words), small=True)
+def _beside_verdict(view: View, difference: Difference) -> tuple[str, list[str], str]:
+    """The value, its limits if it has any, and a footnote's sign.
+
+    A measure that is compared as a ratio is given as one. The ratio has only its unadjusted
+    interval, so that is left out where it would suggest the opposite verdict.
+    """
+    value = difference.value
+    limits, is_adjusted = view.interval_beside_verdict(difference)
+    mark = "§" if is_adjusted else ""
+    if limits and not difference.simultaneous and view.is_calibrated:
+        mark = "†"
+    if difference.ratio_limits:
+        value, limits, mark = difference.ratio, difference.ratio_limits, "¶"
+        excludes_one = not limits[0] <= 1 <= limits[1]
+        if excludes_one != view.established(difference):
+            limits = None
+    elif difference.status != "ok":
+        return view.value(difference), [], ""
+    written_value, *written_limits = view.numbers(value, *limits or ())
+    return written_value, written_limits, mark
 
 
 def _verdict_cells(view: View, info: MeasureInfo) -> list[Text]:
     (difference,) = results_of(view.analysis.differences, info)
-    limits, is_adjusted = view.interval_beside_verdict(difference)
-    value, interval = view.value(difference), "–"
-    if limits and difference.status == "ok":
-        value, low, high = view.numbers(difference.value, *limits)
-        interval = f"{low} to {high}{'§' if is_adjusted else ''}"
+    value, limits, mark = _beside_verdict(view, difference)
+    interval = (" to ".join(limits) or "–") + mark
     pvalues = p_text(difference.pvalue), p_text(view.adjusted_pvalue(difference))
     return [view.starred(value, view.established(difference)), *texts(interval, *pvalues)]
 
@@ -152,9 +163,7 @@ def _pairs(view: View, infos: Sequence[MeasureInfo], subject: str) -> Grid:
     lines = [Line([stub, *row]) for stub, row in zip(stubs, rows, strict=True)]
     differences = [difference for row in by_measure for difference in row]
     grid = Grid(text(subject, _contents(view, differences)), [(), *head], lines, reflow=2)
-    marks = dict(MARKS)
-    marks["†"] = "Neither calibrated nor simultaneous; no verdict rests on it."
-    return on_one_line_if_it_fits(grid).with_marks_explained(marks)
+    return on_one_line_if_it_fits(grid).with_marks_explained(MARKS)
 
 
 def _contents(view: View, differences: Sequence[Difference]) -> str:
@@ -168,11 +177,9 @@ def _contents(view: View, differences: Sequence[Difference]) -> str:
 
 
 def _pair_cell(view: View, difference: Difference) -> Text:
-    limits, is_adjusted = view.interval_beside_verdict(difference)
-    mark = "§" if is_adjusted else ""
-    if limits and not difference.simultaneous and view.is_calibrated:
-        mark = "†"
-    cell = view.value_over_interval(difference, limits, mark)
+    value, limits, mark = _beside_verdict(view, difference)
+    interval = text(BREAK, quiet(f"[{', '.join(limits)}]{mark}")) if limits else mark
+    cell = text(view.starred(value, view.established(difference)), interval)
     pvalue = view.adjusted_pvalue(difference) if view.is_calibrated else difference.pvalue
     return cell if pvalue is None else text(cell, BREAK, quiet(p_phrase(pvalue)))
 

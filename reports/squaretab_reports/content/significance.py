@@ -44,7 +44,9 @@ def _tests(view: View, tests: list[MethodInfo]) -> Grid:
     else:
         contents = ", with any statistic and its degrees of freedom" if view.few_tables else ""
         grid = by_table(view, text(f"Tests: the p-value{contents}."), "Test", tests, label, cell)
-    note = f"No p-value here is adjusted. {fits.rao_scott_note(view.analysis.tests)}"
+    other_tables = " or tables" if len(view.tables) > 1 else ""
+    note = f"No p-value here allows for the other tests{other_tables}. "
+    note += fits.rao_scott_note(view.analysis.tests)
     return grid.with_marks_explained({"§": SMALL_EXPECTED}, note)
 
 

@@ -1,12 +1,12 @@
 """The input tables: their sampling, and their cells, which are shaded as heat maps."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from squaretab import Table
+from squaretab import Array, Table
 from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
 from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
@@ -25,7 +25,7 @@ from squaretab_reports.document import (
     strong,
     text,
 )
-from squaretab_reports.figures.heat import Scale
+from squaretab_reports.figures.heat import Scale, excess
 from squaretab_reports.view import View
 from squaretab_reports.words import count_text, percent
 
@@ -38,6 +38,32 @@ DIGIT_SPACE = "\N{FIGURE SPACE}"
 _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
 
 
+@dataclass(frozen=True)
+class _Shading:
+    """What the blue of the cells stands for, in all the tables of a report."""
+
+    meaning: str
+    shares: Callable[[Table], Array]
+    darkest: float
+
+    @classmethod
+    def of(cls, view: View) -> "_Shading":
+        study = view.analysis.study
+        if study is not None and study.figure == "cells":  # it asks which cells are largest
+            darkest = max(float(_off_diagonal(table).max()) for table in view.tables)
+            return cls("the size of a cell off the diagonal", _off_diagonal, darkest or 1.0)
+        meaning = "by how much a cell exceeds its mirror image"
+        return cls(meaning, excess, Scale.of(view.tables).excess)
+
+    def depths(self, table: Table) -> Array:
+        """From 0 to 1. Square roots keep the smaller shares visible."""
+        return np.sqrt(self.shares(table) / self.darkest)
+
+
+def _off_diagonal(table: Table) -> Array:
+    return table.probabilities * (1 - np.eye(len(table.counts)))
+
+
 def blocks(view: View) -> Iterator[Block]:
     overview = _overview(view)
     yield overview
@@ -45,22 +71,22 @@ def blocks(view: View) -> Iterator[Block]:
     if len(view.tables) > MAX_TABLES_PRINTED:
         yield Paragraph(text("The Excel and JSON exports have the size and cells of each table."))
         return
-    scale = Scale.of(view.tables)
+    shading = _Shading.of(view)
     printed = [table for table in view.tables if len(table.counts) <= MAX_CATEGORIES_PRINTED]
     cell_count = sum((len(table.counts) + 2) ** 2 for table in printed)
     folded = len(printed) > 1 and cell_count > MAX_CELLS_ON_PAPER
     cells: list[Grid | Picture] = []
     for table in view.tables:
         if len(table.counts) > MAX_CATEGORIES_PRINTED:
-            cells.append(pictures.heat_map(view, table, scale))
+            cells.append(pictures.heat_map(view, table, Scale.of(view.tables)))
         else:
-            cells.append(replace(_cells(view, table, scale), folded=folded))
+            cells.append(replace(_cells(view, table, shading), folded=folded))
     if folded:
         what = "size and cells" if overview.folded and not view.few_tables else "cells"
         yield Paragraph(text(f"{ELSEWHERE} the {what} of each table."), small=True)
     yield from _side_by_side(cells)
     if printed:
-        yield from _key(view, printed, scale, folded)
+        yield from _key(view, printed, shading, folded)
     if len(printed) < len(view.tables):
         limit = f"Cells are printed up to {MAX_CATEGORIES_PRINTED} categories."
         yield Paragraph(text(f"{limit} The exports have them all."), small=True)
@@ -121,12 +147,12 @@ def _designs(view: View) -> Iterator[Block]:
         yield Grid(text("How the tables were sampled."), head, lines, stub=2)
 
 
-def _key(view: View, tables: Sequence[Table], scale: Scale, folded: bool) -> Iterator[Block]:
+def _key(view: View, tables: Sequence[Table], shading: _Shading, folded: bool) -> Iterator[Block]:
     """What the colours and dots mean. It is folded away with the cells."""
     shared = ", on one scale for all the tables" if len(view.tables) > 1 else ""
     colours = text(
-        f"Blue shows by how much a cell exceeds its mirror image{shared}: the darkest shade is "
-        f"for an excess of {percent(scale.excess)} of the table. The diagonal is grey."
+        f"Blue shows {shading.meaning}{shared}: the darkest shade is for "
+        f"{percent(shading.darkest)} of the table. The diagonal is grey."
     )
     dots = text(
         "Where symmetry is rejected, a dot marks the larger cell of a pair that differs by "
@@ -141,14 +167,14 @@ def _key(view: View, tables: Sequence[Table], scale: Scale, folded: bool) -> Ite
         yield Paragraph(dots, small=True)
 
 
-def _cells(view: View, table: Table, scale: Scale) -> Grid:
+def _cells(view: View, table: Table, shading: _Shading) -> Grid:
     """The fullest layout that the page has room for. Past the last, the type shrinks."""
     labellings = _labellings(table, compact=not view.few_tables)
     may_have_percentages = view.few_tables and len(table.counts) <= MAX_CATEGORIES_WITH_PERCENTAGES
     too_wide = []
     for with_percentages in (True, False) if may_have_percentages else (False,):
         for row_labels, column_labels in labellings:
-            lines = list(_lines(view, table, scale, row_labels, with_percentages))
+            lines = list(_lines(view, table, shading, row_labels, with_percentages))
             head = texts(table.rows, *column_labels, "Total")
             grid = Grid(_caption(view, table, with_percentages), head, lines)
             if grid.fits_page():
@@ -194,10 +220,10 @@ def _dotted_cells(view: View, table: Table) -> set[tuple[int, int]]:
 
 
 def _lines(
-    view: View, table: Table, scale: Scale, row_labels: Sequence[str], with_percentages: bool
+    view: View, table: Table, shading: _Shading, row_labels: Sequence[str], with_percentages: bool
 ) -> Iterator[Line]:
     marked = _dotted_cells(view, table)
-    _, excess_depths = scale.depths(table)
+    depths = shading.depths(table)
 
     def cell(count: float, row_total: float = 0, dotted: bool = False) -> Text:
         number = strong(f"• {count_text(count)}") if dotted else count_text(count)
@@ -210,8 +236,9 @@ def _lines(
     for i, counts in enumerate(table.counts):
         row_total = counts.sum()
         cells = [cell(count, row_total, (i, j) in marked) for j, count in enumerate(counts)]
-        shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in excess_depths[i]]
+        shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in depths[i]]
         cells = [text(row_labels[i]), *cells, text(count_text(row_total))]
         yield Line(cells, marked=i + 1, shades=[0, *shades, 0])
-    column_totals = map(cell, table.counts.sum(axis=0))
-    yield Line([text("Total"), *column_totals, text(count_text(table.counts.sum()))])
+    total = table.counts.sum()
+    column_totals = [cell(count, total) for count in table.counts.sum(axis=0)]
+    yield Line([text("Total"), *column_totals, text(count_text(total))])
