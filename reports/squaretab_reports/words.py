@@ -137,11 +137,3 @@ def group_by(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, lis
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
-
-
-def group_distinct(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, list[Any]]:
-    """From (key, value) pairs, each key's distinct values, in the order of first appearance."""
-    groups: dict[Any, dict[Any, None]] = defaultdict(dict)
-    for key, value in pairs:
-        groups[key][value] = None
-    return {key: list(values) for key, values in groups.items()}

@@ -41,7 +41,8 @@ def measure_info(measure: Measure, registry: Registry) -> MeasureInfo:
     if measure.model is None:
         model, title = NO_MODEL, as_heading(measure.name)
     else:
-        model, title = registry.nested(measure.model), f"Departure from {measure.model.title}"
+        model = registry.nested(measure.model)
+        title = f"Departure from {model.title}"
     if isinstance(measure.finding, str):
         finding, below, above = measure.finding, "", ""
     else:
