@@ -13,6 +13,7 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact
 from squaretab_measures.models import linearisation
+from squaretab_measures.models.graphs import strong_components
 from squaretab_measures.models.interior_point import Maximum, maximise
 
 
@@ -56,11 +57,8 @@ def free_margins(counts: Array) -> Array:
 
     In each set of categories that movers link, the differences add up to 0, so one is not free.
     """
-    from scipy.sparse.csgraph import connected_components
-
-    _, component = connected_components(counts > 0, directed=False)
-    _, first_of_each = np.unique(component, return_index=True)
-    return np.setdiff1d(np.arange(len(counts)), first_of_each)
+    first_linked = strong_components(counts + counts.T)
+    return np.flatnonzero(first_linked != np.arange(len(counts)))
 
 
 class MarginalHomogeneity(st.Fitter):

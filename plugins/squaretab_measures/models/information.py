@@ -20,8 +20,6 @@ class Information:
     """
 
     def __init__(self, first: Array, second: Array, cross: Array, damping: float) -> None:
-        from scipy.linalg import cho_factor
-
         boundary, size = len(cross), sum(cross.shape)
         self._eliminated, self._kept = slice(0, boundary), slice(boundary, size)
         if boundary < size / 2:
@@ -38,17 +36,15 @@ class Information:
         number, width, _ = kept_blocks.shape
         block = np.arange(number)
         self._schur.reshape(number, width, number, width)[block, :, block, :] += kept_blocks
-        self._factor = cho_factor(self._schur, check_finite=False)
+        np.linalg.cholesky(self._schur)  # only to raise if it is not positive definite
 
     def solve(self, right_side: Array) -> Array:
         """The inverse of the matrix times a vector, or times each column of a matrix."""
-        from scipy.linalg import cho_solve
-
         scaled = self.scale[:, None] * right_side.reshape(len(right_side), -1)
         whitened = _blockwise(self._whitening, scaled[self._eliminated])
         reduced = scaled[self._kept] - self._cross.T @ whitened
         solution = np.empty(scaled.shape)
-        solution[self._kept] = cho_solve(self._factor, reduced, check_finite=False)
+        solution[self._kept] = np.linalg.solve(self._schur, reduced)
         remainder = whitened - self._cross @ solution[self._kept]
         solution[self._eliminated] = _blockwise(self._whitening.swapaxes(1, 2), remainder)
         return (self.scale[:, None] * solution).reshape(right_side.shape)

@@ -5,7 +5,6 @@ groups' totals exactly. Only the other parameters need to be found: at most r of
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ import squaretab as st
 from squaretab import Array
 from squaretab_measures import cells, descriptions, exact, nearby
 from squaretab_measures.models import linearisation
+from squaretab_measures.models.graphs import strong_components
 from squaretab_measures.models.newton import ON_BOUNDARY
 from squaretab_measures.models.ratios import fit_with_empty_triangle
 
@@ -77,20 +77,21 @@ def fit_within_groups(observed: Array, group: Array, term: Array, score: Array) 
     return LoglinearFit(fitted, beta, information, converged=False)
 
 
-def _strong_components(group: Array, column: Array, both_ways: Array) -> tuple[Array, Array]:
+def _cell_components(group: Array, column: Array, both_ways: Array) -> tuple[Array, Array]:
     """The component of each cell's group and of its column, in a graph of groups and columns.
 
     Each cell links its column to its group, and those in `both_ways` link back too.
     """
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse import csr_array
 
-    column = column + group.max() + 1
-    links = np.concatenate([[column, group], [group[both_ways], column[both_ways]]], axis=1)
-    vertices = links.max() + 1
-    graph: Any = coo_array((np.ones(links.shape[1]), tuple(links)), shape=(vertices, vertices))
-    _, component = connected_components(graph, connection="strong")
-    return component[group], component[column]
+    shape = group.max() + 1, column.max() + 1
+    into_groups = csr_array((np.ones(len(group)), (group, column)), shape)
+    out_of_groups = csr_array((both_ways * 1.0, (group, column)), shape)
+    of_column = strong_components((into_groups.T @ out_of_groups).toarray())[column]
+    # A group is in the component of the columns that it links back to; without any, in none.
+    of_group = np.full(shape[0], -1)
+    of_group[group[both_ways]] = of_column[both_ways]
+    return of_group[group], of_column
 
 
 def _fit_column_effects(counts: Array, index: Array, group: Array, df_nominal: int) -> st.Solution:
@@ -102,12 +103,12 @@ def _fit_column_effects(counts: Array, index: Array, group: Array, df_nominal: i
         return st.Solution(expected=counts, df=0, df_nominal=df_nominal)
 
     # The rank of the design is its graph's vertices less its components.
-    component, _ = _strong_components(group, column, np.ones(len(observed), bool))
+    component, _ = _cell_components(group, column, np.ones(len(observed), bool))
     rank = len(set(group)) + len(set(column)) - len(set(component))
 
     # An empty cell has a positive fit only if mass can move into it round a cycle of cells
     # that keeps every total. Leaving out the others makes the maximum finite.
-    of_group, of_column = _strong_components(group, column, observed > 0)
+    of_group, of_column = _cell_components(group, column, observed > 0)
     positive = of_group == of_column
     fit = fit_within_groups(
         observed[positive], group[positive], column[positive], np.ones(positive.sum())
@@ -166,10 +167,8 @@ def _quasi_symmetry_parameters(
     are the parameters of the largest such set. With them come notes, and how each a_i changes with
     the residual moves out of each category.
     """
-    from scipy.sparse.csgraph import connected_components
-
     precision = nearby.precision(expected)
-    _, component = connected_components(precision > 0, directed=False)
+    component = strong_components(precision)
     linked = component == np.bincount(component).argmax()
     if linked.sum() < 2:
         message = "No two categories are linked by moves both ways, so no a_i is given."

@@ -114,7 +114,7 @@ def _across_tasks(
     tables: Sequence[Table], plan: Plan, registry: Registry
 ) -> Iterator[partial[Any]]:
     for fitter in plan.across_fitters:
-        require_comparable(tables, fitter)
+        require_comparable(tables, fitter, in_study=plan.study is not None)
         origin = registry.origin(fitter)
         yield partial(fit_across_of, tables, fitter, origin, plan.settings.level, named=True)
 

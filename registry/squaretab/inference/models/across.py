@@ -20,7 +20,7 @@ from squaretab.plugins.measure import params_of
 from squaretab.plugins.registry import Origin
 from squaretab.results.fits import AcrossFit, BoundedCoefficient, NestedTest, RaoScott
 from squaretab.table.table import Table
-from squaretab.text.option_names import option
+from squaretab.text.option_names import dialect, option
 from squaretab.text.words import listing
 
 NO_SAMPLING = Note("amounts", "Amounts are no sample, so there are no errors, intervals or tests.")
@@ -42,9 +42,14 @@ def why_not_comparable(tables: Sequence[Table]) -> str | None:
     return None
 
 
-def require_comparable(tables: Sequence[Table], fitter: AcrossFitter) -> None:
+def require_comparable(
+    tables: Sequence[Table], fitter: AcrossFitter, in_study: bool = False
+) -> None:
+    """A study's user may not have asked for the model, and is told how to leave it out."""
     if reason := why_not_comparable(tables):
-        raise InputError(f"{fitter.name} is a model across tables. It needs {reason}.")
+        no_models = option("model", "none") if dialect() == "cli" else option("models", [])
+        way_out = f" To fit no models, add {no_models}." if in_study else ""
+        raise InputError(f"{fitter.name} is a model across tables. It needs {reason}.{way_out}")
 
 
 def fit_across_of(
