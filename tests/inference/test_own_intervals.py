@@ -88,6 +88,7 @@ def test_odds_ratios_of_0_and_infinity_are_compared_too(tmp_path):
     tables = [[[9, 12], [0, 9]], [[9, 6], [8, 9]], [[9, 0], [12, 9]], [[9, 0], [0, 9]]]
     analysis = st.analyse(tables, "paired_odds_ratio", series=True, **BARE)
     assert analysis.finding(analysis.trends[0]).direction == -1
+    assert analysis.trends[0].left_out == ("Table 4",)
     extremes = analysis.differences[1]
     assert extremes.value == extremes.ratio == math.inf and 1 < extremes.ratio_limits[0] < 1000
     assert analysis.finding(extremes).direction == 1

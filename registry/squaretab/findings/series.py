@@ -44,7 +44,15 @@ class Points:
     up: Array
     correlation: Array | None  # None for independent samples
     bias_left: float  # in standard errors
-    notes: tuple[Note, ...]
+    left_out: tuple[str | None, ...]  # the other tables' names
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        if not self.left_out:
+            return ()
+        names = listing(self.left_out, 4)
+        message = f"Tables without a finite calibrated interval are left out: {names}."
+        return (Note("tables_left_out", message),)
 
 
 def across_tables(
@@ -81,11 +89,7 @@ def _points(
 ) -> Points:
     rows = np.array([_point(estimate, log_scale) for estimate in estimates])
     usable = np.isfinite(rows).all(axis=1)
-    notes = []
-    if not usable.all():
-        names = listing([table.name for table in compress(tables, ~usable)], 4)
-        message = f"Tables without a finite calibrated interval are left out: {names}."
-        notes.append(Note("tables_left_out", message))
+    left_out = tuple(table.name for table in compress(tables, ~usable))
     centre, down, up, margin, correction = rows[usable].T
     mean_arm = (down + up) / 2
     correlation = None if measure is None else _correlation([*compress(tables, usable)], measure)
@@ -97,7 +101,7 @@ def _points(
     # No more bias is left than was corrected, so an unbiased measure pays nothing.
     corrected = delta.z_of(estimates[0].level) * (correction / mean_arm).max(initial=0)
     bias_left = min(MAX_BIAS_LEFT, float(corrected))
-    return Points(np.flatnonzero(usable), centre, down, up, correlation, bias_left, tuple(notes))
+    return Points(np.flatnonzero(usable), centre, down, up, correlation, bias_left, left_out)
 
 
 def _point(estimate: Estimate, log_scale: bool) -> tuple[float, ...]:
@@ -168,6 +172,7 @@ def _trend(blank: Trend, get_points: Callable[[], Points], positions: Array, siz
         intercept=float(np.average(points.centre, weights=weight) - slope * middle),
         intervals={"calibrated": (low, high)},
         pvalue=duality.pvalue_from((low, high), slope, 0.0, blank.level),
+        left_out=points.left_out,
         notes=points.notes,
     )
 

@@ -93,10 +93,6 @@ class Estimate(Quantity, Displayed):
     interval_method: str = ""
     test: Evidence | None = None
 
-    def _row(self) -> dict[str, Any]:
-        row = super()._row()
-        return row | {"pvalue": self.pvalue} if "calibrated" in self.intervals else row
-
     def to_frame(self) -> Any:
         """A pandas data frame of one row."""
         return pandas().DataFrame([self._row()])

@@ -154,6 +154,8 @@ class Trend(Quantity):
         Against a slope of 0, before any adjustment.
     log_scale : bool
         Whether the line is through the logarithms, as it is for an odds ratio.
+    left_out : tuple of str
+        The tables that the line does not rest on, for lack of an interval.
     measure, params, level, status, notes
         As in an Estimate.
     table, se, df
@@ -170,9 +172,12 @@ class Trend(Quantity):
 
     intercept: float | None = None
     log_scale: bool = False
+    left_out: tuple[str | None, ...] = ()
 
     def _row(self) -> dict[str, Any]:
-        return super()._row() | {"pvalue": self.pvalue, "log_scale": self.log_scale}
+        return super()._row() | {
+            key: vars(self)[key] for key in ("intercept", "pvalue", "log_scale")
+        }
 
 
 @dataclass(frozen=True, kw_only=True)

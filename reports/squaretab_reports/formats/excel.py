@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from squaretab import Analysis, OutputError, Region, RegionDifference, Trend
+from squaretab import Analysis, OutputError, Region, RegionDifference
 from squaretab.writing import params_text, printable, result_tables, row, width_of
 from squaretab_reports.content import notes, provenance
 from squaretab_reports.content.page_one import page
@@ -56,7 +56,6 @@ def _sheets(analysis: Analysis) -> dict[str, Rows]:
         "Region tests": _with_header(map(_region_test_record, analysis.region_differences)),
         "Notes": _with_header(_note_records(view)),
         "Provenance": [["Provenance"], *_prose(provenance.blocks(view))],
-        "Trends": _with_header(map(_trend_record, analysis.trends)),
         "Calibrated regions": _with_header(_region_records(calibrated_regions)),
         "Calibrated region tests": _with_header(map(_region_test_record, calibrated_tests)),
     }
@@ -104,10 +103,6 @@ def _note_records(view: View) -> Iterator[Record]:
     for remark in notes.remarks(view):
         table = full_names.get(remark.table, "Differences")
         yield {"table": table, "about": remark.subject or plain(remark.about)} | asdict(remark.note)
-
-
-def _trend_record(trend: Trend) -> Record:
-    return row(trend) | {"intercept": trend.intercept}
 
 
 def _region_records(regions: Iterable[Region]) -> Iterator[Record]:

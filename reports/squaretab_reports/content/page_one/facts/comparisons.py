@@ -89,7 +89,9 @@ def trend_of(view: View, scale: Scale) -> TrendLine | None:
         return None
     slope = reading.times(scale.slope)
     positions = dict(zip(view.tables, view.analysis.comparisons.positions, strict=True))
-    tables = [table for table in view.tables if _has_finite_limits(view, table, scale)]
+    tables = [table for table in view.tables if table.name not in trend.left_out]
+    if trend.pvalue is None:  # stored by a release, which did not name those that it left out
+        tables = [table for table in tables if _has_finite_limits(view, table, scale)]
     intercept = trend.intercept if scale.is_ratio else scale.shown(trend.intercept)
     span = positions[tables[-1]] - positions[tables[0]]
     return TrendLine(slope, intercept, tables, slope.value * span)
