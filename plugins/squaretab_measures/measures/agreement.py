@@ -18,7 +18,7 @@ COSTS_FORMULA = (
     r"e_{ij}=|s_i-s_j|/(\max s-\min s),\quad s_i=i\ \mathrm{unless\ scores\ are\ given}"
 )
 # The z test of kappa is not used beyond these.
-MAX_SKEWNESS = 0.6  # of its statistic under independence
+MAX_SKEWNESS = 1.0  # of its statistic under independence
 MAX_ERROR_RATIO = 1.3  # of kappa's standard error to that under independence
 MEAN_MARGIN_FORMULA = r"m_i=\sum_j(p_{ij}+p_{ji})/2"
 
@@ -205,7 +205,9 @@ class Kappa(ChanceFromMargins):
         skewness = (independent * score**3).sum() / variance**1.5 / math.sqrt(n)
         gradient = self.value_and_gradient(p)[1] * by_chance
         own_variance = (p * gradient**2).sum() - (p * gradient).sum() ** 2
-        if abs(skewness) > MAX_SKEWNESS or own_variance > MAX_ERROR_RATIO**2 * variance:
+        # With two categories, kappa is 0 only under independence.
+        varies_more = len(counts) > 2 and own_variance > MAX_ERROR_RATIO**2 * variance
+        if varies_more or abs(skewness) > MAX_SKEWNESS:
             return None
         z = (by_chance - (cost * p).sum()) / math.sqrt(variance / n)
         return math.erfc(abs(z) / math.sqrt(2))
