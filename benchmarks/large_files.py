@@ -7,7 +7,7 @@ import pandas as pd
 import polars as pl
 
 from designs import real
-from timing import SQUARETAB, process, row
+from timing import SQUARETAB, process, row, row_without_peer
 
 LABELS = ["professional", "clerical", "skilled", "unskilled"]
 NAMED = ["--rows", "father", "--columns", "son"]
@@ -29,8 +29,8 @@ def long_text(folder):
     regions = pl.Series(["north", "south"]).gather(rng.integers(2, size=size))
     for name, third in {"id": np.arange(size), "region": regions}.items():
         pl.DataFrame({name: third, **pair}).write_csv(path)
-        ours = process(*SQUARETAB, "compute", path, *NAMED, "--order", ",".join(LABELS))
-        peer = with_pandas(f"read_csv({str(path)!r})", 5)
+        ours = process(*SQUARETAB, "compute", path, *NAMED, "--order", ",".join(LABELS), repeats=3)
+        peer = with_pandas(f"read_csv({str(path)!r})", 3)
         job = f"`compute`, 10 million rows of {name}, father, son; pandas"
         row(job, ours[0], peer[0], "s", least=3)
         row("the same, peak memory", ours[1], peer[1], "MB", least=2)
@@ -40,7 +40,7 @@ def wide_text(folder):
     path, rng = folder / "wide.csv", np.random.default_rng(0)
     pl.DataFrame(rng.integers(1, 6, (5000, 2000))).write_csv(path)
     ours = process(*SQUARETAB, "compute", path, code=2, repeats=3)[0]
-    row("refusing a CSV of 2,000 columns with no options; its budget", ours, 3, "s", most=1)
+    row_without_peer("Refusing a CSV of 2,000 columns with no options", ours, "s", most=3)
 
 
 def stata(folder):
@@ -49,8 +49,8 @@ def stata(folder):
         frame = pd.DataFrame(rng.integers(0, 99, (size, width - 2), np.int8)).add_prefix("v")
         frame.assign(**subjects(size, rng)).to_stata(path, write_index=False)
         ours = process(*SQUARETAB, "compute", path, *NAMED, repeats=1)[1]
-        job = f"peak memory, two columns of a Stata file of {size:,} × {width:,}; its budget"
-        row(job, ours, 300, "MB", most=1)
+        job = f"peak memory, two columns of a Stata file of {size:,} × {width:,}"
+        row_without_peer(job, ours, "MB", most=300)
 
 
 def replicate_weights(folder):

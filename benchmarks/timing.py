@@ -8,6 +8,7 @@ import numpy as np
 
 SQUARETAB = [sys.executable, "-m", "squaretab"]
 HEADER = "| Job; and what it is set beside | squaretab | Beside | Ratio |\n|---|--:|--:|--:|"
+MAXRSS_PER_MB = 1e6 if sys.platform == "darwin" else 1e3  # it is in bytes there, else in kB
 # A child's peak memory starts at its parent's, so a small process starts it and reports.
 WATCHER = """
 import resource, subprocess, sys, time
@@ -30,13 +31,13 @@ def seconds(job, repeats=5):
 
 
 def process(*command, repeats=5, code=0, **options):
-    """The best time in seconds, and the least peak memory in MB."""
+    """The best time in seconds, and the least peak memory in MB. It must exit with `code`."""
     watched = [sys.executable, "-c", WATCHER, str(code), *map(str, command)]
     runs = [subprocess.check_output(watched, **options).split() for _ in range(repeats)]
-    return np.array(runs, dtype=float).min(axis=0) / [1, 1e6 if sys.platform == "darwin" else 1e3]
+    return np.array(runs, dtype=float).min(axis=0) / [1, MAXRSS_PER_MB]
 
 
-def figure(number):
+def rounded(number):
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
@@ -47,5 +48,10 @@ def row(job, ours, peer, unit, least=0.0, most=np.inf):
     else:
         ratio, words, target = peer / ours, "times less", least
     missed = "" if least <= ratio <= most else f" (MISSED {target:g})"
-    amounts = f"{figure(ours)} {unit} | {figure(peer)} {unit}"
-    print(f"| {job} | {amounts} | {figure(ratio)} {words}{missed} |", flush=True)
+    amounts = f"{rounded(ours)} {unit} | {rounded(peer)} {unit}"
+    print(f"| {job} | {amounts} | {rounded(ratio)} {words}{missed} |", flush=True)
+
+
+def row_without_peer(job, ours, unit, most):
+    missed = "" if ours <= most else f"(MISSED {most:g} {unit}) "
+    print(f"| {job} | {rounded(ours)} {unit} | | {missed}|", flush=True)
