@@ -96,6 +96,8 @@ def run(analysis_file: Path, **arguments: Any) -> int:
     workers = options.workers_from(arguments)
     job = read_job(analysis_file, registry)
     log.fail_on_warning |= job.fail_on_warning
+    for message in dict.fromkeys(job.warnings):
+        console.warn(message)
 
     def produce(report: "Report") -> None:
         if report.refusal:

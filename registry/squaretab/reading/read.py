@@ -8,6 +8,7 @@ from typing import Any
 
 from squaretab.basics import Note
 from squaretab.errors import InputError, unknown
+from squaretab.reading.drafts import recipients
 from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.drafts.finishing import finished
 from squaretab.reading.layouts.apply import apply
@@ -147,7 +148,8 @@ class _Reading:
 
     def table(self, draft: Draft, part: str) -> Table:
         name = ": ".join(filter(None, [self.name, part])) or None
-        return finished(draft, self.options, self.checksum)._replace(name=name, source=self.source)
+        table = finished(recipients.for_everyone(draft), self.options, self.checksum)
+        return table._replace(name=name, source=self.source)
 
 
 def read_tables(source: Any, options: ReadOptions, name: str | None = None) -> list[Table]:
@@ -157,26 +159,33 @@ def read_tables(source: Any, options: ReadOptions, name: str | None = None) -> l
     return [reading.table(draft, draft.part) for draft in reading.drafts]
 
 
+@dataclass
+class TablesByValue:
+    tables: dict[str, list[Table] | InputError]  # or else why the value has none
+    file_warnings: list[str]  # for the log, as they may name any of the values
+
+
 def read_each(
     source: Any, options: ReadOptions, column: str, name: str | None = None
-) -> dict[str, list[Table] | InputError]:
-    """For each value of a column, its tables, or else why it has none."""
-    by = (
-        column,
-        *(other for other in options.by if labels.normalised(other) != labels.normalised(column)),
-    )
-    reading = _read(source, replace(options, by=by), name, each=True)
+) -> TablesByValue:
+    """The tables for each value of a column. They say nothing of the other values."""
+    others = [other for other in options.by if not _same_column(other, column)]
+    reading = _read(source, replace(options, by=(column, *others)), name, each=True)
     groups: dict[str, list[Draft]] = {}
     for draft in reading.drafts:
-        level = level_in(draft.stratum, column) or draft.stratum[0]
-        groups.setdefault(level.label, []).append(draft)
+        value = (level_in(draft.stratum, column) or draft.stratum[0]).label
+        groups.setdefault(value, []).append(recipients.for_one_recipient(draft, value))
     tables: dict[str, list[Table] | InputError] = {}
     for value, drafts in groups.items():
         try:
             tables[value] = [reading.table(draft, draft.part) for draft in drafts]
         except InputError as error:
             tables[value] = error
-    return tables
+    return TablesByValue(tables, recipients.file_warnings(reading.drafts))
+
+
+def _same_column(first: str, second: str) -> bool:
+    return labels.normalised(first) == labels.normalised(second)
 
 
 def _read(source: Any, options: ReadOptions, name: str | None, each: bool) -> _Reading:
@@ -262,7 +271,7 @@ def _drafts(sheets: list[Sheet], options: ReadOptions, each: bool) -> list[Draft
     if refusals:
         message = f"No table was found in the sheet {listing(map(repr, refusals))}."
         for draft in drafts:
-            draft.notes.append(Note("sheets_skipped", message, warning=True))
+            draft.notes.append(recipients.FileNote("sheets_skipped", message, warning=True))
     _rank(drafts)
     return drafts
 
@@ -276,22 +285,28 @@ def _sheet_drafts(sheet: Sheet, options: ReadOptions, each: bool) -> list[Draft]
             known = filter(None, [sheet.name, *titles])
             raise InputError(f"{sheet.file}: {unknown('sheet or title', options.sheet, known)}")
         drafts = [draft for draft in drafts if draft.part == title]
-    chosen = listing(f"{name} = {' or '.join(values)}" for name, values in options.where.items())
+    conditions = []
+    for column, values in options.where.items():
+        if not (each and _same_column(column, options.by[0])):  # those are the other recipients
+            conditions.append(f"{column} = {' or '.join(values)}")
     for k, draft in enumerate(drafts, 1):
         if len(drafts) > 1:
             draft.stratum = draft.stratum or (Level("", str(k)),)
         else:  # a lone table's title is no stratum
             draft.stratum = tuple(level for level in draft.stratum if level.column)
-        if chosen:
-            draft.notes.append(Note("where", f"Only the data with {chosen} are read."))
+        if conditions:
+            draft.notes.append(Note("where", f"Only the data with {listing(conditions)} are read."))
         draft.notes += [_as_it_matters(note, draft) for note in sheet.notes]
         draft.account += sheet.account
     return drafts
 
 
 def _as_it_matters(note: Note, draft: Draft) -> Note:
-    """A guessed encoding is no cause for a warning if all the table's text is ASCII."""
+    """A sheet's note, as it bears on one of its tables."""
+    if note.code == "sheets_skipped":
+        return recipients.FileNote(note.code, note.message, note.warning)
     texts = [*draft.categories, draft.rows, draft.columns, draft.part]
+    # A guessed encoding is no cause for a warning if all the table's text is ASCII.
     harmless = note.code == "encoding" and all(text.isascii() for text in texts)
     return replace(note, warning=False) if harmless else note
 

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ class Entry:
     # Under `each`, for one value's report: its tables, or why its lines make none.
     tables_by_value: dict[str, list[Table]] = field(default_factory=dict)
     refusals: dict[str, InputError] = field(default_factory=dict)
+    file_warnings: list[str] = field(default_factory=list)  # for the log alone
 
 
 def path_beside(analysis_file: Path, name: str) -> Path:
@@ -55,9 +56,9 @@ def read_entry(keys: Any, analysis_file: Path, each: str | None) -> Entry:
 def _add_tables_by_value(
     entry: Entry, path: Path, options: ReadOptions, each: str, name: str | None
 ) -> None:
-    other_strata = tuple(column for column in options.by if column != each)
-    options = replace(options, by=other_strata)
-    for value, tables_or_refusal in read_each(path, options, each, name).items():
+    by_value = read_each(path, options, each, name)
+    entry.file_warnings += [f"{path}: {message}" for message in by_value.file_warnings]
+    for value, tables_or_refusal in by_value.tables.items():
         tables = entry.tables_by_value.setdefault(value, [])
         if isinstance(tables_or_refusal, InputError):
             entry.refusals.setdefault(value, tables_or_refusal)

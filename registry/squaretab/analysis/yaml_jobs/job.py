@@ -40,6 +40,7 @@ class Job:
     inputs: list[Path]  # no output may overwrite these
     each: str | None
     fail_on_warning: bool
+    warnings: list[str]  # under `each`, those about whole files
 
 
 def read_job(path: Path, registry: Registry) -> Job:
@@ -66,7 +67,8 @@ class _JobReader(AnalysisFile):
             reports = [Report(self.with_title_and_date(plan), self.output_paths(), tables)]
         else:
             reports = self.reports_by_value(plan, entries)
-        return Job(reports, inputs, self.each, self.document.fail_on_warning)
+        warnings = [message for entry in entries for message in entry.file_warnings]
+        return Job(reports, inputs, self.each, self.document.fail_on_warning, warnings)
 
     def reports_by_value(self, plan: Plan, entries: list[Entry]) -> list[Report]:
         values = dict.fromkeys(value for entry in entries for value in entry.tables_by_value)

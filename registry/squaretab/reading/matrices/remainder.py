@@ -6,6 +6,7 @@ from dataclasses import replace
 from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.reading.drafts.account import TEXT, Part, part_text, passed_over_note, places_in
+from squaretab.reading.drafts.recipients import FileNote
 from squaretab.reading.matrices.blocks import Block, is_rule
 from squaretab.reading.matrices.matrix import Matrix
 from squaretab.reading.sources.sheet import NoTable, Row, is_text
@@ -26,7 +27,7 @@ def unread_block(block: Block, refusal: InputError, matrices: list[Matrix]) -> t
         return part, Note("block_skipped", message)
     if not isinstance(refusal, NoTable):
         raise refusal
-    return Part("lines", lines, "no square table"), Note(
+    return Part("lines", lines, "no square table"), FileNote(
         "block_skipped", f"Not read: {refusal}", True
     )
 

@@ -9,6 +9,7 @@ from squaretab.basics import Array, Note
 from squaretab.errors import InputError, unknown
 from squaretab.reading.drafts.account import Ledger, counted
 from squaretab.reading.drafts.codebook import shown
+from squaretab.reading.drafts.recipients import about_the_file
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.columns import Columns
 from squaretab.reading.sources.batch import Batch, Labels, Stack, distinct
@@ -142,7 +143,7 @@ class _Subjects:
         texts = list(dict.fromkeys([*values.texts, ""]))
         positions = np.where(has_line, values.positions[self.grid], texts.index(""))
         records.labels[:FIRST_STRATUM] = [Labels(texts, column) for column in positions.T]
-        self.occasions.columns.notes += self._incomplete_notes(leading[~has_line.all(axis=1)])
+        self.occasions.columns.notes += self._incomplete_file_notes(leading[~has_line.all(axis=1)])
         return records
 
     def _check_agreement(self, first: Array, later: Array, faults: dict[int, InputError]) -> None:
@@ -162,6 +163,16 @@ class _Subjects:
                 f"another {what} on {self.sheet.unit} {first_line}. Give both lines the same."
             )
             faults.setdefault(first_line, batch.faults.get(later_line, disagreement))
+
+    def _incomplete_file_notes(self, records: Array) -> list[Note]:
+        def for_recipient(value: str) -> list[Note]:
+            columns = self.occasions.columns
+            labels = shown(self.sheet.value_labels.get(columns.names[columns.by[0]], {}))
+            stratum = self.batch.labels[FIRST_STRATUM].take(records)
+            codes = [code for code in stratum.texts if labels.get(code, code) == value]
+            return self._incomplete_notes(records[stratum.are_in(codes)])
+
+        return about_the_file(self._incomplete_notes(records), for_recipient)
 
     def _incomplete_notes(self, records: Array) -> list[Note]:
         """On the subjects who lack a line, each given by one of their records."""

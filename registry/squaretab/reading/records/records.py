@@ -1,5 +1,6 @@
 """Records: one line a cell, one line a subject, or two; with or without strata."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import takewhile
 
@@ -13,12 +14,12 @@ from squaretab.reading.drafts.account import (
     Ledger,
     Part,
     account_of,
-    counted,
     hidden_notes,
     passed_over_note,
 )
 from squaretab.reading.drafts.codebook import Wanted
 from squaretab.reading.drafts.draft import Draft
+from squaretab.reading.drafts.recipients import about_the_file
 from squaretab.reading.drafts.totals import TOTALS_ADD_UP
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records import occasions
@@ -29,6 +30,7 @@ from squaretab.reading.records.panels import PanelStrata
 from squaretab.reading.records.repeats import repeated_subject_notes
 from squaretab.reading.records.replicates import ReplicatedSurvey
 from squaretab.reading.records.strata import Strata, Stratum
+from squaretab.reading.records.stratum_notes import alike_strata_notes, missing_stratum_notes
 from squaretab.reading.records.survey import ClusteredSurvey, Survey
 from squaretab.reading.records.tally import Sums, selected, tallied
 from squaretab.reading.records.usable_cells import Cells
@@ -37,10 +39,8 @@ from squaretab.reading.sources.batch import Batch, Key
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table import labels
 from squaretab.table.account import LayoutSummary, Level, Use
-from squaretab.table.categories import similar_label_notes
 from squaretab.table.missing import IN_RECORDS
 from squaretab.table.overlap import LinesRead
-from squaretab.text.option_names import option
 from squaretab.text.words import listing
 
 _LAYOUT_NAMES = {
@@ -85,7 +85,10 @@ def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bo
         batches = occasions.joined(batches, columns, ledger, options)
     by = [columns.names[k] for k in columns.by]
     tally = tallied(batches, reader.variables, by, sheet, survey, is_fatal)
-    notes = [note for column in wanted for note in column.notes(sheet.where)]
+    notes = []
+    for column, k in zip(wanted, columns.where, strict=True):
+        unmatched = column.notes(sheet.where)
+        notes += about_the_file(unmatched) if k in columns.by[:1] else unmatched
     strata, more, unplaced = _by_stratum(tally, len(reader.variables), exclusions, sheet, columns)
     # A spreadsheet leaves empty rows behind, which are taken for subjects with no answers.
     reader.harmless_losses = 0 if sheet.headed else ledger.empty_rows
@@ -103,7 +106,7 @@ def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bo
         *notes,
         *more,
     ]
-    notes += hidden_notes(sheet, (row.line for row in columns.full_rows))
+    notes += _hidden_row_notes(sheet, columns)
     notes += repeated_subject_notes(columns, sheet) if kind == "subjects" else []
     count_heading = [] if columns.count is None else [columns.names[columns.count]]
     for draft in drafts:
@@ -115,6 +118,15 @@ def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bo
         draft.notes[:0] = notes
         draft.account[:0] = account
     return drafts
+
+
+def _hidden_row_notes(sheet: Sheet, columns: Columns) -> list[Note]:
+    def for_recipient(value: str) -> list[Note]:
+        rows = [row for row in columns.full_rows if row.cells[columns.by[0]] == value]
+        return hidden_notes(sheet, (row.line for row in rows))
+
+    notes = hidden_notes(sheet, (row.line for row in columns.full_rows))
+    return about_the_file(notes, for_recipient)
 
 
 def _survey(sheet: Sheet, columns: Columns, options: ReadOptions) -> Survey | None:
@@ -149,7 +161,7 @@ def _by_stratum(
 ) -> tuple[dict[Stratum, Cells], list[Note], list[Use]]:
     """The cells of each stratum, in the order of first appearance; and what is in none."""
     levels: list[dict[str, Level]] = []
-    notes, account, lost_codes = [], [], []
+    account, lost_codes = [], []
     for j, (k, excluded) in enumerate(zip(columns.by, exclusions, strict=True), variables):
         codes = list(dict.fromkeys(key[j] for key in tally))
         name, kept = columns.names[k], [code for code in codes if not excluded(code)]
@@ -159,30 +171,23 @@ def _by_stratum(
         texts = [column.levels[code] for code in kept]
         known = labels.levels_of(name, texts, list(column.levels.values()) if ordered else ())
         levels.append({code: known[column.levels[code]] for code in kept})
-        notes += similar_label_notes(texts, kind="strata")
         lost_codes += [code for code in codes if code in IN_RECORDS and code not in levels[-1]]
         if lost := [repr(code) if code else "blank" for code in codes if code not in levels[-1]]:
             account.append(Use("codes", f"{listing(lost)} in {name!r}", False, "missing"))
     strata: dict[Stratum, Cells] = {}
-    unplaced = 0.0
+    unplaced: dict[str, float] = defaultdict(float)
     for whole_key, sums in tally.items():
         cell, key = whole_key[:variables], whole_key[variables:]
         if all(code in known for code, known in zip(key, levels, strict=True)):
             stratum = tuple(known[code] for code, known in zip(key, levels, strict=True))
             strata.setdefault(stratum, {})[cell] = sums
         else:
-            unplaced += sums.subjects
-    if unplaced:
-        names = listing(repr(columns.names[k]) for k in columns.by)
-        message = (
-            f"Of the whole file, {counted(unplaced, 'subject')} can be in no table, as the stratum "
-            f"({names}) is missing."
-        )
-        if written := list(filter(None, dict.fromkeys(lost_codes))):
-            message += (
-                f" If {listing(map(repr, written))} is a stratum, use {option('keep', written)}."
-            )
-        notes.append(Note("missing_dropped", message, warning=True))
+            first = levels[0].get(key[0])
+            unplaced[first.label if first else ""] += sums.subjects
+    notes = []
+    for position, known in enumerate(levels):
+        notes += alike_strata_notes([level.label for level in known.values()], position, strata)
+    notes += missing_stratum_notes(unplaced, [columns.names[k] for k in columns.by], lost_codes)
     return strata, notes, account
 
 
