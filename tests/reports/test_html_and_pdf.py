@@ -139,7 +139,8 @@ def test_a_missing_glyph_is_warned_of(tmp_path, section, extension):
 def test_a_study_of_ten_long_labels_takes_four_pages_at_most(study, tmp_path):
     counts = np.random.default_rng(0).poisson(1.5, (10, 10)) + 9000 * np.eye(10)
     labels = [
-        f"{letter} occupations, with the self-employed and the retired" for letter in "JABCDEFGHI"
+        f"{letter} occupations, with the self-employed and the retired " * 3
+        for letter in "JABCDEFGHI"
     ]
     table = st.Table(counts, labels, scale="ordinal")
     st.analyse(table, study=study, paper="Letter").save(tmp_path / "r.pdf")

@@ -129,9 +129,12 @@ def test_a_figure_compares_something_or_was_asked_for(two_by_two):
 @pytest.mark.parametrize("size", [10, 10**4, 10**7])
 def test_a_matrix_of_ten_classes_is_whole(size):
     counts = np.random.default_rng(0).integers(size, 9 * size, (10, 10))
-    labels = [f"Class {letter} with a long and awkward description" for letter in "ABCDEFGHIJ"]
+    labels = [
+        f"Class {letter} with a long and awkward description of it" for letter in "ABCDEFGHIJ"
+    ]
     analysis = st.analyse(st.Table(counts, labels), "agreement", sections=["tables"], **QUICK)
     _, matrix = (block for block in on_paper(analysis, "tables") if block.kind == "grid")
+    assert all(label in plain(matrix.note) for label in labels)
     assert len(matrix.head) == 12 and matrix.fits_page() and matrix.stays_together()
 
 

@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 
 from squaretab import CategoryEstimate, MeasureInfo, Table
-from squaretab_reports.content.layout import MAX_LINES_ON_PAPER, on_one_line_if_it_fits
+from squaretab_reports.content.layout import (
+    MAX_LINES_ON_PAPER,
+    on_one_line_if_it_fits,
+    short_labels,
+)
 from squaretab_reports.content.page_one import page
 from squaretab_reports.document import Block, Grid, Line, Paragraph, Text, strong, text
 from squaretab_reports.view import View
@@ -44,7 +48,7 @@ def _heading(view: View, info: MeasureInfo) -> Text:
 def _lines(view: View, table: Table) -> Iterator[Line]:
     columns = [view.category_estimates(table, info) for info in view.analysis.category_measures]
     row_totals, column_totals = table.counts.sum(axis=1), table.counts.sum(axis=0)
-    for index, category in enumerate(table.categories):
+    for index, category in enumerate(short_labels(table).values()):
         totals = [text(count_text(row_totals[index])), text(count_text(column_totals[index]))]
         cells = [_cell(view, estimates[index]) for estimates in columns]
         yield Line([text(category), *totals, *cells])

@@ -6,11 +6,13 @@ from typing import TypeVar
 
 from squaretab import Table
 from squaretab_reports.document import BREAK, PAGE_WIDTH_IN_DIGITS, Grid, Line, Text, text
+from squaretab_reports.figures.labels import fit_labels
 from squaretab_reports.view import View
 
 Item = TypeVar("Item")
 MAX_TABLES_ACROSS = 6  # up to this many tables are columns; more are rows
 MAX_LINES_ON_PAPER = 60  # of a grid of details, which is a page; a longer one is folded away
+MAX_LABEL_WIDTH = 240  # in points
 VERDICT_INTERVAL = "The interval that its verdict used, at a level adjusted for other verdicts."
 ELSEWHERE = "The HTML report and the exports have"
 
@@ -41,6 +43,12 @@ def on_one_line_if_it_fits(grid: Grid) -> Grid:
     lines = [replace(line, cells=list(map(one_line, line.cells))) for line in grid.lines]
     flattened = replace(grid, lines=lines)
     return flattened if sum(flattened.widths()) <= PAGE_WIDTH_IN_DIGITS else grid
+
+
+def short_labels(table: Table) -> dict[str, str]:
+    """Each category's label, cut to about one line of a grid. The table's cells have it whole."""
+    labels, _ = fit_labels(table.categories, MAX_LABEL_WIDTH)
+    return dict(zip(table.categories, labels, strict=True))
 
 
 def one_line(cell: Text) -> Text:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from squaretab import MethodInfo, Model, Significance, Table
 from squaretab_reports.content import fits, selection
-from squaretab_reports.content.layout import by_table, texts
+from squaretab_reports.content.layout import by_table, short_labels, texts
 from squaretab_reports.document import BREAK, Block, Grid, Line, Text, quiet, text
 from squaretab_reports.view import View, has_no_df
 from squaretab_reports.words import STATUS_WORDS, count_text, df_text, p_text, statistic_text
@@ -76,13 +76,16 @@ def _mirror_pairs(view: View) -> Iterator[Block]:
     most = MAX_PAIRS if in_full else MAX_PAIRS_IN_MANY_TABLES
     head = ["Table", "Row", "Column", "Count", "Mirror count", "p", "Adjusted p"]
     first_column = 1 if len(view.tables) == 1 else 0  # a lone table needs no name
+    tables = {table.name: table for table in view.tables}
     lines = []
     for result in view.analysis.tests:
         pairs = [p for p in result.pairs if p.adjusted_pvalue is not None and p.adjusted_pvalue < 1]
+        labels = short_labels(tables[result.table]) if pairs else {}
         for pair in pairs[:most]:
+            row, column = (labels.get(label, label) for label in (pair.row, pair.column))
             counts = count_text(pair.count), count_text(pair.mirror_count)
             pvalues = p_text(pair.pvalue), p_text(pair.adjusted_pvalue)
-            cells = texts(view.name(result.table), pair.row, pair.column, *counts, *pvalues)
+            cells = texts(view.name(result.table), row, column, *counts, *pvalues)
             lines.append(Line(cells[first_column:]))
     if lines and not view.two_categories:
         yield Grid(

@@ -26,6 +26,7 @@ from squaretab_reports.document import (
     text,
 )
 from squaretab_reports.figures.heat import Scale, excess
+from squaretab_reports.figures.labels import shortened
 from squaretab_reports.view import View
 from squaretab_reports.words import count_text, percent
 
@@ -33,6 +34,8 @@ MAX_CATEGORIES_PRINTED = 30  # a larger table is shown as a picture only
 MAX_CATEGORIES_WITH_PERCENTAGES = 10
 MAX_TABLES_PRINTED = 100
 MAX_CELLS_ON_PAPER = 1000  # of all the tables together; a lone table is always printed
+MAX_LABEL_LENGTH = 45  # longer ones are cut, and given in full under the matrix
+CUT_LABEL_WIDTH = 130  # in points
 GAP_BETWEEN_GRIDS = 0.026  # as a share of the page
 DIGIT_SPACE = "\N{FIGURE SPACE}"
 _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
@@ -171,12 +174,16 @@ def _cells(view: View, table: Table, shading: _Shading) -> Grid:
     """The fullest layout that the page has room for. Past the last, the type shrinks."""
     labellings = _labellings(table, compact=not view.few_tables)
     may_have_percentages = view.few_tables and len(table.counts) <= MAX_CATEGORIES_WITH_PERCENTAGES
+    labels_in_full: Text = ()
+    if _has_long_labels(table):
+        numbered = (f"{number}. {label}" for number, label in enumerate(table.categories, 1))
+        labels_in_full = text("; ".join(numbered), ".")
     too_wide = []
     for with_percentages in (True, False) if may_have_percentages else (False,):
         for row_labels, column_labels in labellings:
             lines = list(_lines(view, table, shading, row_labels, with_percentages))
             head = texts(table.rows, *column_labels, "Total")
-            grid = Grid(_caption(view, table, with_percentages), head, lines)
+            grid = Grid(_caption(view, table, with_percentages), head, lines, note=labels_in_full)
             if grid.fits_page():
                 is_narrow = sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS
                 return replace(grid, narrow=is_narrow or not view.few_tables)
@@ -187,16 +194,22 @@ def _cells(view: View, table: Table, shading: _Shading) -> Grid:
     return max(fitting, key=lambda grid: grid.font_scale) if fitting else too_wide[-1]
 
 
+def _has_long_labels(table: Table) -> bool:
+    return max(map(width_of, table.categories)) > MAX_LABEL_LENGTH
+
+
 def _labellings(table: Table, compact: bool) -> list[tuple[list[str], list[str]]]:
     """The ways to label rows and columns, the best first. Numbered rows are the columns' key."""
     labels = list(table.categories)
     numbers = [str(number) for number in range(1, len(labels) + 1)]
-    numbered_labels = [f"{number}. {label}" for number, label in zip(numbers, labels, strict=True)]
+    is_cut = _has_long_labels(table)
+    stubs = [shortened(label, CUT_LABEL_WIDTH) if is_cut else label for label in labels]
+    numbered_labels = [f"{number}. {stub}" for number, stub in zip(numbers, stubs, strict=True)]
     longest_word = max(width_of(word) for label in labels for word in label.split() or [""])
     longest_label, all_labels = max(map(width_of, labels)), sum(map(width_of, labels))
     if longest_label <= 3:
         return [(labels, labels)]
-    if longest_word > MAX_HEAD_WORD_WIDTH or longest_label > 40 or (compact and all_labels > 24):
+    if longest_word > MAX_HEAD_WORD_WIDTH or is_cut or (compact and all_labels > 24):
         return [(numbered_labels, numbers)]
     return [(labels, labels), (numbered_labels, numbers)]
 
