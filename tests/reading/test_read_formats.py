@@ -194,7 +194,8 @@ def test_a_missing_extra_names_its_install_line(write, monkeypatch):
 
 def test_a_table_from_a_crosstab_matches_labels_and_strips_nothing():
     crosstab = pd.crosstab(PEOPLE.father, PEOPLE.son)
-    assert "alphabetical_order" in codes(st.estimate(crosstab, "phi"))
+    with pytest.warns(st.SquaretabWarning, match="alphabetical"):
+        assert "alphabetical_order" in codes(st.estimate(crosstab, "phi"))
     table = st.Table(crosstab[["low", "high", "middle"]], LEVELS)
     assert (table.counts.tolist(), table.rows, table.columns, table.notes) == (
         A,
