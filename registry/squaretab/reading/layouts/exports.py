@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, takewhile
 
+from squaretab.basics import Note
+from squaretab.errors import InputError
 from squaretab.reading.drafts.account import DESCRIPTIONS, Part, passed_over_note
 from squaretab.reading.layouts.general import axes_agree
 from squaretab.reading.layouts.layout import TOP_ROWS, Layout
@@ -15,8 +17,9 @@ from squaretab.reading.records.counts import COUNT_NAMES, sounds_like_count
 from squaretab.reading.sources.sheet import Row, column_of, is_text
 from squaretab.table.categories import is_total_label, mentions_total
 from squaretab.table.labels import label_text, match
-from squaretab.table.numbers import Cell, is_fraction, is_number, style_of
+from squaretab.table.numbers import Cell, Style, is_fraction, is_number, style_of
 
+TOLERANCE = 1e-6  # of a sum of amounts
 _LETTERED = re.compile(r"(\d[\d,.]*?) ?_?([a-z](, ?[a-z])*|[ᵃᵇᶜᵈᵉᶠₐ,]+)")
 _PIVOT_CORNER = re.compile(
     r"row labels|zeilenbeschriftungen|étiquettes de lignes|etiquetas de fila|行ラベル",
@@ -64,45 +67,49 @@ def compact_pivot(layout: Layout) -> Layout | None:
     if header is None or layout.options.for_records or len(list(filter(None, header.names))) != 2:
         return None
     start = next(k for k, name in enumerate(header.names) if name)
-    lines = [Row(row.line, row.cells[start : start + 2]) for row in header.sample if row.filled]
-    known = bool(_PIVOT_CORNER.fullmatch(header.names[start]))
-    if not lines or not (known or is_text(lines[0].at(0))):
+    corner, count = header.names[start : start + 2]
+    lines = [Row(row.line, [row.at(start), row.at(start + 1)]) for row in header.sample]
+    lines = [line for line in lines if line.filled and not line.is_remark]
+    if not lines or not (_PIVOT_CORNER.fullmatch(corner) or is_text(lines[0].cells[0])):
         return None
-    style = style_of(column_of(lines, 1), layout.options.decimal)
-    rows = [Row(header.header.line, ["outer", "inner", header.names[start + 1]])]
+    try:
+        rows = list(_pivot_cells(lines, style_of(column_of(lines, 1), layout.options.decimal)))
+    except InputError:
+        return None
+    cells = [(row.cells[0], row.cells[1]) for row in rows if row.cells[1] != "Total"]
+    shared = {outer for outer, _ in cells} & {inner for _, inner in cells}
+    if len(shared) < 2 or len(set(cells)) < len(cells):
+        return None
+    rows.append(Row(header.header.line, ["outer", "inner", count]))
+    part = Part("lines", [line.line for line in lines if line.cells[1] == ""], "row labels", True)
+    taken = {header.header.line, *(line.line for line in lines)}
+    rows = sorted(rows + [row for row in layout.sheet.head if row.line not in taken])
+    evidence = "the groups have the same labels as their members"
+    return layout.recut("a compact pivot table", evidence, rows, [part], count=count)
+
+
+def _pivot_cells(lines: list[Row], style: Style) -> Iterator[Row]:
+    """A group's members are the lines that use up its subtotal, or that follow its bare label."""
     group: Cell = ""
-    unspent = 0.0  # of the group's subtotal; infinite where that stands below it, or nowhere
+    unspent = 0.0  # infinite where the subtotal stands below the members, or nowhere
     for line in lines:
-        label, count = line.at(0), line.at(1)
-        if is_text(count):
-            return None
+        label, count = line.cells
         if count == "":
             group, unspent = label, math.inf
             continue
-        value = style.parse(count, lambda: layout.sheet.where)
+        value = style.parse(count, str)
         if is_total_label(label_text(label)):
-            rows.append(Row(line.line, ["Total", "Total", count]))
+            yield Row(line.line, ["Total", "Total", count])
         elif unspent == math.inf and mentions_total(label_text(label)):
-            rows.append(Row(line.line, [group, "Total", count]))
-        elif unspent > 1e-6 or (group != "" and not value):
-            rows.append(Row(line.line, [group, label, count]))
+            yield Row(line.line, [group, "Total", count])
+        elif unspent > TOLERANCE or (group != "" and not value):
             unspent -= value
-        elif unspent < -1e-6:
-            return None
+            yield Row(line.line, [group, label, count])
         else:
             group, unspent = label, value
-            rows.append(Row(line.line, [group, "Total", count]))
-    cells = [(row.cells[0], row.cells[1]) for row in rows[1:] if row.cells[1] != "Total"]
-    shared = {outer for outer, _ in cells} & {inner for _, inner in cells}
-    if len(shared) < 2 or len(set(cells)) < len(cells) or 1e-6 < abs(unspent) < math.inf:
-        return None
-    headings = sorted({line.line for line in lines} - {row.line for row in rows})
-    part = Part("lines", headings, "row labels", used=True)
-    above = [row for row in layout.top if row.line < header.header.line]
-    evidence = "the groups have the same labels as their members"
-    return layout.recut(
-        "a compact pivot table", evidence, above + rows, [part], count=header.names[start + 1]
-    )
+            yield Row(line.line, [group, "Total", count])
+        if unspent < -TOLERANCE:
+            raise InputError("The members exceed their subtotal.")
 
 
 def blanks_for_repeats(layout: Layout) -> Layout | None:
@@ -129,7 +136,11 @@ def blanks_for_repeats(layout: Layout) -> Layout | None:
     below = (row for row in layout.sheet.all_rows() if row.line > header.header.line)
     every, evidence = chain(above, _filled_in(below, depth)), "filled in, each cell has one line"
     count = names[depth] if counts else None
-    return layout.recut("blanks for repeated labels", evidence, every, count=count)
+    # Missing values are sorted last, so blanks that only end the file may be those.
+    doubtful = "" not in outer[: outer.index(groups[-1])] if groups else True
+    message = "A blank label is taken to repeat the one above. If it is missing, write NA there."
+    notes = [Note("labels_filled", message, warning=doubtful)]
+    return layout.recut("blanks for repeated labels", evidence, every, (), notes, count=count)
 
 
 def _filled_in(rows: Iterable[Row], depth: int) -> Iterator[Row]:

@@ -105,8 +105,9 @@ def choose_count(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:
             f"The counts are taken from {name!r}{constant}. To choose otherwise, use "
             f"{option('count')}, or {none} if each line is one subject."
         )
-        confirmed = is_named_count(columns, guess.column) and not constant
-        columns.evidence += [f"the heading {name!r}"] if confirmed else []
+        named = is_named_count(columns, guess.column)
+        confirmed = (named or options.cells == "amounts") and not constant
+        columns.evidence += [f"the heading {name!r}"] if named and confirmed else []
         columns.notes.append(Note("count_chosen", message, warning=not confirmed))
 
 
