@@ -151,22 +151,26 @@ def _ambiguous_mark(cell: str, place: Place) -> InputError:
     )
 
 
+def _likely_decimal_mark(typed: list[str], stored: list[float], weights: bool) -> str | None:
+    """The one that a cell shows; or else '1,414' among small whole numbers holds thousands."""
+    marked = [cell for cell in typed if "." in cell or "," in cell]
+    if shown := next(filter(None, map(_decimal_mark, marked)), None):
+        return shown
+    marks = {"." if "." in cell else "," for cell in marked}
+    if weights:  # these are fractions as a rule
+        return "." if marks == {"."} else None
+    unmarked = [float(cell) for cell in typed if cell.isdecimal()] + stored
+    return _OTHER[marks.pop()] if len(marks) == 1 and 0 < max(unmarked, default=0) < 1000 else None
+
+
 def style_of(cells: Iterable[Cell], decimal: str | None, weights: bool = False) -> Style:
     """The one reading that suits all the cells. Where none does, `parse` refuses the cell."""
     distinct = Counter(cells)
     bracketed = any(map(_two_figures, distinct)) and _counts_are_bracketed(distinct.elements())
     written = [cell for cell in distinct if isinstance(cell, str) and is_number(cell)]
     typed = [_count_text(cell, bracketed) for cell in written]
-    marked = [cell for cell in typed if "." in cell or "," in cell]
-    decimal = decimal or next(filter(None, map(_decimal_mark, marked)), None)
-    if decimal is None and marked:
-        marks = {"." if "." in cell else "," for cell in marked}
-        plain = [float(cell) for cell in typed if cell.isdecimal()]
-        plain += [cell for cell in distinct if not isinstance(cell, str)]
-        if weights:  # these are fractions as a rule
-            decimal = "." if marks == {"."} else None
-        elif len(marks) == 1 and 0 < max(plain, default=0) < 1000:
-            decimal = _OTHER[marks.pop()]
+    stored = [cell for cell in distinct if not isinstance(cell, str)]
+    decimal = decimal or _likely_decimal_mark(typed, stored, weights)
     grouped = [c for c in typed if _GAPPED.search(c) or (decimal and _OTHER[decimal] in c)]
     notes = []
     if grouped:

@@ -80,12 +80,17 @@ class Ledger:
         self.records = 0
         self.unused: Counter[str] = Counter()  # records, by why they are in no table
         self.empty_rows = 0  # that are taken for subjects
-        self.footnotes: list[Row] = []
+        self.texts: list[str] = []  # of titles and footnotes
         self._skipped: dict[str, list[int]] = defaultdict(list)  # lines that are no records
 
     def skip(self, line: int, role: str) -> None:
         if len(self._skipped[role]) < MAX_LINES_NAMED:
             self._skipped[role].append(line)
+
+    def skip_text(self, row: Row) -> None:
+        self.skip(row.line, TEXT)
+        if len(self.texts) < MAX_LINES_NAMED:
+            self.texts.append(row.text)
 
     @property
     def skipped(self) -> list[Part]:

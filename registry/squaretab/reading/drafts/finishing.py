@@ -25,26 +25,26 @@ def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
     if draft.fault:
         raise draft.fault
     merge = merging.merges_of(options, (draft.rows, draft.columns)).both
-    new = merging.renaming(merge, draft.categories, draft.codes)
-    codes = _merged_codes(draft, new)
+    renamed = merging.renaming(merge, draft.categories, draft.codes)
+    codes = _merged_codes(draft, renamed)
     known = [*draft.categories, *draft.codes.values(), *draft.spellings]
     notes = [
         *draft.notes,
-        *merging.merge_notes(merge, new, known),
+        *merging.merge_notes(merge, renamed, known),
         *merging.absent_notes("drop", options.drop, known),
     ]
-    categories = list(dict.fromkeys(new.values()))
+    categories = list(dict.fromkeys(renamed.values()))
     if options.order:
-        categories, spelt, more = _in_stated_order(categories, codes, options, draft.where)
-        new = {old: spelt[label] for old, label in new.items()}
-        codes = {spelt[label]: code for label, code in codes.items()}
+        categories, final_label, more = _in_stated_order(categories, codes, options, draft.where)
+        renamed = {old: final_label[label] for old, label in renamed.items()}
+        codes = {final_label[label]: code for label, code in codes.items()}
         notes += more
     elif draft.order == "none":  # they may have been renamed as numbers
         categories = labels.numeric_order(categories) or categories
-    notes += _category_notes(draft, new, categories, codes, options)
-    order = order_status(draft, new, categories, codes, options)
+    notes += _category_notes(draft, renamed, categories, codes, options)
+    order = order_status(draft, renamed, categories, codes, options)
     position = {label: k for k, label in enumerate(categories)}
-    places = np.array([position[new[label]] for label in draft.categories])
+    places = np.array([position[renamed[label]] for label in draft.categories])
     table, more = _sampled_table(draft, categories, places, options, checksum)
     table = _with_what_it_shares(table, draft, places, options, checksum)
     return table._replace(
@@ -59,23 +59,23 @@ def finished(draft: Draft, options: ReadOptions, checksum: str = "") -> Table:
     )
 
 
-def _merged_codes(draft: Draft, new: dict[str, str]) -> dict[str, str]:
+def _merged_codes(draft: Draft, renamed: dict[str, str]) -> dict[str, str]:
     members: dict[str, list[str]] = {}
-    for old, label in new.items():
+    for old, label in renamed.items():
         if old in draft.codes:
             members.setdefault(label, []).append(draft.codes[old])
     return {label: "+".join(codes) for label, codes in members.items()}
 
 
 def _in_stated_order(
-    found: list[str], codes: dict[str, str], options: ReadOptions, where: str
+    present: list[str], codes: dict[str, str], options: ReadOptions, where: str
 ) -> tuple[list[str], dict[str, str], list[Note]]:
-    """The categories, and which of them each of those found is."""
-    named = merging.named(options.order, found, codes)
+    """The categories, and which of them each of those present is."""
+    named = merging.named(options.order, present, codes)
     # A label is shown as the user spells it, but a code does not replace its label.
-    respelt = labels.match(found, options.order)
-    spelt = {label: word if word in respelt else label for word, label in named.items()}
-    if lacking := [repr(label) for label in found if label not in spelt]:
+    by_label = labels.match(present, options.order)
+    final_label = {label: word if word in by_label else label for word, label in named.items()}
+    if lacking := [repr(label) for label in present if label not in final_label]:
         raise InputError(
             f"{where} has the label {listing(lacking)}, which {option('order')} lacks. "
             f"Add it there, or leave it out with {option('missing')} or {option('drop')}."
@@ -84,26 +84,26 @@ def _in_stated_order(
     if unused := [repr(word) for word in options.order if word not in named]:
         message = f"{listing(unused)} of {option('order')} is not in the data"
         notes.append(Note("unused_category", f"{message}, and stays as an empty category."))
-    return [spelt[named[word]] if word in named else word for word in options.order], spelt, notes
+    return (
+        [final_label[named[word]] if word in named else word for word in options.order],
+        final_label,
+        notes,
+    )
 
 
 def _category_notes(
     draft: Draft,
-    new: dict[str, str],
+    renamed: dict[str, str],
     categories: list[str],
     codes: dict[str, str],
     options: ReadOptions,
 ) -> list[Note]:
-    rows, columns = ([new[label] for label in axis] for axis in draft.axes)
+    rows, columns = ([renamed[label] for label in axis] for axis in draft.axes)
     notes = checks.similar_label_notes(rows, columns)
     if options.order:  # the user has seen every label
         return notes
-    used = {*rows, *columns}
-    suspects = [
-        label
-        for label in missing.likely_missing(categories, codes)
-        if label in used - set(options.keep)
-    ]
+    used = {*rows, *columns} - set(options.keep)
+    suspects = [label for label in missing.likely_missing(categories, codes) if label in used]
     notes += missing.likely_missing_notes(suspects)
     if options.totals != "no":
         notes += checks.total_notes(categories)

@@ -65,10 +65,10 @@ def named(
     words: Sequence[str], categories: Sequence[str], codes: Mapping[str, str]
 ) -> dict[str, str]:
     """The category that each of the user's words names: by its label, or else by its code."""
-    found = labels.match(categories, list(words))
-    free = {code: label for label, code in codes.items() if label not in found.values()}
-    by_code = labels.match(list(free), [word for word in words if word not in found])
-    return found | {word: free[code] for word, code in by_code.items()}
+    by_label = labels.match(categories, list(words))
+    free = {code: label for label, code in codes.items() if label not in by_label.values()}
+    by_code = labels.match(list(free), [word for word in words if word not in by_label])
+    return by_label | {word: free[code] for word, code in by_code.items()}
 
 
 def renaming(merge: Groups, categories: Sequence[str], codes: Mapping[str, str]) -> dict[str, str]:
@@ -106,8 +106,8 @@ def merge_notes(merge: Groups, new: Mapping[str, str], known: Sequence[str]) -> 
 
 def absent_notes(key: str, words: Sequence[str], known: Sequence[str]) -> list[Note]:
     """A warning if an option names a label that the data lack: it may be misspelt."""
-    spelt = set(map(labels.normalised, known))
-    if not (absent := [word for word in words if labels.normalised(word) not in spelt]):
+    spellings = set(map(labels.normalised, known))
+    if not (absent := [word for word in words if labels.normalised(word) not in spellings]):
         return []
     message = f"{option(key)} names {listing(map(repr, absent))}, which is not in the data."
     return [Note(f"{key}_unmatched", message + did_you_mean(absent[0], known), warning=True)]

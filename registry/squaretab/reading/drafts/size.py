@@ -11,7 +11,7 @@ from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.options import ReadOptions
 from squaretab.table import numbers, shares
 from squaretab.text.option_names import option
-from squaretab.text.option_names import options as spelt
+from squaretab.text.option_names import options as options_text
 
 _IN_THOUSANDS = re.compile(
     r"\b(thousands|millions|tausend|milliers|migliaia|milhares)\b|[千万]人"
@@ -95,7 +95,7 @@ def _caption_notes(draft: Draft) -> list[Note]:
             message = (
                 f"The file says {caption[:80]!r}, but its numbers are read as counts, with n = "
                 f"{draft.values.sum():,.10g}. If they stand for a sample of another size, use "
-                f"{spelt(cells='shares', total=None)}; if for a whole population, "
+                f"{options_text(cells='shares', total=None)}; if for a whole population, "
                 f"{option('cells', 'amounts')}; if they are counts, {option('cells', 'counts')}."
             )
             return [Note("caption_unit", message, warning=True)]

@@ -49,7 +49,7 @@ def spss_letters(layout: Layout) -> Layout | None:
         lettered = isinstance(cell, str) and cell not in labels and _LETTERED.fullmatch(cell)
         return lettered[1] if lettered else cell
 
-    rows = [row._replace(cells=[*map(plain, row.cells)]) for row in layout.top[:200]]
+    rows = [row._replace(cells=[*map(plain, row.cells)]) for row in layout.top[:50]]
     lettered = [new for new, old in zip(rows, layout.top, strict=False) if new != old]
     if len(lettered) < 2:
         return None
@@ -170,13 +170,10 @@ def second_header(layout: Layout) -> Layout | None:
     header = layout.header
     if header is None or len(header.full_rows) < 6 or not all(map(is_text, header.names[:2])):
         return None
-    first, *others = header.full_rows[:500]
-    if not all(map(is_text, first.filled)):
-        return None
+    first, *others = header.full_rows[:200]
     columns = [column_of(others, k) for k in range(len(header.names))]
-    if any(
-        cell != "" and cell in column for cell, column in zip(first.cells, columns, strict=False)
-    ):
+    comes_again = any(first.cells[k] in set(column) - {""} for k, column in enumerate(columns))
+    if comes_again or not all(map(is_text, first.filled)):
         return None
 
     def lacks_identifier(k: int) -> bool:
@@ -204,25 +201,27 @@ def affixed_columns(layout: Layout) -> Layout | None:
     if not all(map(is_text, header.names[-2:])) or axes_agree(header, header.names):
         return None
     for k in reversed(range(min(MAX_LABEL_COLUMNS, len(header.names) - 2))):
-        later = [name for name in header.names[k + 1 :] if name]
-        later = [x for x in later if not (mentions_total(x) or STATISTIC.fullmatch(x))]
-        prefix = re.sub(r"[^_.: ]*$", "", _common_start(later))
-        suffix = re.sub(r"^[^_.: ]*", "", _common_start([name[::-1] for name in later])[::-1])
-        for before, after in ((prefix, ""), ("", suffix)):
-            bare = {name: name.removeprefix(before).removesuffix(after) for name in later}
-            if not (before or after) or len(header.levels(k)) < len(header.cells(k)):
-                continue
-            agreeing = len(match(header.levels(k), list(bare.values())))
-            if 2 * agreeing > max(len(header.levels(k)), len(bare), 2):
-                rows = (
-                    row._replace(cells=[bare.get(str(cell), cell) for cell in row.cells])
-                    if row.line == header.header.line
-                    else row
-                    for row in layout.sheet.all_rows()
-                )
-                name = f"column labels with {before or after!r}"
-                return layout.recut(name, "without it, they are the row labels", rows)
+        labels = header.levels(k)
+        for affix, bare in _without_affix(header.names[k + 1 :]):
+            agreeing = len(match(labels, list(bare.values())))
+            if len(labels) == len(header.cells(k)) and 2 * agreeing > max(
+                len(labels), len(bare), 2
+            ):
+                cells = [bare.get(str(cell), cell) for cell in header.header.cells]
+                new = header.header._replace(cells=cells)
+                rows = (new if row.line == new.line else row for row in layout.sheet.all_rows())
+                evidence = "without it, they are the row labels"
+                return layout.recut(f"column labels with {affix!r}", evidence, rows)
     return None
+
+
+def _without_affix(names: list[str]) -> Iterator[tuple[str, dict[str, str]]]:
+    """The words that all the categories among these start or end with, and what is left."""
+    names = [x for x in names if x and not (mentions_total(x) or STATISTIC.fullmatch(x))]
+    if prefix := re.sub(r"[^_.: ]*$", "", _common_start(names)):
+        yield prefix, {name: name.removeprefix(prefix) for name in names}
+    if suffix := re.sub(r"^[^_.: ]*", "", _common_start([name[::-1] for name in names])[::-1]):
+        yield suffix, {name: name.removesuffix(suffix) for name in names}
 
 
 def _common_start(names: list[str]) -> str:

@@ -16,7 +16,7 @@ from squaretab.reading.sources.sheet import NoTable, Row, column_of, filled_down
 from squaretab.table.labels import label_text, match
 from squaretab.table.numbers import is_number
 from squaretab.text.option_names import option
-from squaretab.text.option_names import options as spelt
+from squaretab.text.option_names import options as options_text
 from squaretab.text.words import listing
 
 WIDE = 200  # columns; beyond it a sheet's lines are counted before it is read as a matrix
@@ -197,6 +197,6 @@ def any_matrices(layout: Layout) -> Layout:
     rows, columns, count = header.names
     message = (
         "This is read as a matrix, but each line could be one cell. If so, use "
-        f"{spelt(rows=rows, columns=columns, count=count)}."
+        f"{options_text(rows=rows, columns=columns, count=count)}."
     )
     return replace(layout, notes=(*layout.notes, Note("layout_guessed", message, warning=True)))

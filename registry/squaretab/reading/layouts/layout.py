@@ -13,6 +13,7 @@ from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.columns import Columns, columns_of
 from squaretab.reading.records.roles import with_roles
 from squaretab.reading.sources.sheet import Row, Sheet
+from squaretab.reading.sources.words import Line, lines_of
 
 TOP_ROWS = 2000  # enough to recognise a layout by
 
@@ -42,6 +43,12 @@ class Layout:
     def top(self) -> list[Row]:
         """The first rows that are not empty."""
         return [row for row in self.sheet.head[:TOP_ROWS] if row.filled]
+
+    @cached_property
+    def printed_lines(self) -> list[Line]:
+        """Of a short text that may be aligned: the lines with words, which know their places."""
+        lines = lines_of(self.sheet.text) if "  " in self.sheet.text else []
+        return [line for line in lines if line.words]
 
     @cached_property
     def header(self) -> Columns | None:

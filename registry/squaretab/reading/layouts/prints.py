@@ -5,10 +5,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 from squaretab.basics import Note
-from squaretab.reading.drafts.account import Part
+from squaretab.reading.drafts.account import TEXT, Part
 from squaretab.reading.layouts.layout import Layout
-from squaretab.reading.sources.sheet import Row, is_text
-from squaretab.reading.sources.words import Line, joined, lines_of
+from squaretab.reading.sources.sheet import Row, filled_down, is_text
+from squaretab.reading.sources.words import Line, Word, joined
 from squaretab.table.labels import label_number, match
 from squaretab.table.numbers import Cell, is_number
 
@@ -98,7 +98,7 @@ def sas_list(layout: Layout) -> Layout | None:
     """PROC FREQ with LIST: a line for each cell, with its percentage and running sums."""
     if "Frequency" not in layout.sheet.text:
         return None
-    lines = [line for line in lines_of(layout.sheet.text) if line.words]
+    lines = layout.printed_lines
     header = next((line for line in lines if _SAS_HEADING.fullmatch(joined(line.words))), None)
     if header is None or header.bars or not re.search(r"^ *[-ƒ─]{20}", layout.sheet.text, re.M):
         return None
@@ -112,7 +112,7 @@ def sas_list(layout: Layout) -> Layout | None:
         words = line.words[: variables - len(names)]
         labels = [joined(phrase) for phrase in Line(line.number, words, []).phrases]
         if len(labels) != variables:  # a label that is missing leaves a gap
-            labels = _cut_at(Line(line.number, words, []), starts)
+            labels = _cut_at(words, starts)
         rows.append(Row(line.number, [*labels, line.words[len(words)].text]))
     parts = [
         Part("columns", range(variables + 1, len(names)), "percentages and running sums"),
@@ -123,51 +123,52 @@ def sas_list(layout: Layout) -> Layout | None:
 
 def pandas_groups(layout: Layout) -> Layout | None:
     """The sizes of groups, as groupby or value_counts prints them, with no label repeated."""
-    if layout.sheet.text.count("  ") < 2:
+    lines = layout.printed_lines
+    body = [line for line in lines if line.numbers and len(line.words) > 1]
+    if len(body) < 3 or body[0] is lines[0]:
         return None
-    lines = [line for line in lines_of(layout.sheet.text) if line.words]
-    body = [line for line in lines if line.numbers and line.words[0] != line.words[-1]]
-    above = [line for line in lines if body and line.number < body[0].number]
-    if not above or len(body) < 3 or any(line.bars for line in lines):
-        return None
-    header, end = above[-1], above[-1].words[-1].end
-    starts = sorted({w.start for w in header.words} & {w.start for w in body[0].words[:-1]})
-    if len(starts) < 2 or any(line.words[-1].start <= end for line in body):
-        return None
-    if any(starts[-1] not in {word.start for word in line.words} for line in body):
-        return None
-    if any(word.numeric and word.start > end for line in body for word in line.words[:-1]):
-        return None  # several columns of numbers
+    *above, header = lines[: lines.index(body[0])]
+    starts = _index_columns(header, body)
     footer = _PANDAS_FOOTER.fullmatch(joined(lines[-1].words))
-    cells = [_cut_at(Line(line.number, line.words[:-1], []), starts) for line in body]
-    if not all(labels[-1] for labels in cells) or (
-        all(labels[0] for labels in cells) and not footer
-    ):
+    leaves_out_labels = any(line.words[0].start > header.words[0].start for line in body)
+    if not starts or not (footer or leaves_out_labels):
         return None
-    name = footer["name"] if footer else None
-    if len(above) > 1 and above[-2].words[0].start > end:  # a frame's heading stands a line higher
-        name = joined(above[-2].words)
-    rows = [Row(header.number, [*_cut_at(header, starts), name or "count"])]
-    labels = cells[0]
-    for line, own in zip(body, cells, strict=True):
-        labels = [label or previous for label, previous in zip(own, labels, strict=True)]
+    name = (footer and footer["name"]) or "count"
+    if above and above[-1].words[0].start > header.words[-1].end:  # a frame's heading
+        name = joined(above[-1].words)
+    rows = [Row(header.number, [*_cut_at(header.words, starts), name])]
+    cells = [_cut_at(line.words[:-1], starts) for line in body]
+    levels = [filled_down(column) for column in zip(*cells, strict=True)]
+    for line, *labels in zip(body, *levels, strict=True):
         rows.append(Row(line.number, [*labels, line.words[-1].text]))
-    evidence = "the labels stand under the index's names"
-    parts = [_other_text(lines, rows)]
-    return layout.recut("pandas' print of groups", evidence, rows, parts, count=name or "count")
+    evidence, parts = "the labels stand under the index's names", [_other_text(lines, rows)]
+    return layout.recut("pandas' print of groups", evidence, rows, parts, count=name)
 
 
-def _cut_at(line: Line, starts: Sequence[int]) -> list[str]:
-    """Its cells, in columns that start at these places."""
+def _index_columns(header: Line, body: list[Line]) -> list[int]:
+    """Where each level starts, if the labels are flush with their names and one number follows."""
+    starts = sorted({w.start for w in header.words} & {w.start for w in body[0].words[:-1]})
+    end = header.words[-1].end
+    for line in body if len(starts) > 1 else ():
+        *labels, count = line.words
+        has_inner_label = starts[-1] in {word.start for word in labels}
+        more_numbers = any(word.numeric and word.start > end for word in labels)
+        if line.bars or count.start <= end or more_numbers or not has_inner_label:
+            return []
+    return starts if len(starts) > 1 else []
+
+
+def _cut_at(words: list[Word], starts: Sequence[int]) -> list[str]:
+    """The cells, in columns that start at these places."""
     cells: list[list[str]] = [[] for _ in starts]
-    for word in line.words:
+    for word in words:
         cells[max(bisect_right(starts, word.start) - 1, 0)].append(word.text)
-    return [" ".join(words) for words in cells]
+    return [" ".join(texts) for texts in cells]
 
 
 def _other_text(lines: list[Line], rows: list[Row]) -> Part:
     others = {line.number for line in lines} - {row.line for row in rows}
-    return Part("lines", sorted(others), "text outside the table")
+    return Part("lines", sorted(others), TEXT)
 
 
 def labels_in_comments(layout: Layout) -> Layout | None:
@@ -202,7 +203,7 @@ def labels_over_two_lines(layout: Layout) -> Layout | None:
     """Long row labels that go on under their counts, or start above them, as in a narrow column."""
     if layout.options.for_records or len(layout.top) > MAX_PRINTED_ROWS:
         return None
-    cuts = _aligned_rows(layout.sheet.text), layout.top
+    cuts = _aligned_rows(layout.printed_lines), layout.top
     trials = [_with_joined_labels(rows, step) for rows in cuts for step in (1, -1)]
     rows, joined_lines, agreeing = max(trials, key=lambda trial: trial[2])
     if agreeing < 2:
@@ -237,11 +238,8 @@ def _with_joined_labels(rows: list[Row], step: int) -> tuple[list[Row], list[int
     return kept, sorted(rows[k].line for k in taken), agreeing
 
 
-def _aligned_rows(text: str) -> list[Row]:
+def _aligned_rows(lines: list[Line]) -> list[Row]:
     """Cells that two spaces part. Headings that take two lines are joined, column by column."""
-    if text.count("  ") < 2:
-        return []
-    lines = [line for line in lines_of(text) if line.words]
     first = next((k for k, line in enumerate(lines) if line.numbers > 1), 0)
     rows = [Row(line.number, [*map(joined, line.phrases)]) for line in lines]
     headings = [k for k in range(first) if len(lines[k].phrases) > 1]

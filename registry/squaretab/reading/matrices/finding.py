@@ -107,28 +107,15 @@ def _block_matrices(
         note = Note("rows_skipped", "Only the crosstab's counts are read, not its percentages.")
         part = Part("lines", sorted(rates), "percentages and the like")
         matrix = replace(matrix, parts=(part,)).noting(note)
-    next_to_header = [row for row in between[:1] + over[-1:] if row.length > headings.first_count]
-    layers = strata.layers(matrix, headings, between[0] if between else headings.header)
-    matrices = [each for layer in layers for each in strata.side_by_side(layer, next_to_header)]
-    are_beside = any(len(each.across) < len(matrix.across) for each in matrices)
-    heading_rows = between + next_to_header if are_beside else between
-    heading_part = Part("lines", [row.line for row in heading_rows], "headings", used=True)
-    rows, columns = crosstabs.variable_names(headings, over, between)
-    title = crosstabs.title_levels([whole.title] if whole.title else over, columns)
     corner = label_text(header.at(headings.first_count - 1)) if headings.first_count else ""
-    named = []
-    for each in matrices:
-        stratum = each.stratum or title
-        names_stratum = are_beside and any(columns in level.label for level in stratum)
-        each = replace(
-            labelling.with_value_labels(each, sheet.value_labels.get(corner, {})),
-            stratum=stratum,
-            variables=(rows, "" if names_stratum else columns),
-            parts=(*each.parts, heading_part),
-            captions=(corner if headings.header else "", *(row.text for row in between)),
-        )
-        named.append(each)
-    return named
+    variables = crosstabs.variable_names(headings, over, between)
+    title = crosstabs.title_levels([whole.title] if whole.title else over, variables[1])
+    matrix = replace(matrix, variables=variables, captions=(corner, *(row.text for row in between)))
+    value_labels = sheet.value_labels.get(corner, {})
+    return [
+        replace(labelling.with_value_labels(each, value_labels), stratum=each.stratum or title)
+        for each in strata.split(matrix, headings, over, between)
+    ]
 
 
 def _declared_labels(block: Block, sheet: Sheet) -> str | None:

@@ -13,7 +13,7 @@ from squaretab.reading.sources.sheet import NoTable, is_text
 from squaretab.table import labels
 from squaretab.table.categories import is_total_label
 from squaretab.text.option_names import option
-from squaretab.text.option_names import options as spelt
+from squaretab.text.option_names import options as options_text
 from squaretab.text.words import listing
 
 SHORTEST_CUT = 7  # Stata cuts column labels to 9 characters, which may end in a space
@@ -23,7 +23,7 @@ def records_hint() -> str:
     return (
         f"If each line is a cell or a subject, name its columns with {option('rows')} and "
         f"{option('columns')}; if there is no header line, with "
-        f"{spelt(labels='none', rows=1, columns=2)}."
+        f"{options_text(labels='none', rows=1, columns=2)}."
     )
 
 

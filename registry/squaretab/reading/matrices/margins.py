@@ -125,16 +125,23 @@ def _numeric_margins(matrix: Matrix, options: ReadOptions) -> dict[Line, Note]:
         ]
         for line in one_sided:
             after_totals = line.place > max(end, min(totals, default=line.place))
-            sums, off_diagonal = _is_sum(matrix, line), _is_sum(matrix, line, diagonal=False)
-            is_flow = bool(_FLOW.search(line.label)) and (after_totals or off_diagonal)
-            if sums and line.label.casefold() == "n" and not (totals or options.totals):
-                continue  # these are the totals
-            if after_totals or is_flow or STATISTIC.fullmatch(line.label):
-                message = f"The {line} is taken for a margin, and left out.{_cure()}"
-                margins[line] = Note(
-                    "margin_skipped", message, not (sums or off_diagonal or is_flow)
-                )
+            if note := _margin_note(matrix, line, after_totals):
+                margins[line] = note
+        if not (totals or options.totals):  # then sums called N are the totals
+            for line in one_sided:
+                if line.label.casefold() == "n" and _is_sum(matrix, line):
+                    del margins[line]
     return margins
+
+
+def _margin_note(matrix: Matrix, line: Line, after_totals: bool) -> Note | None:
+    """It is a warning unless the line's numbers, or its place, show what it is."""
+    is_flow = _FLOW.search(line.label) and (after_totals or _is_sum(matrix, line, diagonal=False))
+    if not (after_totals or is_flow or STATISTIC.fullmatch(line.label)):
+        return None
+    explained = is_flow or _is_sum(matrix, line) or _is_sum(matrix, line, diagonal=False)
+    message = f"The {line} is taken for a margin, and left out.{_cure()}"
+    return Note("margin_skipped", message, warning=not explained)
 
 
 def _is_sum(matrix: Matrix, line: Line, diagonal: bool = True) -> bool:

@@ -53,28 +53,28 @@ def accounted(
     notes += _lost_count_notes(text, min(wanted, key=lambda matrix: len(matrix.down)))
     titles = {level.label for matrix in every for level in matrix.stratum}
     row_at = {row.line: row for row in rows}
+    unread_parts = [part for part, _ in unread]
     matrices = []
     for matrix in wanted:
-        own = places_in(matrix.own_parts(), "lines")
-        further = {line for line, first in continued.items() if first in own}
-        filled = {k for k, cell in enumerate(row_at[matrix.down.places[0]].cells) if cell != ""}
-        parts = [
-            Part("lines", sorted(further), "further columns of the same rows", used=True),
-            Part("lines", sorted({*in_tables, *continued} - own - further), "another table"),
-            Part(
-                "columns",
-                sorted(filled - places_in(matrix.own_parts(), "columns")),
-                "beside the table",
-            ),
-            *(part for part, _ in unread),
-            text_part,
-        ]
+        parts = _parts_around(matrix, row_at[matrix.down.places[0]], in_tables, continued)
         other_titles = titles - {level.label for level in matrix.stratum}
-        captions = (*matrix.captions, *(row.text for row in text if row.text not in other_titles))
-        matrices.append(
-            replace(matrix, parts=(*matrix.parts, *parts), captions=captions).noting(*notes)
-        )
+        captions = [row.text for row in text if row.text not in other_titles]
+        matrix = replace(matrix, parts=(*matrix.parts, *parts, *unread_parts, text_part))
+        matrices.append(replace(matrix, captions=(*matrix.captions, *captions)).noting(*notes))
     return matrices
+
+
+def _parts_around(
+    matrix: Matrix, first_row: Row, in_tables: set[int], continued: dict[int, int]
+) -> list[Part]:
+    lines, columns = (places_in(matrix.own_parts(), kind) for kind in ("lines", "columns"))
+    further = {line for line, first in continued.items() if first in lines}
+    beside = [k for k, cell in enumerate(first_row.cells) if cell != "" and k not in columns]
+    return [
+        Part("lines", sorted(further), "further columns of the same rows", used=True),
+        Part("lines", sorted({*in_tables, *continued} - lines - further), "another table"),
+        Part("columns", beside, "beside the table"),
+    ]
 
 
 def _lost_count_notes(text: list[Row], matrix: Matrix) -> list[Note]:

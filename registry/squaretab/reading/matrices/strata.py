@@ -10,7 +10,7 @@ from squaretab.reading.drafts.account import Part, part_text
 from squaretab.reading.matrices.crosstabs import COUNT_WORD
 from squaretab.reading.matrices.headings import Headings
 from squaretab.reading.matrices.margins import STATISTIC
-from squaretab.reading.matrices.matrix import COLUMNS, ROWS, Matrix
+from squaretab.reading.matrices.matrix import ROWS, Matrix
 from squaretab.reading.sources.sheet import Row, filled_down
 from squaretab.table.account import Level
 from squaretab.table.categories import is_total_label, mentions_total
@@ -22,19 +22,29 @@ MAX_LABELS_SEARCHED = 500  # in two-part headings
 _NO_COUNTS = re.compile(r"moe|margin of error|s\.?e\.?|ci|expected|residual", re.IGNORECASE)
 
 
-def layers(matrix: Matrix, headings: Headings, names: Row | None) -> list[Matrix]:
+def split(matrix: Matrix, headings: Headings, over: list[Row], between: list[Row]) -> list[Matrix]:
+    """One for each stratum. `over` holds the rows above the header, and `between` those below."""
+    next_to_header = [row for row in between[:1] + over[-1:] if row.length > headings.first_count]
+    matrices = []
+    for layer in _layers(matrix, headings, between[0] if between else headings.header):
+        for each in _side_by_side(layer, next_to_header):
+            (rows, columns), heading_rows = each.variables, between
+            if len(each.across) < len(layer.across):  # then a heading may name a stratum
+                heading_rows = between + next_to_header
+                columns = "" if any(columns in level.label for level in each.stratum) else columns
+            part = Part("lines", [row.line for row in heading_rows], "headings", used=True)
+            matrices.append(replace(each, variables=(rows, columns), parts=(*each.parts, part)))
+    return matrices
+
+
+def _layers(matrix: Matrix, headings: Headings, names: Row | None) -> list[Matrix]:
     """A matrix for each value of the columns before the row labels. `names` names those."""
     stub = range(headings.first_count)
     if not headings.strata and len(set(matrix.down.labels)) == len(matrix.down.labels):
         return [matrix]
     # The label of a row of totals may stand in a column of strata.
     label_columns = [max((k for k in stub if row.at(k) != ""), default=0) for row in headings.body]
-    values: dict[int, list[str]] = {}
-    for k in headings.strata or stub[:-1]:
-        rows = zip(headings.body, label_columns, strict=True)
-        column = filled_down(["" if k == own else label_text(row.at(k)) for row, own in rows])
-        if headings.strata or (column[0] and len(set(column)) > 1):
-            values[k] = column
+    values = _stratum_columns(headings, label_columns)
     if not values:
         return [matrix]
     members: dict[tuple[str, ...], list[int]] = {}
@@ -56,6 +66,17 @@ def layers(matrix: Matrix, headings: Headings, names: Row | None) -> list[Matrix
     ] or [matrix]
 
 
+def _stratum_columns(headings: Headings, label_columns: list[int]) -> dict[int, list[str]]:
+    """Each row's value in the columns that are known to hold strata, or else in those that vary."""
+    values = {}
+    for k in headings.strata or range(headings.first_count - 1):
+        rows = zip(headings.body, label_columns, strict=True)
+        column = filled_down(["" if k == own else label_text(row.at(k)) for row, own in rows])
+        if headings.strata or (column[0] and len(set(column)) > 1):
+            values[k] = column
+    return values
+
+
 def _passing_over(matrix: Matrix, part: Part) -> Matrix:
     """With the account of lines that no stratum will take."""
     if not part.places:
@@ -69,7 +90,7 @@ class _Heading(NamedTuple):
     stratum: str | int | None  # a number if it has no name; None for a column of no stratum
 
 
-def side_by_side(matrix: Matrix, other_rows: list[Row]) -> list[Matrix]:
+def _side_by_side(matrix: Matrix, other_rows: list[Row]) -> list[Matrix]:
     """A matrix for each stratum among the columns. `other_rows` are those next to the header."""
     if not (matrix.down.labels and matrix.across.labels) or len(matrix.across) <= len(matrix.down):
         return [matrix]
@@ -85,7 +106,7 @@ def side_by_side(matrix: Matrix, other_rows: list[Row]) -> list[Matrix]:
     taken = {j for columns in members.values() for j in columns}
     left = [j for j in range(len(headings)) if j not in taken]
     role = listing(dict.fromkeys(repr(headings[j].stratum or headings[j].label) for j in left))
-    places = [matrix.lines(COLUMNS)[j].place for j in left]
+    places = [matrix.across.places[j] for j in left]
     matrix = matrix.relabelled(matrix.down.labels, [heading.label for heading in headings])
     matrix = _passing_over(matrix, Part("columns", places, role))
     if all(isinstance(name, int) for name in members):
@@ -138,7 +159,7 @@ def _two_part_labels(matrix: Matrix) -> list[_Heading]:
         return []
     known = {_dotted(label): label for label in [*matrix.down.labels, "Total"] if label}
     for label_first in (True, False):
-        headings = [_split(name, known, label_first) for name in matrix.across.labels]
+        headings = [_label_and_rest(name, known, label_first) for name in matrix.across.labels]
         sizes = Counter(name for label, name in headings if name and not is_total_label(label))
         if len(sizes) < 2 or min(sizes.values()) < 2 or len(set(headings)) < len(headings):
             continue
@@ -153,7 +174,7 @@ def _dotted(text: str) -> str:
     return re.sub(r"[\W_]", ".", text.lower())
 
 
-def _split(heading: str, known: dict[str, str], label_first: bool) -> _Heading:
+def _label_and_rest(heading: str, known: dict[str, str], label_first: bool) -> _Heading:
     """Into the longest of the `known` labels and the rest. A label alone is of the first set."""
     text = _dotted(heading)
     if text in known:

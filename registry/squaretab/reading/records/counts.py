@@ -59,23 +59,33 @@ def guess_count(columns: Columns, options: ReadOptions) -> CountGuess:
     if columns.weight is not None or options.design:
         return CountGuess()
     numeric = [k for k in free[:200] if _holds_numbers(columns, k)]
-    varying = [k for k in numeric if len(columns.levels(k)) > 1]
-    candidates = [k for k in varying if not _ABOUT_A_SUBJECT.fullmatch(columns.names[k])]
-    sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
-    candidates.sort(
-        key=lambda k: (k not in sounding, any(map(is_fraction, columns.cells(k)[:500])))
-    )
+    candidates = _candidates(columns, numeric)
     lines = columns.lines_per_cell(columns.labels)
-    r = len({key[0] for key in lines})
+    times, r = set(lines.values()), len({key[0] for key in lines})
     only = candidates or (numeric if len(lines) > 2 else [])
-    if set(lines.values()) == {1} and len(only) == 1 and len(lines) >= max(r * (r - 1), 2):
+    if times == {1} and len(only) == 1 and len(lines) >= max(r * (r - 1), 2):
         return CountGuess(only[0])  # each cell has one line, and one number
-    if len(set(lines.values())) == 1 and len(lines) > 2:  # subjects hardly fall so evenly
+    if len(times) == 1 and len(lines) > 2:  # subjects hardly fall so evenly
         return CountGuess(None, candidates, undecided=bool(candidates))
-    likely = [k for k in candidates if _lines_are_cells(columns, k, free)]
-    if len(sounding) == 1 and sounding[0] in likely:
+    sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
+    if len(sounding) == 1 and _lines_are_cells(columns, sounding[0], free):
         return CountGuess(sounding[0])
-    return CountGuess(None, [k for k in candidates if k in (sounding or likely)])
+    return CountGuess(
+        None, sounding or [k for k in candidates if _lines_are_cells(columns, k, free)]
+    )
+
+
+def _candidates(columns: Columns, numeric: list[int]) -> list[int]:
+    """Those that vary and are not called like an age: by a count's name first, fractions last."""
+
+    def rank(k: int) -> tuple[bool, bool]:
+        has_fractions = any(map(is_fraction, columns.cells(k)[:500]))
+        return not sounds_like_count(columns.names[k]), has_fractions
+
+    varying = [k for k in numeric if len(columns.levels(k)) > 1]
+    return sorted(
+        (k for k in varying if not _ABOUT_A_SUBJECT.fullmatch(columns.names[k])), key=rank
+    )
 
 
 def choose_count(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:

@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from squaretab.errors import InputError
-from squaretab.reading.drafts.account import COMMENTED, HEADER, TEXT, TOTALS, Ledger
+from squaretab.reading.drafts.account import COMMENTED, HEADER, TOTALS, Ledger
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.columns import Columns
 from squaretab.reading.sources.batch import Batch, Key, Labels, Selection, with_small_ones_joined
@@ -113,8 +113,7 @@ class Entries:
             numbered = len(row.cells) > 1 and is_number(row.cells[0])
             if row.cells[0] in first_column or numbered or self._has_other_separator(row):
                 raise self._ragged_error(row)
-            self.ledger.skip(row.line, TEXT)
-            self.ledger.footnotes.append(row)
+            self.ledger.skip_text(row)
 
     def _has_other_separator(self, row: Row) -> bool:
         """Whether the row would be a record if it were split at another separator."""
@@ -136,7 +135,10 @@ class Entries:
             like_data = fits_header and self._has_known_labels(row)
             if like_data and not str(cells[0]).startswith("# "):
                 return True
-            self.ledger.skip(row.line, COMMENTED if like_data else TEXT)
+            if like_data:
+                self.ledger.skip(row.line, COMMENTED)
+            else:
+                self.ledger.skip_text(row)
             return False
         if not fits_header:
             if len(footnotes) < MAX_FOOTNOTES:

@@ -16,34 +16,34 @@ Cells = Sequence[tuple[str, str]]
 
 
 def order_of(
-    found: list[str], declared: list[list[str]], strata: Iterable[Cells] | None, where: str
+    present: list[str], declared: list[list[str]], strata: Iterable[Cells] | None, where: str
 ) -> tuple[list[str], Order, list[Note]]:
     """`strata` holds a long file's cells in the order of their lines; it is None for subjects."""
-    covering = [order for order in declared if set(found) <= set(order)]
+    covering = [order for order in declared if set(present) <= set(order)]
     if declared:
-        merged = labels.common_order(declared)
-        if merged is None:
+        common = labels.common_order(declared)
+        if common is None:
             raise InputError(
                 f"{where}: the two variables declare different orders ({listing(declared[0])}; "
                 f"{listing(declared[-1])}). Choose one with {option('order')}."
             )
-        covering = [merged[0]] if merged[1] and set(found) <= set(merged[0]) else covering
+        covering = [common[0]] if common[1] and set(present) <= set(common[0]) else covering
     if covering:
         notes = [_taken("the file declares", covering[0])]
-        if unused := [repr(label) for label in covering[0] if label not in set(found)]:
+        if unused := [repr(label) for label in covering[0] if label not in set(present)]:
             message = (
                 f"The file declares {listing(unused)}, which nobody has; it stays as an empty "
                 f"category. To leave it out, use {option('order')} or {option('missing')}."
             )
             notes.append(Note("unused_category", message, warning=True))
         return covering[0], "declared", notes
-    if numeric := labels.numeric_order(found):
+    if numeric := labels.numeric_order(present):
         return numeric, "found", [_taken("of the labels as numbers", numeric)]
     if strata is not None and (nested := _nested_order(list(strata))):
         return nested, "found", [_taken("in which the lines run", nested)]
-    if numbered := ordering.numbered_order(found):
+    if numbered := ordering.numbered_order(present):
         return numbered, "found", [_taken("of the numbers in the labels", numbered)]
-    return sorted(found), "none", []
+    return sorted(present), "none", []
 
 
 def unsure_notes(categories: list[str], codes: list[str], lost: list[str]) -> list[Note]:

@@ -1,6 +1,7 @@
 """Which two columns make the table, when the user has not named both."""
 
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import replace
 from itertools import combinations
 
@@ -13,7 +14,7 @@ from squaretab.reading.sources.sheet import NoTable, Sheet, mostly
 from squaretab.table.labels import match, normalised, numeric_order
 from squaretab.table.numbers import is_fraction
 from squaretab.text.option_names import option
-from squaretab.text.option_names import options as spelt
+from squaretab.text.option_names import options as options_text
 from squaretab.text.words import listing
 
 MAX_COLUMNS_COMPARED = 200
@@ -27,11 +28,7 @@ def choose_pair(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:
     levels = {
         k: set(map(normalised, columns.levels(k))) for k in {*free, *given} - {*columns.where}
     }
-    pairs = []
-    for a, b in combinations(sorted(levels), 2):
-        half_shared = 2 * len(levels[a] & levels[b]) >= max(len(levels[a]), len(levels[b]), 2)
-        if half_shared and set(given) <= {a, b}:
-            pairs.append([a, b])
+    pairs = _sharing_labels(levels, given)
     # In a long file, only the right pair gives each cell one line.
     one_line_each = [
         pair for pair in pairs[:20] if set(columns.lines_per_cell(pair).values()) == {1}
@@ -59,6 +56,16 @@ def choose_pair(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:
     elif len(levels) == 2:
         columns.evidence.append(f"only {rows!r} and {across!r} could hold categories")
     columns.notes.append(Note("columns_chosen", message, warning=not columns.evidence))
+
+
+def _sharing_labels(levels: dict[int, set[Hashable]], given: list[int]) -> list[list[int]]:
+    """The pairs that include any `given` column, and have half of their labels in common."""
+    pairs = []
+    for a, b in combinations(sorted(levels), 2):
+        shared = len(levels[a] & levels[b])
+        if 2 * shared >= max(len(levels[a]), len(levels[b]), 2) and set(given) <= {a, b}:
+            pairs.append([a, b])
+    return pairs
 
 
 def _have_a_label(columns: Columns, pair: list[int], sheet: Sheet, options: ReadOptions) -> bool:
@@ -99,7 +106,7 @@ def _refuse_data_as_header(columns: Columns, pair: list[int], sheet: Sheet) -> N
     if len(others) < len(columns.full_rows):
         labels &= {row.cells[k] for row in others for k in pair}
     if labels.issuperset(columns.names[k] for k in pair):
-        numbers = spelt(labels="none", rows=pair[0] + 1, columns=pair[1] + 1)
+        numbers = options_text(labels="none", rows=pair[0] + 1, columns=pair[1] + 1)
         raise InputError(
             f"{sheet.place(columns.header.line)} looks like data, not like a header. If the file "
             f"has no header, use {numbers}; if it has, name the columns with {option('rows')} and "

@@ -10,7 +10,6 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.reading.drafts.account import (
     DESCRIPTIONS,
-    TEXT,
     Ledger,
     Part,
     account_of,
@@ -52,30 +51,20 @@ _LAYOUT_NAMES = {
 
 def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bool) -> list[Draft]:
     """With `each`, the values of the first column of strata are read apart, and fail alone."""
-    ledger = Ledger(sheet)
-    first_line = columns.header.line + (not columns.header.cells)
-    titles = [row for row in takewhile(lambda row: row.line < first_line, sheet.head) if row.filled]
-    for row in titles:
-        ledger.skip(row.line, TEXT)
-    for line in columns.subheadings:
-        ledger.skip(line, DESCRIPTIONS)
+    ledger = _ledger(sheet, columns)
     survey = _survey(sheet, columns, options)
     reader = (PanelStrata if options.panel_kind else Strata)(sheet, columns, options, survey)
-    exclusions = [
-        Exclusions(_declared(sheet, columns, k), options, strata=True) for k in columns.by
-    ]
+    by = [columns.names[k] for k in columns.by]
+    exclusions = [Exclusions(sheet.value_labels.get(x, {}), options, strata=True) for x in by]
 
     def is_fatal(key: Key) -> bool:
-        unused = (
-            excluded(code)
-            for excluded, code in zip([*reader.exclusions, *exclusions], key, strict=True)
-        )
-        return not each and not any(unused) and not reader.may_be_total(key)
+        codes = zip([*reader.exclusions, *exclusions], key, strict=True)
+        is_excluded = any(excluded(code) for excluded, code in codes)
+        return not (each or is_excluded or reader.may_be_total(key))
 
-    wanted = [
-        Wanted(columns.names[k], values, _declared(sheet, columns, k))
-        for k, values in zip(columns.where, options.where.values(), strict=True)
-    ]
+    wanted = []
+    for k, values in zip(columns.where, options.where.values(), strict=True):
+        wanted.append(Wanted(columns.names[k], values, _declared(sheet, columns, k)))
     batches: Iterable[Batch] = Entries(sheet, columns, options, ledger)
     if survey:
         batches = survey.enrolled(batches)
@@ -83,7 +72,6 @@ def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bo
         batches = selected(batches, wanted, ledger)
     if options.id:
         batches = occasions.joined(batches, columns, ledger, options)
-    by = [columns.names[k] for k in columns.by]
     tally = tallied(batches, reader.variables, by, sheet, survey, is_fatal)
     notes = []
     for column, k in zip(wanted, columns.where, strict=True):
@@ -93,31 +81,47 @@ def record_drafts(sheet: Sheet, columns: Columns, options: ReadOptions, each: bo
     # A spreadsheet leaves empty rows behind, which are taken for subjects with no answers.
     reader.harmless_losses = 0 if sheet.headed else ledger.empty_rows
     drafts = _each_drafts(reader, strata) if each and strata else reader.drafts(strata)
-    kind = "subjects" if columns.count is None else "cells"
-    kind = "subjects' occasions" if options.id else kind
-    header = Part(
-        "lines", [first_line] if columns.header.cells and first_line else [], "the header", True
-    )
-    account = [*account_of([header], sheet), *ledger.account(kind)]
-    account += account_of(columns.parts(options), sheet, columns.names) + unplaced
-    notes = [
-        *columns.notes,
-        *(passed_over_note(part, sheet) for part in ledger.skipped),
-        *notes,
-        *more,
-    ]
+    for draft in drafts:
+        draft.lines_read = _lines_read(sheet, columns, wanted, draft.stratum)
+        draft.notes[:0] = notes + more
+        draft.account[:0] = unplaced
+    _describe_file(drafts, columns, ledger, options)
+    return drafts
+
+
+def _ledger(sheet: Sheet, columns: Columns) -> Ledger:
+    """With the lines before the first record."""
+    ledger = Ledger(sheet)
+    end = columns.header.line + (not columns.header.cells)
+    for row in takewhile(lambda row: row.line < end, sheet.head):
+        if row.filled:
+            ledger.skip_text(row)
+    for line in columns.subheadings:
+        ledger.skip(line, DESCRIPTIONS)
+    return ledger
+
+
+def _describe_file(
+    drafts: list[Draft], columns: Columns, ledger: Ledger, options: ReadOptions
+) -> None:
+    """Give each draft the layout, the account and the notes of the whole file."""
+    sheet, header, count = ledger.sheet, columns.header, columns.count
+    kind = "subjects' occasions" if options.id else "subjects" if count is None else "cells"
+    header_lines = [header.line] if header.cells and header.line else []
+    account = account_of([Part("lines", header_lines, "the header", used=True)], sheet)
+    account += ledger.account(kind) + account_of(columns.parts(options), sheet, columns.names)
+    notes = [*columns.notes, *(passed_over_note(part, sheet) for part in ledger.skipped)]
     notes += _hidden_row_notes(sheet, columns)
-    notes += repeated_subject_notes(columns, sheet) if kind == "subjects" else []
-    count_heading = [] if columns.count is None else [columns.names[columns.count]]
+    if kind == "subjects":
+        notes += repeated_subject_notes(columns, sheet)
     for draft in drafts:
         totals = [TOTALS_ADD_UP] if draft.are_counts else []
         draft.layout = LayoutSummary(_LAYOUT_NAMES[kind], (*columns.evidence, *totals))
-        draft.are_counts |= columns.count is not None and is_named_count(columns, columns.count)
-        draft.captions = [*(row.text for row in titles + ledger.footnotes), *count_heading]
-        draft.lines_read = _lines_read(sheet, columns, wanted, draft.stratum)
+        if count is not None:
+            draft.are_counts |= is_named_count(columns, count)
+            draft.captions = [*ledger.texts, columns.names[count]]
         draft.notes[:0] = notes
         draft.account[:0] = account
-    return drafts
 
 
 def _hidden_row_notes(sheet: Sheet, columns: Columns) -> list[Note]:

@@ -27,21 +27,23 @@ class Exclusions:
         self.drop = () if strata else options.drop
         self.stated = {*options.keep, *(asked if strata else options.order)}
 
-    def __call__(self, code: str, spelt: Collection[str] = ()) -> str:
-        """A word to drop that is `spelt` just so in the data drops no label that is only alike."""
+    def __call__(self, code: str, spellings: Collection[str] = ()) -> str:
+        """A word to drop that is among the data's `spellings` drops no label that is only alike."""
         label = self.declared.get(code, code)
         names = {label, self.shown.get(code, code)}
         if code not in self.declared.values():  # a word that is a label names no other code
             names.add(code)
-        loose = set(map(labels.normalised, names))
+        normalised = set(map(labels.normalised, names))
         for word in self.drop:
-            if word in names or (word not in spelt and labels.normalised(word) in loose):
+            if word in names or (word not in spellings and labels.normalised(word) in normalised):
                 return "dropped"
         if code and code in self.stated:  # NA may be North America
             return ""
-        meant = code and label and label != code and not missing.looks_missing(label)
+        is_labelled = code and label and label != code and not missing.looks_missing(label)
         return (
-            "missing" if (code in missing.IN_RECORDS and not meant) or loose & self.missing else ""
+            "missing"
+            if (code in missing.IN_RECORDS and not is_labelled) or normalised & self.missing
+            else ""
         )
 
 

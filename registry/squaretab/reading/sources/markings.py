@@ -41,35 +41,35 @@ def markings_of(archive: zipfile.ZipFile) -> dict[str, Markings]:
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): link.get("Target", "") for link in links}
     stale = any(each.get("fullCalcOnLoad") for each in book.iterfind("{*}calcPr"))
-    found = {}
+    by_sheet = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         path = next((paths.get(v, "") for k, v in sheet.items() if k.endswith("}id")), "")
         if (path := path[1:] if path.startswith("/") else f"xl/{path}") in members:
-            found[sheet.get("name", "")] = _of_xlsx(archive.read(path), stale)
-    return found
+            by_sheet[sheet.get("name", "")] = _of_xlsx(archive.read(path), stale)
+    return by_sheet
 
 
 def _of_xlsx(xml: bytes, stale: bool) -> Markings:
     """A `stale` workbook asks to be calculated on opening. Its writer may have stored zeros."""
-    found = Markings()
+    markings = Markings()
     formulas = {}
     if re.search(rb'[<:]f[ >/]|t="e"', xml):
         for letters, digits, attributes, formula, value in _SPECIAL_CELL.findall(xml):
             place = int(digits), column_number(letters.decode()) - 1
             if b't="e"' in attributes:
-                found.cells[place] = value.decode()
+                markings.cells[place] = value.decode()
             elif formula and b'tr"' not in attributes:  # a text, even an empty one, was computed
                 formulas[place] = value
     unknown = {b"", b"0"} if stale and set(formulas.values()) <= {b"", b"0"} else {b""}
-    found.cells |= {place: UNCOMPUTED for place, value in formulas.items() if value in unknown}
+    markings.cells |= {place: UNCOMPUTED for place, value in formulas.items() if value in unknown}
     for kind, tag in re.findall(rb'<(?:\w+:)?(row|col)( [^>]*hidden="(?:1|true)"[^>]*)', xml):
         numbers = {key: int(value) for key, value in re.findall(rb' (\w+)="(\d{1,9})"', tag)}
         if kind == b"row":
-            found.hidden_lines.add(numbers.get(b"r", 0))
+            markings.hidden_lines.add(numbers.get(b"r", 0))
         else:
             last = min(numbers.get(b"max", 0), LONGEST_RUN)
-            found.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
-    return found
+            markings.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
+    return markings
 
 
 def ods_tags(xml: bytes) -> Iterator[tuple[bytes, bytes, bytes, range, range]]:
@@ -88,11 +88,11 @@ def ods_tags(xml: bytes) -> Iterator[tuple[bytes, bytes, bytes, range, range]]:
 
 
 def _of_ods(xml: bytes) -> dict[str, Markings]:
-    found: dict[str, Markings] = {}
+    by_sheet: dict[str, Markings] = {}
     sheet = Markings()
     for name, attributes, text, lines, columns in ods_tags(xml):
         if name == b"table" and (title := re.search(rb'table:name="([^"]*)', attributes)):
-            sheet = found[html.unescape(title[1].decode())] = Markings()
+            sheet = by_sheet[html.unescape(title[1].decode())] = Markings()
         elif re.search(rb'visibility="(collapse|filter)', attributes):
             if name == b"table-row":
                 sheet.hidden_lines.update(lines[:LONGEST_RUN])
@@ -102,4 +102,4 @@ def _of_ods(xml: bytes) -> dict[str, Markings]:
             sheet.cells[lines.start, columns.start] = text.decode() or "#N/A"
         elif b"table:formula=" in attributes and not re.search(rb"value=|<text", attributes + text):
             sheet.cells[lines.start, columns.start] = text.decode() or UNCOMPUTED
-    return found
+    return by_sheet

@@ -35,14 +35,14 @@ def _among_remarks(text: str, tables: list[tuple[re.Match[str], list[Row]]]) -> 
     """The tables' rows, and the other lines as remarks; a caption is a title."""
     if not any(rows for _, rows in tables):
         return []
-    found: list[Row] = []
+    every: list[Row] = []
     lines, done = text.split("\n"), 0
     for match, rows in tables:
-        found += _remarks(lines, done, _line_at(text, match.start()) - 1)
-        found += [*rows, Row(0, [])]
+        every += _remarks(lines, done, _line_at(text, match.start()) - 1)
+        every += [*rows, Row(0, [])]
         done = _line_at(text, match.end())
     numbered: list[Row] = []
-    for row in found + _remarks(lines, done, len(lines)):
+    for row in every + _remarks(lines, done, len(lines)):
         # Rows that were typed on one line are counted as if each had its own.
         least = numbered[-1].line + 1 if numbered else 1
         numbered.append(Row(max(row.line, least), row.cells))
@@ -65,23 +65,23 @@ def _line_at(text: str, position: int) -> int:
 
 def _tabular(table: re.Match[str], text: str) -> list[Row]:
     rows = []
-    for found in re.finditer(r"(.*?)(?:\\\\(?:\[[^\]]*\])?|\Z)", table[2], re.DOTALL):
+    for line in re.finditer(r"(.*?)(?:\\\\(?:\[[^\]]*\])?|\Z)", table[2], re.DOTALL):
         cells: list[Cell] = []
-        for cell in re.split(r"(?<!\\)&", _LAYOUT.sub("", found[1])):
+        for cell in re.split(r"(?<!\\)&", _LAYOUT.sub("", line[1])):
             span = _SPAN.search(cell)
             cells += [_plain(_SPAN.sub("", cell)), *[""] * (int(span[1]) - 1 if span else 0)]
         if any(cells):
-            rows.append(Row(_line_at(text, table.start(2) + found.end(1)), cells))
+            rows.append(Row(_line_at(text, table.start(2) + line.end(1)), cells))
     return rows
 
 
 def _plain(latex: str) -> str:
     """The text that a cell would print, without its fonts."""
 
-    def printed(found: re.Match[str]) -> str:
-        if found["escaped"]:
-            return " " if found["escaped"] in ", ;" else found["escaped"]
-        return " " if found[0] == "~" else _SYMBOLS.get(found["command"] or "", "")
+    def printed(match: re.Match[str]) -> str:
+        if match["escaped"]:
+            return " " if match["escaped"] in ", ;" else match["escaped"]
+        return " " if match[0] == "~" else _SYMBOLS.get(match["command"] or "", "")
 
     latex = re.sub(r"\\(?:diagbox|backslashbox)\{(.*?)\}", r"\1 \\backslash ", latex)
     text = re.sub(r"\\(?P<command>[a-zA-Z]+)|\\(?P<escaped>.)|[{}$~]", printed, latex)
@@ -90,9 +90,9 @@ def _plain(latex: str) -> str:
 
 def _nested(lists: re.Match[str], text: str) -> list[Row]:
     rows = []
-    for found in _INNERMOST.finditer(lists[1]):
-        line = _line_at(text, lists.start(1) + found.start())
-        rows.append(Row(line, [*found[1].replace(",", " ").split()]))
-        if found[2]:  # the end of one matrix in a stack
+    for inner in _INNERMOST.finditer(lists[1]):
+        line = _line_at(text, lists.start(1) + inner.start())
+        rows.append(Row(line, [*inner[1].replace(",", " ").split()]))
+        if inner[2]:  # the end of one matrix in a stack
             rows.append(Row(line, []))
     return rows

@@ -9,19 +9,20 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby, pairwise, product
+from operator import itemgetter
 
 from squaretab.reading.sources.sheet import Row, is_text
 from squaretab.reading.sources.words import Line, Span, Word, is_ruled, joined, lines_of, spans_of
 from squaretab.table import labels
 from squaretab.table.categories import is_total_label
 
-HEADING_LINES = 3  # how far above the numbers the heading may be
-LABEL_FIELDS = 8  # how many gutters may run through the labels, by chance or between variables
+MAX_HEADING_DISTANCE = 3  # how far above the numbers the heading may be
+MAX_LABEL_FIELDS = 8  # how many gutters may run through the labels, by chance or between variables
 _INDEX = re.compile(r"\[(\d+),\]|\[,(\d+)\]")  # R's stand-ins for labels
 
 
 @dataclass
-class _Layout:
+class _Cut:
     stub: list[Span]  # the last holds the row labels, and any others the layers
     counts: list[Span]
     heading: Line
@@ -36,10 +37,10 @@ def rows_of(text: str) -> list[Row]:
     rows: dict[int, list[str]] = {}
     for above, run in _runs(lines):
         # One column alone is too easily matched by chance, unless it ends a wrapped table.
-        if layout := _layout(above, run, narrowest=1 if rows else 2):
-            rows |= {line.number: _cut(line, layout) for line in run}
-            rows |= {line.number: _placed(line, layout) for line in above if line.words}
-            rows[layout.heading.number] = [*[""] * (len(layout.stub) - 1), *layout.cells]
+        if cut := _best_cut(above, run, narrowest=1 if rows else 2):
+            rows |= {line.number: _cells(line, cut) for line in run}
+            rows |= {line.number: _title_cells(line, cut) for line in above if line.words}
+            rows[cut.heading.number] = [*[""] * (len(cut.stub) - 1), *cut.cells]
     barred = [line.bars[0] for line in lines if line.bars]
     if not rows and not (is_ruled(text) and 2 * len(barred) > sum(bool(x.words) for x in lines)):
         return []
@@ -48,16 +49,16 @@ def rows_of(text: str) -> list[Row]:
     return [
         Row(line.number, [_unindexed(cell, numbered) for cell in cells])
         for line in lines
-        for cells in [rows.get(line.number) or _loose(line, border)]
+        for cells in [rows.get(line.number) or _cells_outside_tables(line, border)]
     ]
 
 
 def _unindexed(cell: str, numbered: bool = True) -> str:
     """R's [1,] is a label only if the other axis has none either."""
-    found = _INDEX.fullmatch(cell)
-    if found is None:
+    index = _INDEX.fullmatch(cell)
+    if index is None:
         return cell
-    return (found[1] or found[2]) if numbered else ""
+    return (index[1] or index[2]) if numbered else ""
 
 
 def _runs(lines: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
@@ -80,37 +81,44 @@ def _runs(lines: list[Line]) -> Iterator[tuple[list[Line], list[Line]]]:
         above = []
 
 
-def _layout(above: list[Line], run: list[Line], narrowest: int) -> _Layout | None:
+def _best_cut(above: list[Line], run: list[Line], narrowest: int) -> _Cut | None:
     """The cut that makes the most column labels equal to row labels; words, rather than numbers."""
     spans = spans_of(run)
     bars = {bar for line in run for bar in line.bars}
     if any(span.start <= bar < span.end for span, bar in product(spans, bars)):
         return None
-    least = max((k + 1 for k, span in enumerate(spans) if not span.numeric), default=1)
+    # How many of the spans the labels may take: up to the first bar, or a few more than the words.
+    fewest = max((k + 1 for k, span in enumerate(spans) if not span.numeric), default=1)
     inner = [bar for bar in bars if spans[0].end <= bar < spans[-1].start]
-    sizes = [sum(span.end <= min(inner) for span in spans)] if inner else range(least, least + 3)
-    headings = [(line, run) for line in reversed(above[-HEADING_LINES:])]
+    sizes = [sum(span.end <= min(inner) for span in spans)] if inner else range(fewest, fewest + 3)
+    possible = [size for size in sizes if fewest <= size <= len(spans) - narrowest]
+    best = max(_agreeing_cuts(above, run, spans, possible), key=itemgetter(0), default=None)
+    if best:
+        return best[1]
+    # With no labels that agree, bars or R's indexes may still show the heading.
+    has_heading = above and (above[-1].bars if inner else _indexed(above[-1], run))
+    if not has_heading or not fewest <= sizes[0] < len(spans):
+        return None
+    label, counts = Span(spans[0].start, spans[sizes[0] - 1].end), spans[sizes[0] :]
+    return _Cut([label], counts, above[-1], next(_heading_cells(above[-1], label.end, counts, [])))
+
+
+def _agreeing_cuts(
+    above: list[Line], run: list[Line], spans: list[Span], sizes: list[int]
+) -> Iterator[tuple[tuple[bool, int, int], _Cut]]:
+    """Each with its score."""
+    headings = [(line, run) for line in reversed(above[-MAX_HEADING_DISTANCE:])]
     if len(run[0].words) < len(run[1].words) or is_text(run[0].words[0].text):
         headings.append((run[0], run[1:]))  # labels that are numbers
-    best, most = None, (False, 0, 0)
     for size, (heading, body) in product(sizes, headings):
-        if not least <= size <= len(spans) - narrowest:
-            continue
-        for first in range(max(size - LABEL_FIELDS, 0), size):
+        for first in range(max(size - MAX_LABEL_FIELDS, 0), size):
             label = Span(spans[first].start, spans[size - 1].end)
             names = list(dict.fromkeys(_unindexed(joined(label.words_of(line))) for line in body))
             for cells in _heading_cells(heading, label.end, spans[size:], names):
-                matched = _agreement(names, cells[1:])
-                score = any(map(is_text, matched)), len(matched), size
-                if matched and score > most:
+                if matched := _agreement(names, cells[1:]):
                     stub = [*_layers(spans[:first], body), label]
-                    best, most = _Layout(stub, spans[size:], heading, cells), score
-    if best is None and above and (inner or _indexed(above[-1], run)) and least <= sizes[0]:
-        label, counts = Span(spans[0].start, spans[sizes[0] - 1].end), spans[sizes[0] :]
-        if counts and (above[-1].bars or not inner):
-            cells = next(_heading_cells(above[-1], label.end, counts, []))
-            return _Layout([label], counts, above[-1], cells)
-    return best
+                    score = any(map(is_text, matched)), len(matched), size
+                    yield score, _Cut(stub, spans[size:], heading, cells)
 
 
 def _indexed(heading: Line, run: list[Line]) -> bool:
@@ -128,14 +136,14 @@ def _agreement(names: list[str], cells: list[str]) -> list[str]:
 
 def _layers(spans: list[Span], body: list[Line]) -> list[Span]:
     """Fields one space apart are one label, unless the second is also filled on its own."""
-    found = spans[:1]
+    layers = spans[:1]
     for left, right in pairwise(spans):
         alone = any(right.words_of(line) and not left.words_of(line) for line in body)
         if right.start - left.end == 1 and not alone:
-            found[-1] = Span(found[-1].start, right.end)
+            layers[-1] = Span(layers[-1].start, right.end)
         else:
-            found.append(right)
-    return found
+            layers.append(right)
+    return layers
 
 
 def _heading_cells(
@@ -174,27 +182,27 @@ def _cuts(line: Line, stub_end: int, counts: list[Span]) -> list[int]:
     return cuts[1:]
 
 
-def _cut(line: Line, layout: _Layout) -> list[str]:
-    return [joined(span.words_of(line)) for span in (*layout.stub, *layout.counts)]
+def _cells(line: Line, cut: _Cut) -> list[str]:
+    return [joined(span.words_of(line)) for span in (*cut.stub, *cut.counts)]
 
 
-def _placed(line: Line, layout: _Layout) -> list[str]:
+def _title_cells(line: Line, cut: _Cut) -> list[str]:
     """A title, or the name of a variable, in the columns that it stands over."""
-    spans = [*layout.stub, *layout.counts]
-    if line.number > layout.heading.number and line.words[-1].end <= layout.counts[0].start:
-        parts = [[word] for word in line.words] if len(layout.stub) > 1 else line.phrases
+    spans = [*cut.stub, *cut.counts]
+    if line.number > cut.heading.number and line.words[-1].end <= cut.counts[0].start:
+        parts = [[word] for word in line.words] if len(cut.stub) > 1 else line.phrases
     else:
         parts = line.phrases
     cells: list[list[Word]] = [[] for _ in spans]
     for words in parts:
         k = next((k for k, span in enumerate(spans) if words[0].start < span.end), len(spans) - 1)
-        if words[0].start > layout.stub[0].start + 1 and line.number < layout.heading.number:
-            k = max(k, len(layout.stub))
+        if words[0].start > cut.stub[0].start + 1 and line.number < cut.heading.number:
+            k = max(k, len(cut.stub))
         cells[k] += words
     return list(map(joined, cells))
 
 
-def _loose(line: Line, border: int) -> list[str]:
+def _cells_outside_tables(line: Line, border: int) -> list[str]:
     """A line of no table that was found. Bars to the left of `border` frame the table."""
     if line.bars:
         bars = [bar for bar in line.bars if bar >= border]

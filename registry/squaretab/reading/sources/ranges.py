@@ -20,10 +20,10 @@ def column_number(letters: str) -> int:
 
 def _bounds(text: str) -> tuple[int, int, int, int]:
     """The first and last row and column, counted from 1. What is left out is open."""
-    found = re.fullmatch(f"{_CORNER}:{_CORNER}", text.upper().replace(" ", ""))
-    if found:
-        top, bottom = int(found[2] or 1), int(found[4] or sys.maxsize)
-        left, right = column_number(found[1]) or 1, column_number(found[3]) or sys.maxsize
+    corners = re.fullmatch(f"{_CORNER}:{_CORNER}", text.upper().replace(" ", ""))
+    if corners:
+        top, bottom = int(corners[2] or 1), int(corners[4] or sys.maxsize)
+        left, right = column_number(corners[1]) or 1, column_number(corners[3]) or sys.maxsize
         if 0 < top <= bottom and left <= right:
             return top, bottom, left, right
     raise InputError(

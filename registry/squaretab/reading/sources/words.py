@@ -45,13 +45,17 @@ class Line:
 
     @property
     def phrases(self) -> list[list[Word]]:
-        found: list[list[Word]] = []
+        phrases: list[list[Word]] = []
         for word in self.words:
-            if found and word.start - found[-1][-1].end == 1 and word.start - 1 not in self.bars:
-                found[-1].append(word)
+            if (
+                phrases
+                and word.start - phrases[-1][-1].end == 1
+                and word.start - 1 not in self.bars
+            ):
+                phrases[-1].append(word)
             else:
-                found.append([word])
-        return found
+                phrases.append([word])
+        return phrases
 
 
 class Span(NamedTuple):
@@ -89,16 +93,16 @@ def lines_of(text: str) -> list[Line]:
 def _line(number: int, text: str) -> Line:
     line = Line(number, [], [])
     plain, column, done = text.isascii(), 0, 0
-    for found in _WORD.finditer(text.removesuffix("\\")):  # pandas ends a wrapped line so
-        start, end = found.span()
+    for match in _WORD.finditer(text.removesuffix("\\")):  # pandas ends a wrapped line so
+        start, end = match.span()
         if not plain:  # East Asian characters take two columns
             start = column + start - done
-            end = column = start + width_of(found[0])
-            done = found.end()
-        if found[0] == "|":
+            end = column = start + width_of(match[0])
+            done = match.end()
+        if match[0] == "|":
             line.bars.append(start)
         else:
-            word = found[0] if found["quoted"] is None else found["quoted"].replace('""', '"')
+            word = match[0] if match["quoted"] is None else match["quoted"].replace('""', '"')
             line.words.append(Word(start, end, word))
     return line
 
