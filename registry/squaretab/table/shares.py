@@ -41,10 +41,11 @@ def add_up_to_whole(values: Array) -> bool:
     return _are_wholes(values.sum(), values.size * (half_unit or 0.5), wholes)
 
 
-def row_percentage_notes(values: Array) -> list[Note]:
+def row_percentage_notes(values: Array, allow_rounding: bool = True) -> list[Note]:
     """A warning if every row, or every column, adds up to 1 or 100."""
     r, half_unit = len(values), numbers.rounding(values)
-    usual_rounding = 1 if r < 4 else max(2, r // 4)  # no more, as counts come near 100 by chance
+    # Counts come near 100 by chance, so whole numbers are allowed only the usual rounding.
+    usual_rounding = max(min(r - 2, 2), r // 4) if allow_rounding else r // 4
     slack, wholes = (r * half_unit, (1, 100)) if half_unit else (usual_rounding, (100,))
     for axis, name in ((1, "row"), (0, "column")):
         sums = values.sum(axis=axis)

@@ -72,7 +72,7 @@ def _whole_of_shares(draft: Draft, options: ReadOptions) -> tuple[float | None, 
         return None, []
     stated = options.cells == "shares" or any(note.code == "percent_signs" for note in draft.notes)
     for values in [draft.values] if draft.undropped is None else [draft.values, draft.undropped]:
-        notes = shares.row_percentage_notes(values)
+        notes = shares.row_percentage_notes(values, allow_rounding=not draft.are_counts)
         fractional = bool(numbers.rounding(values))
         add_up = shares.add_up_to_whole(values) and (fractional or options.total)
         if stated or add_up or (fractional and notes):

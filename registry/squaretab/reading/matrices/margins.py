@@ -129,7 +129,7 @@ def _numeric_margins(matrix: Matrix, options: ReadOptions) -> dict[Line, Note]:
                 margins[line] = note
         if not (totals or options.totals):  # then sums called N are the totals
             for line in one_sided:
-                if line.label.casefold() == "n" and _is_sum(matrix, line):
+                if line.label.casefold() == "n" and _sums_all_others(matrix, line):
                     del margins[line]
     return margins
 
@@ -142,6 +142,11 @@ def _margin_note(matrix: Matrix, line: Line, after_totals: bool) -> Note | None:
     explained = is_flow or _is_sum(matrix, line) or _is_sum(matrix, line, diagonal=False)
     message = f"The {line} is taken for a margin, and left out.{_cure()}"
     return Note("margin_skipped", message, warning=not explained)
+
+
+def _sums_all_others(matrix: Matrix, line: Line) -> bool:
+    own = matrix.values.take(matrix.index(line), line.axis)
+    return bool(np.allclose(np.nansum(matrix.values, line.axis), 2 * own))
 
 
 def _is_sum(matrix: Matrix, line: Line, diagonal: bool = True) -> bool:
