@@ -1,4 +1,7 @@
-"""How much the origin says about the destination."""
+"""How much the origin says about the destination.
+
+`evaluate` gets a stack, p[row, column, table]. `notes` and `model_fit` get one table.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,23 +26,23 @@ class Shorrocks(StackMeasure):
     symbol = "M"
     title = "Shorrocks' index of mobility"
     family = "mobility"
-    gives_way = True
+    gives_way = True  # to a third party's measure of the same name
     model = descriptions.PERFECT_MOBILITY
     null_value = 1.0
     needs_order = False
     bound_meanings = ("everyone stays", "nobody stays, which gives r/(r-1)")
-    finding = (
+    finding = (  # the verdict below the model's value, and above it
         "shows more staying than perfect mobility would give",
         "shows less staying than perfect mobility would give",
     )
-    directions = (
+    directions = (  # what each means for the two variables
         "{columns} equals {rows} more often than under perfect mobility",
         "{columns} equals {rows} less often than under perfect mobility",
     )
     wording = st.Wording(
         noun="mobility",
         scale="leaving a category is on average {mark} as common as under perfect mobility",
-        marks=marks.percentages(200),
+        marks=marks.percentages(highest=200),
     )
     formula = r"M=\left(r-\sum_i p_{ii}/x_i\right)/(r-1),\quad x_i=\sum_j p_{ij}"
     references = "Shorrocks (1978)."
@@ -112,8 +115,10 @@ class Association(StackMeasure):
         else:
             u = v = np.full(p[0].shape, 1 / len(p))
         a = self.logs(p)
-        a -= np.einsum("ijt,jt->it", a, v)[:, None]
-        a -= np.einsum("ijt,it->jt", a, u)
+        row_means = np.einsum("ijt,jt->it", a, v)
+        a -= row_means[:, None]
+        column_means = np.einsum("ijt,it->jt", a, u)
+        a -= column_means  # now the formula's a: the centred logarithms
         weighted = a * v
         row_squares = np.einsum("ijt,ijt->it", weighted, a)
         value = np.sqrt(stacks.dot(u, row_squares))
@@ -121,13 +126,13 @@ class Association(StackMeasure):
         if not with_gradient:
             return value, None
         # Centring minimises the sum of squares, so the means' own derivatives add nothing.
-        by_square = 0.5 / (value + (value == 0))  # the derivative of the square root
+        root_derivative = 0.5 / np.where(value == 0, 1, value)  # of √, which has none at 0
         gradient = weighted  # built in place: u v a / (p A), then the weights' part
-        gradient *= (2 * by_square * u)[:, None]
+        gradient *= (2 * root_derivative * u)[:, None]
         gradient /= p
         if marginal:
-            gradient += (row_squares * by_square)[:, None]
-            gradient += np.einsum("ijt,ijt,it->jt", a, a, u) * by_square
+            gradient += (row_squares * root_derivative)[:, None]
+            gradient += np.einsum("ijt,ijt,it->jt", a, a, u) * root_derivative
         return value, gradient
 
     def notes(self, p: Array, categories: Sequence[str]) -> Iterator[st.Note]:

@@ -20,7 +20,7 @@ from squaretab.reading.options import Groups, Labels, ReadOptions, choices_of
 from squaretab.reading.read import read_tables
 from squaretab.results.precision import METHODS
 from squaretab.results.settings import Grid, Presentation, Settings, requests_of
-from squaretab.table.labels import split_order
+from squaretab.table.labels import parse_label_list
 from squaretab.table.table import Table
 from squaretab.text.words import listing
 
@@ -143,7 +143,7 @@ def split_at_commas(texts: Sequence[str]) -> tuple[str, ...]:
 
 def _labels(texts: Sequence[str]) -> tuple[str, ...]:
     """As `split_at_commas`, but a label may hold a comma if it is in quotes."""
-    return tuple(label for text in texts for label in split_order(text))
+    return tuple(label for text in texts for label in parse_label_list(text))
 
 
 def _names(texts: Sequence[str], default: tuple[()] | None) -> tuple[str, ...] | None:

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from squaretab.basics import Params
 from squaretab.errors import InputError, unknown
 from squaretab.results.precision import DEFAULT_SEED, checked_level, checked_methods, seed_of
-from squaretab.table.labels import label_text, split_order
+from squaretab.table.labels import label_text, parse_label_list
 from squaretab.text.option_names import option
 
 Grid = dict[str, tuple[Any, ...]]
@@ -119,7 +119,7 @@ class Settings:
             )
         order = several(self.series_order)
         if len(order) == 1 and isinstance(order[0], str):  # a,b,c
-            order = tuple(split_order(order[0]))
+            order = tuple(parse_label_list(order[0]))
         object.__setattr__(self, "series_order", tuple(map(label_text, order)))
         object.__setattr__(self, "series", self.series or bool(order))
         if self.reference is not None:

@@ -17,6 +17,7 @@ from squaretab.table.account import Level
 
 MAX_CATEGORIES = 5000
 _TRUTHS = {"false": 0.0, "true": 1.0}
+_R_NAME = re.compile(r"[\w.]+")
 _NUMBER = re.compile(r"[+-]?(\d++([.,]\d*+)?|\.\d++)([eE][+-]?\d++)?")
 
 
@@ -27,7 +28,7 @@ def label_text(label: object) -> str:
     return str(label).strip()
 
 
-def numbered(size: int) -> list[str]:
+def default_labels(size: int) -> list[str]:
     """The labels of categories that have none."""
     return [str(k + 1) for k in range(size)]
 
@@ -56,22 +57,28 @@ def _as_truth(label: str) -> Hashable:
 
 
 def match(wanted: Sequence[str], given: Sequence[str]) -> dict[str, str]:
-    """Each of `given` that is one of `wanted`, exactly or else loosely and one to one."""
+    """Map each of `given` to the one of `wanted` that it is: exactly, or else by a looser key.
+
+    A looser key matches two labels only if no other label of either list has it.
+    """
     pairs = {label: label for label in set(wanted) & set(given)}
     keys: list[Callable[[str], Hashable]] = [normalised, _as_r_name, _as_truth]
     for key in keys:
         if len(pairs) == min(len(wanted), len(given)):
             break
-        left, right = Counter(map(key, wanted)), Counter(map(key, given))
+        wanted_counts, given_counts = Counter(map(key, wanted)), Counter(map(key, given))
         taken = set(pairs.values())
-        free = {key(label): label for label in wanted if label not in taken}
+        unmatched_wanted = {key(label): label for label in wanted if label not in taken}
         for label in given:
-            k = key(label)
-            if label in pairs or k not in free or left[k] != 1 or right[k] != 1:
+            loose = key(label)
+            is_unique = wanted_counts[loose] == 1 and given_counts[loose] == 1
+            if label in pairs or loose not in unmatched_wanted or not is_unique:
                 continue
+            partner = unmatched_wanted[loose]
             # Punctuation may only be matched by R's dots: '<5' is not '>5'.
-            if key is not _as_r_name or any(re.fullmatch(r"[\w.]+", x) for x in (label, free[k])):
-                pairs[label] = free[k]
+            either_is_r_name = _R_NAME.fullmatch(label) or _R_NAME.fullmatch(partner)
+            if key is not _as_r_name or either_is_r_name:
+                pairs[label] = partner
     return pairs
 
 
@@ -106,12 +113,14 @@ def numeric_order(labels: Iterable[str]) -> list[str] | None:
 def levels_of(column: str, values: Iterable[str], declared: Sequence[str] = ()) -> dict[str, Level]:
     """Each label of a column of strata, with its place in their order."""
     distinct = list(dict.fromkeys(values))
-    numeric = numeric_order(distinct)
-    order = numeric or (declared if set(distinct) <= set(declared) else ())
-    rank = {label: k for k, label in enumerate(order)}
-    return {
-        x: Level(column, x, label_number(x) if numeric else None, rank.get(x)) for x in distinct
-    }
+    sorted_by_number = numeric_order(distinct)
+    order = sorted_by_number or (declared if set(distinct) <= set(declared) else ())
+    ranks = {label: rank for rank, label in enumerate(order)}
+    levels = {}
+    for label in distinct:
+        number = label_number(label) if sorted_by_number else None
+        levels[label] = Level(column, label, number, ranks.get(label))
+    return levels
 
 
 def require_distinct(labels: Sequence[str], where: str) -> None:
@@ -137,6 +146,6 @@ def square_of(
     return square
 
 
-def split_order(text: str) -> list[str]:
+def parse_label_list(text: str) -> list[str]:
     """a,b,c as a list. A label with a comma goes in double quotes."""
     return next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])

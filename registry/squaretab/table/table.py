@@ -301,7 +301,7 @@ def _checked_categories(labelled: Labelled, where: str) -> list[str]:
         raise InputError(f"{where} must have rows and columns, but has shape {values.shape}.")
     require_square(values, where)
     if categories is None:
-        return labels.numbered(len(values))
+        return labels.default_labels(len(values))
     if len(categories) != len(values):
         raise InputError(f"{where} has {len(values)} rows but {len(categories)} categories.")
     labels.require_distinct(categories, where)

@@ -7,8 +7,8 @@ from squaretab import Difference, MeasureInfo, RegionDifference
 from squaretab_reports.content import selection, trends
 from squaretab_reports.content.estimates import BIASED, number_cells, number_heads
 from squaretab_reports.content.layout import (
-    ELSEWHERE,
     MAX_LINES_ON_PAPER,
+    THE_EXPORTS_HAVE,
     VERDICT_INTERVAL,
     on_one_line_if_it_fits,
     texts,
@@ -147,7 +147,7 @@ def _many_pairs(
         yield _pairs(view, on_paper, "Differences between the tables")
     if others := [info for info in infos if info not in on_paper]:
         what = "the other measures too" if on_paper else "the difference of each pair"
-        yield Paragraph(text(f"{ELSEWHERE} {what}."), small=True)
+        yield Paragraph(text(f"{THE_EXPORTS_HAVE} {what}."), small=True)
         subject = "Differences in the other measures" if on_paper else "Differences"
         yield replace(_pairs(view, others, subject), folded=True)
 

@@ -7,7 +7,7 @@ from itertools import product
 
 from squaretab import Estimate, MeasureInfo, Region
 from squaretab_reports.content import selection
-from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
+from squaretab_reports.content.layout import MAX_LINES_ON_PAPER, THE_EXPORTS_HAVE, texts
 from squaretab_reports.content.page_one import page
 from squaretab_reports.document import (
     BREAK,
@@ -41,7 +41,7 @@ def blocks(view: View) -> Iterator[Block]:
         yield _details(view, on_paper, f"{subject}{contents}.")
     if on_paper != shown and not _left_to_comparison(view):
         what = "the other measures too" if on_paper else "each estimate's error and intervals"
-        yield Paragraph(text(f"{ELSEWHERE} {what}."), small=True)
+        yield Paragraph(text(f"{THE_EXPORTS_HAVE} {what}."), small=True)
     if others:
         subject = "The other measures" if on_paper else "Each measure"
         yield replace(_details(view, others, f"{subject}{contents}."), folded=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from squaretab import Fit, MethodInfo, Significance, Table
 from squaretab_reports.content import selection
-from squaretab_reports.content.layout import ELSEWHERE, by_table, texts
+from squaretab_reports.content.layout import THE_EXPORTS_HAVE, by_table, texts
 from squaretab_reports.content.selection import Selection
 from squaretab_reports.document import (
     BREAK,
@@ -39,7 +39,7 @@ def blocks(view: View) -> Iterator[Block]:
         if len(view.tables) <= MAX_TABLES_IN_FULL:
             yield in_full
         else:
-            note += f" {ELSEWHERE} the other statistics and the parameters."
+            note += f" {THE_EXPORTS_HAVE} the other statistics and the parameters."
             yield _by_table(view, models.shown).with_marks_explained(MARKS, note)
             yield replace(in_full, folded=True)
     yield from left_out(view, models, "fit")

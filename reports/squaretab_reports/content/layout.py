@@ -14,7 +14,7 @@ MAX_TABLES_ACROSS = 6  # up to this many tables are columns; more are rows
 MAX_LINES_ON_PAPER = 60  # of a grid of details, which is a page; a longer one is folded away
 MAX_LABEL_WIDTH = 240  # in points
 VERDICT_INTERVAL = "The interval that its verdict used, at a level adjusted for other verdicts."
-ELSEWHERE = "The HTML report and the exports have"
+THE_EXPORTS_HAVE = "The HTML report and the exports have"
 
 
 def by_table(

@@ -1,4 +1,7 @@
-"""The input tables: their sampling, and their cells, which are shaded as heat maps."""
+"""The input tables: their sampling, and their cells, which are shaded as heat maps.
+
+A block that is `folded` is left out on paper, and opens on demand on screen.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -9,7 +12,7 @@ import numpy as np
 from squaretab import Array, Table
 from squaretab.writing import width_of
 from squaretab_reports.content import pictures, sampling
-from squaretab_reports.content.layout import ELSEWHERE, MAX_LINES_ON_PAPER, texts
+from squaretab_reports.content.layout import MAX_LINES_ON_PAPER, THE_EXPORTS_HAVE, texts
 from squaretab_reports.document import (
     MAX_HEAD_WORD_WIDTH,
     PAGE_WIDTH_IN_DIGITS,
@@ -37,6 +40,10 @@ MAX_CELLS_ON_PAPER = 1000  # of all the tables together; a lone table is always 
 MAX_LABEL_LENGTH = 45  # longer ones are cut, and given in full under the matrix
 CUT_LABEL_WIDTH = 130  # in points
 GAP_BETWEEN_GRIDS = 0.026  # as a share of the page
+MAX_NARROW_WIDTH = 0.8 * PAGE_WIDTH_IN_DIGITS  # a wider grid is stretched to the whole page
+# Labels' widths in characters, which decide whether the columns go by label or by number.
+MAX_WIDTH_NEVER_NUMBERED = 3
+MAX_COMPACT_HEAD_WIDTH = 24  # of all the labels together
 DIGIT_SPACE = "\N{FIGURE SPACE}"
 _SCALES = {"ordinal": "", "nominal": ", nominal", "unknown": ", no order"}
 
@@ -86,7 +93,7 @@ def blocks(view: View) -> Iterator[Block]:
             cells.append(replace(_cells(view, table, shading), folded=folded))
     if folded:
         what = "size and cells" if overview.folded and not view.few_tables else "cells"
-        yield Paragraph(text(f"{ELSEWHERE} the {what} of each table."), small=True)
+        yield Paragraph(text(f"{THE_EXPORTS_HAVE} the {what} of each table."), small=True)
     yield from _side_by_side(cells)
     if printed:
         yield from _key(view, printed, shading, folded)
@@ -103,7 +110,8 @@ def _side_by_side(blocks: Sequence[Grid | Picture]) -> Iterator[Block]:
             row_width = 1.0
             yield block
             continue
-        width = sum(block.shares()) + GAP_BETWEEN_GRIDS
+        column_widths = block.shares()  # as fractions of the page
+        width = sum(column_widths) + GAP_BETWEEN_GRIDS
         beside = row_width + width <= 1
         row_width = row_width + width if beside else width
         yield replace(block, beside=beside)
@@ -117,7 +125,7 @@ def _overview(view: View) -> Grid:
         variables = [f"{table.rows or '–'} by {table.columns or '–'}" for table in tables]
         if view.few_tables or len(set(variables)) > 1:
             columns["Rows by columns"] = variables
-    stub = len(columns)
+    label_columns = len(columns)
     columns["Categories"] = [f"{len(table.counts):,}{_SCALES[table.scale]}" for table in tables]
     if view.has_sample:
         columns["n"] = [count_text(table.n) for table in tables]
@@ -125,6 +133,7 @@ def _overview(view: View) -> Grid:
         columns["Total"] = [f"{count_text(t.counts.sum())} {t.unit}".strip() for t in tables]
     shares = [table.probabilities for table in tables]
     columns["On the diagonal"] = [f"{np.trace(p):.1%}" for p in shares]
+    # Without a study, measures are computed in a guessed order too, and these two explain them.
     has_sides = all(table.order_declared for table in tables) or not view.in_study
     if has_sides and any(table.scale == "ordinal" for table in tables):
         columns["Below it"] = [f"{np.tril(p, -1).sum():.1%}" for p in shares]
@@ -132,7 +141,7 @@ def _overview(view: View) -> Grid:
     lines = [Line(texts(*cells)) for cells in zip(*columns.values(), strict=True)]
     told_on_page_one = view.few_tables and view.shows("summary")
     folded = told_on_page_one or len(lines) > MAX_LINES_ON_PAPER
-    return Grid(text("The tables."), texts(*columns), lines, stub=stub, folded=folded)
+    return Grid(text("The tables."), texts(*columns), lines, stub=label_columns, folded=folded)
 
 
 def _designs(view: View) -> Iterator[Block]:
@@ -185,7 +194,7 @@ def _cells(view: View, table: Table, shading: _Shading) -> Grid:
             head = texts(table.rows, *column_labels, "Total")
             grid = Grid(_caption(view, table, with_percentages), head, lines, note=labels_in_full)
             if grid.fits_page():
-                is_narrow = sum(grid.widths()) < 0.8 * PAGE_WIDTH_IN_DIGITS
+                is_narrow = sum(grid.widths()) < MAX_NARROW_WIDTH
                 return replace(grid, narrow=is_narrow or not view.few_tables)
             if not with_percentages:
                 too_wide.append(grid)
@@ -207,9 +216,13 @@ def _labellings(table: Table, compact: bool) -> list[tuple[list[str], list[str]]
     numbered_labels = [f"{number}. {stub}" for number, stub in zip(numbers, stubs, strict=True)]
     longest_word = max(width_of(word) for label in labels for word in label.split() or [""])
     longest_label, all_labels = max(map(width_of, labels)), sum(map(width_of, labels))
-    if longest_label <= 3:
+    if longest_label <= MAX_WIDTH_NEVER_NUMBERED:
         return [(labels, labels)]
-    if longest_word > MAX_HEAD_WORD_WIDTH or is_cut or (compact and all_labels > 24):
+    if (
+        longest_word > MAX_HEAD_WORD_WIDTH
+        or is_cut
+        or (compact and all_labels > MAX_COMPACT_HEAD_WIDTH)
+    ):
         return [(numbered_labels, numbers)]
     return [(labels, labels), (numbered_labels, numbers)]
 
@@ -232,10 +245,14 @@ def _dotted_cells(view: View, table: Table) -> set[tuple[int, int]]:
     return set(pictures.marked(view, table)) if len(table.counts) > 2 else set()
 
 
+def _nearest_shade(depth: float) -> int:
+    return math.ceil(depth * (len(SHADES) - 1) - 0.5)
+
+
 def _lines(
     view: View, table: Table, shading: _Shading, row_labels: Sequence[str], with_percentages: bool
 ) -> Iterator[Line]:
-    marked = _dotted_cells(view, table)
+    dotted_cells = _dotted_cells(view, table)
     depths = shading.depths(table)
 
     def cell(count: float, row_total: float = 0, dotted: bool = False) -> Text:
@@ -248,10 +265,11 @@ def _lines(
 
     for i, counts in enumerate(table.counts):
         row_total = counts.sum()
-        cells = [cell(count, row_total, (i, j) in marked) for j, count in enumerate(counts)]
-        shades = [math.ceil(depth * (len(SHADES) - 1) - 0.5) for depth in depths[i]]
+        cells = [cell(count, row_total, (i, j) in dotted_cells) for j, count in enumerate(counts)]
+        shades = list(map(_nearest_shade, depths[i]))
         cells = [text(row_labels[i]), *cells, text(count_text(row_total))]
-        yield Line(cells, marked=i + 1, shades=[0, *shades, 0])
+        diagonal_column = i + 1  # after that of the labels
+        yield Line(cells, marked=diagonal_column, shades=[0, *shades, 0])
     total = table.counts.sum()
     column_totals = [cell(count, total) for count in table.counts.sum(axis=0)]
     yield Line([text("Total"), *column_totals, text(count_text(total))])

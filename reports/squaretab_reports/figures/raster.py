@@ -32,11 +32,14 @@ from squaretab_reports.figures.drawing import (
 )
 
 FONT_SCALE = 0.88  # Matplotlib's own font, DejaVu Sans, is wider than the page's
+NOTEBOOK_DPI, WORD_DPI = 120, 220
+# As shares of the font's size.
+SUBSCRIPT_SIZE, SUBSCRIPT_DROP, MIDDLE_TO_BASELINE = 0.72, 0.2, 0.35
 
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        return _png(self, 120)
+        return _png(self, NOTEBOOK_DPI)
 
 
 def figure_of(drawing: Drawing) -> Figure:
@@ -51,7 +54,7 @@ def figure_of(drawing: Drawing) -> Figure:
 
 
 def png(drawing: Drawing) -> bytes:
-    return _png(figure_of(drawing), 220)
+    return _png(figure_of(drawing), WORD_DPI)
 
 
 def _png(figure: Figure, dpi: int) -> bytes:
@@ -70,11 +73,12 @@ class _Painter:
         self.size = np.array([drawing.width, drawing.height])
         self.figure = _Figure(figsize=tuple(self.size / 72), facecolor="white")
         self.figure.set_layout_engine("none")
-        flipped = Affine2D().scale(*([1, -1] / self.size)).translate(0, 1)
+        # A Drawing is in points with y downwards, and a figure runs from 0 to 1 with y upwards.
+        flipped = Affine2D().scale(1 / drawing.width, -1 / drawing.height).translate(0, 1)
         self.from_drawing = flipped + self.figure.transFigure
         self.has_bold = len(families) == 1  # a fallback font may not
         self.replacements = dict.fromkeys(lacking, "\N{REPLACEMENT CHARACTER}")
-        # With parse_math, a label such as $10k-$20k would be read as mathematics.
+        # parse_math is off so that a label such as $10k-$20k stays text.
         self.font: dict[str, Any] = {"family": families, "parse_math": False, "usetex": False}
         for plot in drawing.plots:
             self.add_plot(plot)
@@ -89,7 +93,8 @@ class _Painter:
             [plot.left, plot.top, plot.width, plot.height], np.tile(self.size, 2)
         )
         axes = self.figure.add_axes((left, 1 - top - height, width, height), facecolor="none")
-        low, high = np.sort([plot.x, plot.y], axis=1).T
+        x_limits, y_limits = sorted(plot.x), sorted(plot.y)
+        low, high = zip(x_limits, y_limits, strict=True)  # two opposite corners
         for mark in plot.marks:
             if isinstance(mark, Lines):
                 mark = replace(mark, lines=[np.clip(line, low, high) for line in mark.lines])
@@ -120,12 +125,13 @@ class _Painter:
         """Each span starts where the previous one ends. Only flush-left labels have several."""
         previous: Any = None
         for span in label.text:
-            size = FONT_SCALE * label.size * (0.72 if span.style == "sub" else 1)
+            size = FONT_SCALE * label.size * (SUBSCRIPT_SIZE if span.style == "sub" else 1)
             style = {"size": size, "color": label.colour, **self.font}
             style["weight"] = "bold" if label.bold and self.has_bold else "normal"
-            words, y = span.text.translate(self.replacements), label.y + 0.35 * label.size
+            words = span.text.translate(self.replacements)
+            y = label.y + MIDDLE_TO_BASELINE * label.size
             if span.style == "sub":
-                y += 0.2 * label.size
+                y += SUBSCRIPT_DROP * label.size
             if previous is None:
                 previous = self.figure.text(
                     label.x, y, words, ha=label.align, transform=self.from_drawing, **style
@@ -138,7 +144,8 @@ class _Painter:
 def _artists(mark: Lines | Dots) -> list[Any]:
     if isinstance(mark, Dots):
         x, y = np.reshape(mark.points, (-1, 2)).T
-        marker: Any = (mark.corners, 0, 0) if mark.corners else "o"
+        regular_polygon = (mark.corners, 0, 0)  # Matplotlib's sides, style and angle
+        marker: Any = regular_polygon if mark.corners else "o"
         style = {"ms": 2 * mark.radius, "mec": mark.colour, "mew": mark.radius / 2.5}
         return [Line2D(x, y, ls="", marker=marker, mfc=mark.fill, zorder=3, **style)]  # type: ignore[arg-type]
     dashes: Any = (0, np.divide(mark.dashes, mark.width).tolist()) if mark.dashes else "-"

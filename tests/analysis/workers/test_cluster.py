@@ -175,7 +175,7 @@ def test_the_check_of_a_worker_travels_without_bytecode_or_squaretab():
             assert module in ("builtins", "functools")
             return super().find_class(module, name)
 
-    call = dask_runs._portable_call(worker_side.difference, *dask_runs._own_software())
+    call = dask_runs._portable_call(worker_side.describe_mismatch, *dask_runs._own_software())
     assert BuiltInsOnly(io.BytesIO(pickle.dumps(call))).load()() == ""
 
 

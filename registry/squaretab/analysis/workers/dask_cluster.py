@@ -126,7 +126,7 @@ class _Cluster:
                 return
         except Exception as error:
             raise _unreachable(self.address, str(error) or "it does not answer") from None
-        check = _portable_call(worker_side.difference, *self.software)
+        check = _portable_call(worker_side.describe_mismatch, *self.software)
         ask_all = partial(self.client.run, check, on_error="ignore")
         faults = {}
         # A worker that is too busy to answer is checked by its first task.

@@ -1,7 +1,7 @@
 """What runs on a Dask worker: a check that its software is the client's, and then the task.
 
 This file is sent to the worker as text, and imports only the standard library. So it runs where
-squaretab is missing or different, and on another Python, which pickled bytecode would crash.
+squaretab is missing or different, and on another Python, where pickled bytecode could crash.
 """
 
 import hashlib
@@ -46,13 +46,13 @@ def _checksum(module: ModuleType) -> str:
     return checksum.hexdigest()[:8]
 
 
-def difference(python: str, packages: dict[str, str]) -> str:
-    """How this process differs from the client, which has this Python and these code versions."""
-    if python_version() != python:
-        return f"runs {python_version()}, not {python}"
-    for package, wanted in packages.items():
+def describe_mismatch(client_python: str, client_versions: dict[str, str]) -> str:
+    """In words, how this process differs from the client; "" if it does not."""
+    if python_version() != client_python:
+        return f"runs {python_version()}, not {client_python}"
+    for package, wanted in client_versions.items():
         own = code_version(package)
-        if own is None and package == "squaretab":  # a plugin is missed only by a task that uses it
+        if own is None and package == "squaretab":  # a missing plugin fails later, on import
             return "lacks squaretab"
         if own not in (None, wanted):
             return f"has other code for {package} ({own}, not {wanted})"
@@ -61,7 +61,7 @@ def difference(python: str, packages: dict[str, str]) -> str:
 
 def run_task(python: str, packages: dict[str, str], pickled_task: bytes) -> Any:
     """Every task checks its worker, since workers may join at any time."""
-    fault = difference(python, packages)
+    fault = describe_mismatch(python, packages)
     if not fault:
         try:
             return pickle.loads(pickled_task)()

@@ -9,7 +9,7 @@ from typing import Any
 from squaretab.errors import InputError
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.read import read_each, read_inline, read_tables
-from squaretab.table.labels import split_order
+from squaretab.table.labels import parse_label_list
 from squaretab.table.table import Table
 
 EXCEL_LOCK_PREFIX = "~$"  # Excel keeps such a file beside a workbook that is open
@@ -69,7 +69,7 @@ def _add_tables_by_value(
 def _read_options(keys: Any, analysis_file: Path) -> ReadOptions:
     values = keys.model_dump(exclude_none=True, exclude={"file", "counts", "categories", "name"})
     if len(values.get("order", ())) == 1:  # order: a,b,c
-        values["order"] = split_order(values["order"][0])
+        values["order"] = parse_label_list(values["order"][0])
     if "catalog" in values:
         values["catalog"] = path_beside(analysis_file, values["catalog"])
     return ReadOptions(**values)

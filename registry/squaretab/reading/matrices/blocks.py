@@ -17,6 +17,8 @@ from squaretab.reading.sources.sheet import (
 from squaretab.table.numbers import UNCOMPUTED, Cell, is_number
 
 MAX_LABEL_COLUMNS = 4
+CELLS_INSPECTED = 50  # of a row: enough to tell its kind, however wide the sheet
+COLUMNS_AFTER_A_REMARK = 3  # if these hold no number, the counts have ended
 _RULE = re.compile(r"[-=_+|:]{4,}")
 _SUPPRESSED = re.compile(rf"[<≤]\s?\d+|[-–—*]+|{UNCOMPUTED}")
 
@@ -37,7 +39,7 @@ class Block:
         return indent(self.body)
 
     @cached_property
-    def after_words(self) -> int:
+    def first_column_after_labels(self) -> int:
         """The first column after those that are mostly words, and so must be labels."""
         after, numeric_columns = self.indent, 0
         for k in range(self.indent, min(self.indent + MAX_LABEL_COLUMNS, self.width - 1)):
@@ -45,7 +47,9 @@ class Block:
             if not mostly(is_text, cells):
                 numeric_columns += bool(cells)
                 continue
-            following = (cell for row in self.body for cell in row.cells[k + 1 : self.width][:3])
+            # Words after two columns of numbers, with none following, are remarks and no labels.
+            stop = min(k + 1 + COLUMNS_AFTER_A_REMARK, self.width)
+            following = (cell for row in self.body for cell in row.cells[k + 1 : stop])
             are_remarks = numeric_columns > 1 and not any(map(is_number, following))
             if not are_remarks:
                 after, numeric_columns = k + 1, 0
@@ -53,21 +57,22 @@ class Block:
 
     @property
     def has_word_labels(self) -> bool:
-        return self.after_words > self.indent
+        return self.first_column_after_labels > self.indent
 
 
 def is_rule(row: Row) -> bool:
-    return bool(row.filled) and all(_RULE.fullmatch(str(cell)) for cell in row.filled[:9])
+    cells = row.filled[:CELLS_INSPECTED]
+    return bool(cells) and all(_RULE.fullmatch(str(cell)) for cell in cells)
 
 
 def blocks_of(rows: list[Row]) -> list[Block]:
     rows = [row for row in rows if not is_rule(row)]
     content = [row for row in rows if row.filled]
-    count_lines = _count_lines(content)
+    lines_of_counts = _lines_of_counts(content)
     after_gap = {row.line for previous, row in pairwise(rows) if not previous.filled}
     blocks: list[Block] = []
     text: list[Row] = []
-    for are_counts, group in groupby(content, lambda row: row.line in count_lines):
+    for are_counts, group in groupby(content, lambda row: row.line in lines_of_counts):
         run = list(group)
         if not are_counts or len(run) < 2:
             text += run
@@ -78,7 +83,8 @@ def blocks_of(rows: list[Row]) -> list[Block]:
     return _with_first_title([pane for block in blocks for pane in _panes(block)])
 
 
-def _count_lines(content: list[Row]) -> set[int]:
+def _lines_of_counts(content: list[Row]) -> set[int]:
+    """The line numbers of the rows that hold counts."""
     lines = {row.line for row in content if _holds_counts(row)}
     headings = {cell for row in content if row.line not in lines for cell in row.cells[1:]}
     for k, row in enumerate(content):
@@ -88,34 +94,42 @@ def _count_lines(content: list[Row]) -> set[int]:
         if first in headings and _is_labelled_row(row):
             lines.add(row.line)
         elif first not in headings and row.line in lines:
-            widths = [near.length for near in content[max(k - 1, 0) : k + 2] if near.line in lines]
-            if (row.length == 2 and max(widths) > 3) or (
-                row.prose and widths.count(row.length) == 1
-            ):
-                lines.remove(row.line)  # a title, such as 'Japan, 1955' over a wider table
+            nearby = [other for other in content[max(k - 1, 0) : k + 2] if other.line in lines]
+            if _is_title_with_number(row, nearby):
+                lines.remove(row.line)
     return lines
+
+
+def _is_title_with_number(row: Row, nearby: list[Row]) -> bool:
+    """`nearby` are the row and those of its two neighbours that seem to hold counts."""
+    widths = [other.length for other in nearby]
+    is_pair_over_wider_rows = row.length == 2 and max(widths) > 3  # as 'Japan, 1955'
+    is_prose_of_another_width = bool(row.prose) and widths.count(row.length) == 1
+    return is_pair_over_wider_rows or is_prose_of_another_width
 
 
 def _holds_counts(row: Row) -> bool:
     """Whether a few labels are followed by cells of which at least half are numbers."""
-    cells = [cell for cell in row.cells[:50] if cell not in DASHES or cell == UNCOMPUTED]
+    cells = [
+        cell for cell in row.cells[:CELLS_INSPECTED] if cell not in DASHES or cell == UNCOMPUTED
+    ]
     are_numbers = [is_number(cell) or cell == UNCOMPUTED for cell in cells]
     if row.is_remark or not any(are_numbers):
         return False
-    if len(cells) == 1:  # a row of a bare 2×2 with no diagonal; else a title such as 1955
+    if len(cells) == 1:  # a row of an unlabelled 2×2 with a blank diagonal, or a title such as 1955
         return len(row.cells) == 2
     first = are_numbers.index(True)
     return first <= MAX_LABEL_COLUMNS and 2 * sum(are_numbers) >= len(cells) - first
 
 
 def _is_labelled_row(row: Row) -> bool:
-    """Under a label that heads a column, one count is enough, even a suppressed one."""
+    """For a row whose label is also a column heading, one count suffices, even a suppressed one."""
     some_count = any(is_number(c) or _SUPPRESSED.fullmatch(str(c)) for c in row.filled[1:])
     return some_count and row.cells[0] != "" and row.cells.count(row.cells[0]) == 1
 
 
 def _split_at_gaps(run: list[Row], after_gap: set[int]) -> list[list[Row]]:
-    """Empty rows part two matrices only if each part is a whole one."""
+    """Empty rows part two matrices only if each has as many rows as columns of numbers."""
     starts = [k for k, row in enumerate(run) if k == 0 or row.line in after_gap]
     parts = [run[start:stop] for start, stop in pairwise([*starts, len(run)])]
     are_whole = all(len(part) >= max(2, sum(map(is_number, part[-1].cells))) for part in parts)
@@ -135,7 +149,9 @@ def _panes(block: Block) -> list[Block]:
         if labels_again or not spans or spans[-1][-1] != k - 1:
             spans.append([])
         spans[-1].append(k)
-    if len(spans) < 2 or len(set(map(len, spans))) > 1 or len(spans[0]) < max(2, len(body) - 1):
+    are_several_alike = len(spans) > 1 and len(set(map(len, spans))) == 1
+    min_width_of_a_square = max(2, len(body) - 1)
+    if not are_several_alike or len(spans[0]) < min_width_of_a_square:
         return [block]
 
     def cut(rows: list[Row], span: list[int]) -> list[Row]:

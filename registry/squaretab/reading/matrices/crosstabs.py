@@ -44,7 +44,7 @@ def _blanked(rows: list[Row], k: int) -> list[Row]:
 
 def _labelled_count_rows(block: Block) -> Block | None:
     """As SAS and Stata print them: counts beside the label, and fractions under them with none."""
-    body, stub = block.body, max(block.indent + 1, block.after_words)
+    body, stub = block.body, max(block.indent + 1, block.first_column_after_labels)
     labelled = [k for k, row in enumerate(body) if k == 0 or set(row.cells[:stub]) != {""}]
     unlabelled = set(range(len(body))) - set(labelled)
     if len(labelled) < 2 or len(unlabelled) < 2:

@@ -39,7 +39,7 @@ def headings_of(block: Block, stated: str | None) -> Headings:
         for rule in (_two_sequences, _repeated_labels, _numbered_header):
             if headings := rule(block):
                 return headings
-    return Headings(block.body, block.width, block.after_words)
+    return Headings(block.body, block.width, block.first_column_after_labels)
 
 
 def _agreeing_labels(block: Block) -> Headings | None:
@@ -62,7 +62,7 @@ def _candidates(block: Block) -> Iterator[Headings]:
     """Each line that could be the header, with each column that could hold the row labels."""
     headers = [(row, block.body) for row in reversed(_heading_rows(block))]
     label_columns = range(
-        max(block.indent, block.after_words - 1),
+        max(block.indent, block.first_column_after_labels - 1),
         min(block.indent + MAX_LABEL_COLUMNS, block.width - 1),
     )
     for row, body in [*headers, (block.body[0], block.body[1:])]:
@@ -70,7 +70,7 @@ def _candidates(block: Block) -> Iterator[Headings]:
             for k in label_columns:
                 yield Headings(body, block.width, k + 1, header)
                 # A column of numbers is the last column of labels, unless the next has a name.
-                if k >= block.after_words and not is_text(header.cells[k + 1]):
+                if k >= block.first_column_after_labels and not is_text(header.cells[k + 1]):
                     break
 
 
@@ -109,7 +109,7 @@ def _unless_by_chance(headings: Headings, pairs: dict[str, str], block: Block) -
 def _header_of_words(block: Block, stated: str | None) -> Headings | None:
     """A header whose labels the rows do not repeat: over bare counts, or over other labels."""
     last = next(reversed(_heading_rows(block)), None)
-    enough_labels = block.width - block.after_words - 1
+    enough_labels = block.width - block.first_column_after_labels - 1
     if last and not last.prose and last.length <= block.width and len(last.filled) >= enough_labels:
         row, body = last, block.body
     elif stated or _starts_with_header(block):
@@ -120,17 +120,19 @@ def _header_of_words(block: Block, stated: str | None) -> Headings | None:
     if stated == "columns":
         return Headings(body, block.width, block.indent, header)
     numbered = not block.has_word_labels and (stated or _has_numbered_rows(block, header, body))
-    return Headings(body, block.width, block.after_words + bool(numbered), header)
+    return Headings(body, block.width, block.first_column_after_labels + bool(numbered), header)
 
 
 def _starts_with_header(block: Block) -> bool:
     """Whether a first row that is mostly numbers, such as '0, 1, 2+', is a header."""
     first = block.body[0]
-    if block.has_word_labels and first.at(block.after_words - 1) == "":
+    if block.has_word_labels and first.at(block.first_column_after_labels - 1) == "":
         return True
-    cells = first.cells[block.after_words :]
-    numbered = block.has_word_labels and is_sequence(cells[: block.width - block.after_words])
-    one_too_many = len(block.body) == block.width - block.after_words + 1
+    cells = first.cells[block.first_column_after_labels :]
+    numbered = block.has_word_labels and is_sequence(
+        cells[: block.width - block.first_column_after_labels]
+    )
+    one_too_many = len(block.body) == block.width - block.first_column_after_labels + 1
     return one_too_many and (numbered or any(map(is_text, cells)))
 
 

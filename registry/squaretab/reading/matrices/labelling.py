@@ -72,7 +72,7 @@ def labelled_by_position(matrix: Matrix, options: ReadOptions, given: Sequence[s
     rows, columns, size = matrix.down.labels, matrix.across.labels, len(matrix.down)
     if size != len(matrix.across) or (rows and columns and options.match != "codes"):
         return matrix
-    names = rows or columns or list(given) or labels.numbered(size)
+    names = rows or columns or list(given) or labels.default_labels(size)
     if len(names) != size:
         raise InputError(f"There are {size} rows but {len(names)} categories.")
     if options.match == "codes":

@@ -10,9 +10,9 @@ from squaretab.errors import InputError, unknown
 from squaretab.table.labels import (
     label_number,
     label_text,
+    parse_label_list,
     require_category_limit,
     require_distinct,
-    split_order,
 )
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
@@ -198,10 +198,10 @@ def _tidied(key: Any, given: Any) -> Any:
         return key.default
     if key.name in ("waves", "raters"):
         names = _labels(given)
-        return tuple(split_order(names[0])) if len(names) == 1 else names
+        return tuple(parse_label_list(names[0])) if len(names) == 1 else names
     if key.type == Labels:
         typed = isinstance(given, str) and key.name == "order"
-        return _labels(split_order(given) if typed else given)
+        return _labels(parse_label_list(given) if typed else given)
     if (choices := choices_of(key.type)) and given not in choices:
         raise unknown(option(key.name), given, choices)
     if key.name == "total":
@@ -226,7 +226,7 @@ def _grouped(key: Any, given: Any) -> Groups:
             name, sign, value = (part.strip() for part in text.partition("="))
             if not sign:
                 raise InputError(f"{option(key.name)} cannot take {text!r}. {cure}")
-            values = split_order(value) if key.name == "merge" else [value]
+            values = parse_label_list(value) if key.name == "merge" else [value]
             groups[name] = (*groups.get(name, ()), *_labels(values))
     if not all(name and values for name, values in groups.items()):
         raise InputError(f"{option(key.name)} lacks a name or a value. {cure}")
