@@ -9,6 +9,7 @@ by more than twice the Monte Carlo error. It takes about a quarter of an hour on
 import argparse
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
 from unittest import mock
@@ -21,6 +22,7 @@ import squaretab as st
 from designs import discordant_pairs, dominant, drifting, flat, neighbours, tilted, two_raters
 from squaretab.analysis import run
 from squaretab.inference.intervals.own import own_evidence
+from squaretab.inference.models import fit as fitting
 from squaretab.inference.models.evidence import standard_evidence, symmetry_model
 from squaretab.plugins.registry import default_registry
 from surveys import SCHEMES, Clusters, table_of
@@ -269,15 +271,16 @@ def secondary(rng, size):
                 yield Rate(f"any false secondary, {tables} of {name}, n = {n}", outcomes, most=0.05)
 
 
+@contextmanager
 def remembered_estimates():
     """A context in which each table's estimates and fits are computed only once."""
     known = {}
 
     def remembering(compute):
-        def remembered(table, item, *arguments):
+        def remembered(table, item, *arguments, **keywords):
             key = table.counts.tobytes(), compute, item.name
             if key not in known:
-                known[key] = compute(table, item, *arguments)
+                known[key] = compute(table, item, *arguments, **keywords)
             result = replace(known[key], table=table.name)
             if getattr(result, "test", None):
                 result = replace(result, test=replace(result.test, table=table.name))
@@ -285,9 +288,11 @@ def remembered_estimates():
 
         return remembered
 
-    return mock.patch.multiple(
-        run, estimate_of=remembering(run.estimate_of), fit_of=remembering(run.fit_of)
-    )
+    with (
+        mock.patch.object(run, "estimate_of", remembering(run.estimate_of)),
+        mock.patch.object(fitting, "fit_of", remembering(fitting.fit_of)),
+    ):
+        yield
 
 
 def pooled(rng, pools, count, measure):

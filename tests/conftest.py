@@ -12,11 +12,10 @@ from squaretab_reports.formats.pdf import engine
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
-gc.set_threshold(100_000)  # as the command does: the libraries' many objects make each pass slow
 
 
 def pytest_collection_finish():
-    gc.freeze()
+    gc.freeze()  # the libraries' many objects would make each collection slow
 
 
 @pytest.fixture

@@ -1,8 +1,11 @@
 """help() on a public name is enough to use it, and its examples run."""
 
+import ast
 import doctest
+import importlib
 import inspect
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,3 +43,12 @@ def test_the_help_names_every_parameter_and_its_example_runs(item, write):
 
 def test_dir_shows_only_public_names():
     assert dir(st) == sorted([*st.__all__, "__version__"])
+
+
+def test_the_stub_for_type_checkers_has_the_same_names():
+    stub = ast.parse(Path(st.__file__).with_suffix(".pyi").read_bytes())
+    imports = [node for node in stub.body if isinstance(node, ast.ImportFrom)]
+    declared = {name.asname: node.module for node in imports for name in node.names}
+    assert sorted(declared) == st.__all__
+    for name, module in declared.items():
+        assert getattr(importlib.import_module(module), name) is getattr(st, name)

@@ -32,6 +32,8 @@ MODULES = {
 def imports():
     graph = defaultdict(set)
     for name, path in MODULES.items():
+        if name == "squaretab":  # it imports on use what its stub lists
+            path = path.with_suffix(".pyi")
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.ImportFrom):
                 for alias in node.names:

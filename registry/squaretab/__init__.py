@@ -1,120 +1,63 @@
 """How far a square contingency table is from symmetry and its relatives.
 
-The names below, `squaretab.writing` and `squaretab.testing.checks` are the public interface.
-Other submodules are not.
+The names below, and those of `squaretab.writing` and `squaretab.testing`, are the public
+interface. Other submodules are not. Each name is imported on first use, so that a command or a
+worker loads only what it needs.
 """
 
-from importlib import metadata as _metadata
+import importlib
 
-from squaretab.analysis.analyse import analyse
-from squaretab.analysis.fit_across import fit_across
-from squaretab.analysis.load import load
-from squaretab.analysis.simulation.simulate import simulate
-from squaretab.basics import Array, Note
-from squaretab.errors import InputError, OutputError, SquaretabError, SquaretabWarning
-from squaretab.inference.categories import estimate_categories
-from squaretab.inference.compare import compare
-from squaretab.inference.estimate import estimate, estimate_many
-from squaretab.inference.joint import joint
-from squaretab.inference.models.fit import fit
-from squaretab.inference.models.significance import run_test
-from squaretab.plugins.across_fitter import AcrossFitter
-from squaretab.plugins.category_measure import CategoryMeasure
-from squaretab.plugins.hooks import hookimpl
-from squaretab.plugins.kinds import (
-    Coefficient,
-    Fitter,
-    HypothesisTest,
-    Linearisation,
-    Outcome,
-    Pair,
-    Solution,
-    Vector,
-    Writer,
-)
-from squaretab.plugins.measure import Measure, Rescaling
-from squaretab.plugins.model import Decomposition, Model
-from squaretab.plugins.multirater import MultiraterMeasure
-from squaretab.plugins.own_interval import OwnInterval, OwnTest
-from squaretab.plugins.parameter import Parameter
-from squaretab.plugins.study import Study, Topic
-from squaretab.plugins.wording import Wording
-from squaretab.reading.crosstab import crosstab
-from squaretab.reading.read import read
-from squaretab.results.analysis import Analysis
-from squaretab.results.descriptions import MeasureInfo, MethodInfo
-from squaretab.results.estimates import CategoryEstimate, Difference, Estimate
-from squaretab.results.evidence import Evidence
-from squaretab.results.findings import Comparisons, Finding, Heterogeneity, Trend, VerdictInterval
-from squaretab.results.fits import AcrossFit, Fit, Significance
-from squaretab.results.regions import Region, RegionDifference
-from squaretab.results.settings import Question
-from squaretab.table.table import Table
+_NAMES_BY_MODULE = {
+    "analysis.analyse": "analyse",
+    "analysis.fit_across": "fit_across",
+    "analysis.load": "load",
+    "analysis.simulation.simulate": "simulate",
+    "basics": "Array Note",
+    "errors": "InputError OutputError SquaretabError SquaretabWarning",
+    "inference.categories": "estimate_categories",
+    "inference.compare": "compare",
+    "inference.estimate": "estimate estimate_many",
+    "inference.joint": "joint",
+    "inference.models.fit": "fit",
+    "inference.models.significance": "run_test",
+    "plugins.across_fitter": "AcrossFitter",
+    "plugins.category_measure": "CategoryMeasure",
+    "plugins.hooks": "hookimpl",
+    "plugins.kinds": (
+        "Coefficient Fitter HypothesisTest Linearisation Outcome Pair Solution Vector Writer"
+    ),
+    "plugins.measure": "Measure Rescaling",
+    "plugins.model": "Decomposition Model",
+    "plugins.multirater": "MultiraterMeasure",
+    "plugins.own_interval": "OwnInterval OwnTest",
+    "plugins.parameter": "Parameter",
+    "plugins.study": "Study Topic",
+    "plugins.wording": "Wording",
+    "reading.crosstab": "crosstab",
+    "reading.read": "read",
+    "results.analysis": "Analysis",
+    "results.descriptions": "MeasureInfo MethodInfo",
+    "results.estimates": "CategoryEstimate Difference Estimate",
+    "results.evidence": "Evidence",
+    "results.findings": "Comparisons Finding Heterogeneity Trend VerdictInterval",
+    "results.fits": "AcrossFit Fit Significance",
+    "results.regions": "Region RegionDifference",
+    "results.settings": "Question",
+    "table.table": "Table",
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+__all__ = sorted(_MODULE_OF)
 
-__version__ = _metadata.version("squaretab")
-__all__ = [
-    "AcrossFit",
-    "AcrossFitter",
-    "Analysis",
-    "Array",
-    "CategoryEstimate",
-    "CategoryMeasure",
-    "Coefficient",
-    "Comparisons",
-    "Decomposition",
-    "Difference",
-    "Estimate",
-    "Evidence",
-    "Finding",
-    "Fit",
-    "Fitter",
-    "Heterogeneity",
-    "HypothesisTest",
-    "InputError",
-    "Linearisation",
-    "Measure",
-    "MeasureInfo",
-    "MethodInfo",
-    "Model",
-    "MultiraterMeasure",
-    "Note",
-    "Outcome",
-    "OutputError",
-    "OwnInterval",
-    "OwnTest",
-    "Pair",
-    "Parameter",
-    "Question",
-    "Region",
-    "RegionDifference",
-    "Rescaling",
-    "Significance",
-    "Solution",
-    "SquaretabError",
-    "SquaretabWarning",
-    "Study",
-    "Table",
-    "Topic",
-    "Trend",
-    "Vector",
-    "VerdictInterval",
-    "Wording",
-    "Writer",
-    "analyse",
-    "compare",
-    "crosstab",
-    "estimate",
-    "estimate_categories",
-    "estimate_many",
-    "fit",
-    "fit_across",
-    "hookimpl",
-    "joint",
-    "load",
-    "read",
-    "run_test",
-    "simulate",
-]
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        value = importlib.import_module("importlib.metadata").version("squaretab")
+    elif name in _MODULE_OF:
+        value = getattr(importlib.import_module(f"squaretab.{_MODULE_OF[name]}"), name)
+    else:
+        raise AttributeError(f"module 'squaretab' has no attribute {name!r}")
+    globals()[name] = value
+    return value
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,5 @@
 import csv
+import importlib.util
 import io
 import os
 import re
@@ -189,17 +190,36 @@ def test_without_pango_everything_but_pdf_works(write):
     assert "install" in done.stderr and "Pango" in done.stderr and "advice" not in done.stderr
 
 
-def test_compute_imports_nothing_heavy(write):
-    script = (
-        "import sys; from squaretab.cli.main import invoke; invoke(['compute', 't.csv']);"
-        "heavy = 'scipy matplotlib pandas polars pydantic jinja2 joblib weasyprint'.split();"
-        "sys.exit(' '.join(set(heavy) & set(sys.modules)) or None)"
-    )
+LOADED_BY_COMPUTE = """
+import sys
+before = set(sys.modules)
+from squaretab.cli.main import invoke
+invoke(["compute", "t.csv"])
+print(*set(sys.modules) - before, file=sys.stderr)
+"""
+# `compute` on a matrix has no use for these, and must start without them.
+IMPORTED_ON_USE = """
+    squaretab.analysis.analyse squaretab.analysis.load squaretab.analysis.simulation
+    squaretab.analysis.workers.dask_cluster squaretab.analysis.yaml_jobs squaretab.findings.decide
+    squaretab.inference.intervals.calibrate squaretab.inference.models.fit
+    squaretab.inference.models.rao_scott squaretab.reading.records.records
+    squaretab.reading.sources.frames squaretab.reading.sources.workbook squaretab.results.stored
+    squaretab.testing squaretab_reports.content.page_one squaretab_reports.figures
+    asyncio concurrent logging numpy.ma xml
+"""
+
+
+def test_compute_imports_only_what_it_needs(write):
     write(A_TEXT)
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, check=False).stderr
-        == b""
+    command = [sys.executable, "-c", LOADED_BY_COMPUTE]
+    modules = set(
+        subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     )
+    packages = {name.partition(".")[0] for name in modules if not name.startswith(("_", "cython"))}
+    libraries = {name for name in packages - sys.stdlib_module_names if "squaretab" not in name}
+    assert libraries == {"click", "numpy", "pluggy"}
+    assert modules & set(IMPORTED_ON_USE.split()) == set()
+    assert all(map(importlib.util.find_spec, IMPORTED_ON_USE.split()))
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from squaretab.analysis.plugin_faults import plugin_warnings
 from squaretab.analysis.study import with_study
 from squaretab.analysis.workers.workers import Workers
 from squaretab.findings.comparisons import arranged, multiplicity_notes, pairs_of, series_notes
-from squaretab.findings.decide import with_findings
+from squaretab.findings.question import has_verdicts
 from squaretab.inference import compare
 from squaretab.inference.categories import category_estimates_of
 from squaretab.inference.common.applicability import for_results_of, require_list_lengths
@@ -21,10 +21,7 @@ from squaretab.inference.difference import difference
 from squaretab.inference.estimate import estimate_of
 from squaretab.inference.intervals.deciding import Simulated
 from squaretab.inference.joint import region_of
-from squaretab.inference.models.across import fit_across_of, require_comparable
 from squaretab.inference.models.evidence import plugins_for_measure
-from squaretab.inference.models.fit import fit_of
-from squaretab.inference.models.significance import fitter_for, significance_of
 from squaretab.plugins.kinds import two_categories_only
 from squaretab.plugins.own_interval import compared_as_ratio
 from squaretab.plugins.registry import Registry
@@ -59,7 +56,8 @@ def run(
     for measure in (*plan.measures, *plan.category_measures):
         require_list_lengths(measure, [len(table.counts) for table in tables])
     tasks = [task for table in tables for task in _tasks(table, plan, registry)]
-    tasks += _across_tasks(tables, plan, registry)
+    if plan.across_fitters:
+        tasks += _across_tasks(tables, plan, registry)
     results = list(_flattened(workers.run(tasks, len(tasks))))
     overall = panels.overall_agreement(tables, plan, registry)
     estimates = tuple(result for result in results if type(result) is Estimate)
@@ -100,6 +98,10 @@ def run(
         _registry=registry,
         _inputs=(*inputs, *input_paths(tables)),
     )
+    if not has_verdicts(analysis):
+        return analysis
+    from squaretab.findings.decide import with_findings
+
     return with_findings(analysis, plan.measures, registry)
 
 
@@ -113,6 +115,8 @@ def _without_idle_tests(plan: Plan, tables: Sequence[Table]) -> Plan:
 def _across_tasks(
     tables: Sequence[Table], plan: Plan, registry: Registry
 ) -> Iterator[partial[Any]]:
+    from squaretab.inference.models.across import fit_across_of, require_comparable
+
     for fitter in plan.across_fitters:
         require_comparable(tables, fitter, in_study=plan.study is not None)
         origin = registry.origin(fitter)
@@ -141,6 +145,15 @@ def _tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[]
         yield partial(
             category_estimates_of, table, each, origin(each), settings.intervals, level, seed
         )
+    if plan.methods:
+        yield from _model_tasks(table, plan, registry)
+
+
+def _model_tasks(table: Table, plan: Plan, registry: Registry) -> Iterator[Callable[[], Any]]:
+    from squaretab.inference.models.fit import fit_of
+    from squaretab.inference.models.significance import fitter_for, significance_of
+
+    settings, origin, seed = plan.settings, registry.origin, plan.settings.seed
     for fitter in plan.fitters:
         yield partial(fit_of, table, fitter, origin(fitter), settings.models is not None)
     for test in plan.tests:

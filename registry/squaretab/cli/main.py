@@ -74,9 +74,6 @@ def main() -> None:
     console.take_over_streams()
     if not {"-h", "--help", "--version"} & set(sys.argv):  # Click prints these itself
         console.divert_other_output()
-    # Imports and page layout make millions of objects that live on. Collecting them at Python's
-    # usual pace, and once more on exit, takes a fifth of the time.
-    gc.set_threshold(100_000)
     code = invoke()
-    gc.freeze()
+    gc.freeze()  # so that nothing is collected on exit
     sys.exit(code)

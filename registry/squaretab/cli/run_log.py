@@ -4,15 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from squaretab.analysis.simulation.results import Simulation
 from squaretab.basics import Note
 from squaretab.cli import console
 from squaretab.errors import NoCluster, SquaretabError
 from squaretab.results.analysis import Analysis
 from squaretab.text.option_names import option
 from squaretab.text.words import listing
+
+if TYPE_CHECKING:
+    from squaretab.analysis.simulation.results import Simulation
 
 
 @dataclass
@@ -32,7 +34,7 @@ class RunLog:
         flag = arguments["fail_on_warning"]
         return cls(arguments["strict"], fail_on_warning=flag, fail_on_warning_flag=flag)
 
-    def record_warnings(self, results: Analysis | Simulation) -> None:
+    def record_warnings(self, results: "Analysis | Simulation") -> None:
         """Log the warnings about tables and plugins.
 
         A warning about a single result stands beside it in the output, so it is logged only
@@ -90,7 +92,7 @@ def _table_notes(analysis: Analysis) -> Iterator[tuple[str, Note]]:
             yield str(table.name), note
 
 
-def _result_notes(results: Analysis | Simulation) -> Iterator[tuple[str, Note]]:
+def _result_notes(results: "Analysis | Simulation") -> Iterator[tuple[str, Note]]:
     ignored_codes = {"failed"}  # its plugin has one warning for all its failures
     if isinstance(results, Analysis) and "calibrated" in results.settings.intervals:
         ignored_codes.add("bias")  # nearly every table has some, and that interval allows for it
@@ -100,7 +102,7 @@ def _result_notes(results: Analysis | Simulation) -> Iterator[tuple[str, Note]]:
                 yield _result_name(result), note
 
 
-def _single_results(results: Analysis | Simulation) -> Iterator[Any]:
+def _single_results(results: "Analysis | Simulation") -> Iterator[Any]:
     for part in fields(results):
         items = getattr(results, part.name)
         if part.name != "tables" and isinstance(items, tuple):

@@ -6,8 +6,6 @@ from typing import Any
 import click
 
 from squaretab.analysis.plan import plan_of
-from squaretab.analysis.simulation import results
-from squaretab.analysis.simulation.simulate import run_simulation
 from squaretab.cli import console, options, paths
 from squaretab.cli.help import GroupedCommand
 from squaretab.cli.run_log import RunLog
@@ -24,13 +22,16 @@ from squaretab.plugins.registry import load_registry
     "--output",
     multiple=True,
     type=paths.PATH,
-    help=f"Also write a file: {', '.join(results.FORMATS)}; may be repeated.",
+    help="Also write a file: .csv, .json, .md, .tex or .txt; may be repeated.",
 )
 @options.stacked(options.FORMAT, options.MEASURING, options.READING, options.RUNNING)
 def simulate(
     n: list[str], replicates: int, output: list[Path], output_format: str, **arguments: Any
 ) -> int:
     """Take each table as a population, and give bias, error, coverage, width and power."""
+    from squaretab.analysis.simulation import results
+    from squaretab.analysis.simulation.simulate import run_simulation
+
     try:
         sizes = [int(size) for size in options.split_at_commas(n)]
     except ValueError:

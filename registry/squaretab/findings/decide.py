@@ -9,6 +9,7 @@ from squaretab.findings import series
 from squaretab.findings.evidence import evidence_of
 from squaretab.findings.hypotheses import LEADING, Topic, hypotheses_of, key_of
 from squaretab.findings.multiplicity import Hypothesis, holm
+from squaretab.findings.question import has_verdicts
 from squaretab.findings.verdicts import Verdicts
 from squaretab.inference.common.failures import result_or_note
 from squaretab.plugins.measure import Measure, params_of
@@ -33,8 +34,8 @@ SECONDARY_RULE = (
 
 def with_findings(analysis: Analysis, measures: Sequence[Measure], registry: Registry) -> Analysis:
     """`measures` are those of the analysis, as far as their plugins are at hand."""
-    if not ("calibrated" in analysis.settings.intervals or analysis.fits or analysis.tests):
-        return analysis  # nothing was asked for that gives a verdict
+    if not has_verdicts(analysis):
+        return analysis
     question = analysis.settings.question or Question()
     at_hand = {key_of(Question(each.name, params_of(each))): each for each in measures}
     trends, heterogeneity = series.across_tables(analysis, at_hand)

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from squaretab.inference.models.evidence import SYMMETRY
 from squaretab.plugins.measure import Measure, params_of
 from squaretab.plugins.own_interval import stands_for_model
+from squaretab.results.analysis import Analysis
 from squaretab.results.settings import Question
+
+
+def has_verdicts(analysis: Analysis) -> bool:
+    """Whether anything was asked for that gives a verdict."""
+    return bool("calibrated" in analysis.settings.intervals or analysis.fits or analysis.tests)
 
 
 def leading_question(

@@ -1,5 +1,6 @@
 """The class that a measure's author subclasses, and how the core reads its traits."""
 
+import functools
 import inspect
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -269,6 +270,11 @@ class Rescaling:
 
 def parameters_of(kind: type) -> dict[str, Parameter]:
     """The declared parameters, inherited ones first."""
+    return dict(_declared_parameters(kind))
+
+
+@functools.lru_cache(256)  # each look-up of a measure asks several times
+def _declared_parameters(kind: type) -> dict[str, Parameter]:
     attributes: dict[str, Any] = {}
     for base in reversed(kind.__mro__):
         attributes.update(vars(base))

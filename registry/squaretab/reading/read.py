@@ -17,7 +17,6 @@ from squaretab.reading.matrices.counts import draft_of
 from squaretab.reading.matrices.finding import typed_matrix
 from squaretab.reading.matrices.picking import level_in
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.sources.frames import frame_sheet
 from squaretab.reading.sources.opening import opened
 from squaretab.reading.sources.ranges import ranged
 from squaretab.reading.sources.sheet import ARRAY, NoTable, Row, Sheet, cell_of
@@ -234,6 +233,8 @@ def read_inline(
 def _memory_sheet(source: Any) -> Sheet:
     refuse_groups(source)
     if any(hasattr(source, name) for name in ("iloc", "collect", "schema")):
+        from squaretab.reading.sources.frames import frame_sheet
+
         return frame_sheet(source)
     try:
         lines = source.tolist() if hasattr(source, "tolist") else source

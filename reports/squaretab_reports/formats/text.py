@@ -16,7 +16,7 @@ from squaretab.writing import (
     result_tables,
     row,
 )
-from squaretab_reports.content import across, sampling
+from squaretab_reports.content import sampling
 from squaretab_reports.document import plain
 from squaretab_reports.view import Quantity, View, has_no_df
 from squaretab_reports.words import (
@@ -61,7 +61,8 @@ def render(analysis: Analysis) -> bytes:
     paragraphs += _differences(view)
     paragraphs += _trends(view)
     paragraphs += _heterogeneity(view)
-    paragraphs += _fits_across(view)
+    if analysis.fits_across:
+        paragraphs += _fits_across(view)
     paragraphs += _other_kinds(view)
     paragraphs.append(
         _notes(view, [note for note in analysis.notes if note.code == "name_taken"], [])
@@ -243,6 +244,8 @@ def _heterogeneity(view: View) -> Iterator[str]:
 
 
 def _fits_across(view: View) -> Iterator[str]:
+    from squaretab_reports.content import across
+
     """The report's own grids, with the minus sign that the other numbers have here."""
     for grid in across.blocks(view):
         rows = [list(map(plain, grid.head))]

@@ -64,7 +64,7 @@ asyncio.run(serve())
 def start_workers(cluster):
     """Processes of one thread, which nothing restarts. Forking saves each of them the imports."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["distributed", "squaretab"])
+    context.set_forkserver_preload(["distributed", "squaretab.analysis.run"])
     started = []
 
     def start(number, prelude=""):

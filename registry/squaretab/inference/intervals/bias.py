@@ -1,5 +1,7 @@
 """A cheap estimate of an estimate's bias, to tell when Wald's interval cannot be trusted."""
 
+import functools
+
 import numpy as np
 
 from squaretab.basics import Array, Note
@@ -14,14 +16,26 @@ SIZEABLE_BIAS = 0.4
 RESAMPLED_CELLS = 2**13
 
 
+def _resamples(population: bytes, r: int, n: int) -> Array:
+    """The population comes as bytes, which a cache can take as its key."""
+    rng = resample.generator(0, np.empty(0), "bias", n)
+    number = int(np.clip(RESAMPLED_CELLS // r**2, 2, 256))
+    samples = resample.draw(rng, n, np.frombuffer(population).reshape(r, r), number)
+    samples.flags.writeable = False
+    return samples
+
+
+# Most measures of a table share one of a few populations.
+_remembered_resamples = functools.lru_cache(8)(_resamples)
+
+
 def bias(measure: Measure, p: Array, n: int) -> float:
     """The mean error of resamples, less its linear part, which has mean 0 and most of the noise."""
     # Resampling p itself keeps every zero, and so hides the bias just where it is worst.
     model = null.model_table(measure, p) if null.null_on_bound(measure, len(p)) else None
     population = p if model is None else 0.75 * p + 0.25 * model
-    rng = resample.generator(0, np.empty(0), "bias", n)
-    resamples = int(np.clip(RESAMPLED_CELLS // p.size, 2, 256))
-    samples = resample.draw(rng, n, population, resamples)
+    resamples = _remembered_resamples if p.size <= RESAMPLED_CELLS else _resamples
+    samples = resamples(population.astype(float).tobytes(), len(p), n)
     linearised = delta.linear(measure, population[None])
     linear_part = np.einsum("tij,ij->t", samples, linearised.influence[0]) / n
     errors = evaluate.values(measure, samples) - linearised.value[0] - linear_part

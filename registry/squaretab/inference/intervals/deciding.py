@@ -14,8 +14,6 @@ from squaretab.inference.common import duality, evaluate, resample
 from squaretab.inference.common.applicability import diagonal_absent
 from squaretab.inference.common.resample import Interval
 from squaretab.inference.intervals import null
-from squaretab.inference.intervals.calibrate import Observation, calibrated
-from squaretab.inference.intervals.effective import effective_sample
 from squaretab.inference.intervals.own import own_evidence, own_interval
 from squaretab.inference.models import evidence
 from squaretab.inference.models.evidence import ModelPlugins
@@ -71,6 +69,9 @@ def _base_of(measure: Measure, counts: Array) -> tuple[Measure, float]:
 def _by_simulation(
     measure: Measure, table: Table, level: float, seed: int, plugins: ModelPlugins
 ) -> Interval:
+    from squaretab.inference.intervals.calibrate import Observation, calibrated
+    from squaretab.inference.intervals.effective import effective_sample
+
     if table.sampling.simple:
         observation, df = Observation(table.counts.astype(float), diagonal_absent(table)), None
     else:

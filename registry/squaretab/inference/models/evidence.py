@@ -7,8 +7,6 @@ import numpy as np
 
 from squaretab.basics import Array
 from squaretab.inference.common import chisquare
-from squaretab.inference.models.fit import fit_of
-from squaretab.inference.models.significance import significance_of
 from squaretab.plugins.kinds import Fitter, HypothesisTest, decides_verdicts
 from squaretab.plugins.measure import Measure
 from squaretab.plugins.model import Model
@@ -73,7 +71,7 @@ def standard_evidence(
         return evidence_from(table, model, seed, registered or plugins)
     if plugins.test is None:
         return evidence_from(table, model, seed, plugins)
-    result = significance_of(table, plugins.test, _NO_ORIGIN, False, seed, plugins.fitter)
+    result = _tested(table, plugins.test, seed, plugins.fitter)
     evidence = evidence_in(result, model, plugins.test.title)
     if evidence is None:
         return None
@@ -87,11 +85,19 @@ def standard_evidence(
 def evidence_from(table: Table, model: Model, seed: int, plugins: ModelPlugins) -> Evidence | None:
     """By the test, or else by the fit."""
     if plugins.test is not None:
-        result = significance_of(table, plugins.test, _NO_ORIGIN, False, seed, plugins.fitter)
+        result = _tested(table, plugins.test, seed, plugins.fitter)
         return evidence_in(result, model, plugins.test.title)
     if plugins.fitter is not None:
+        from squaretab.inference.models.fit import fit_of
+
         return evidence_in(fit_of(table, plugins.fitter, _NO_ORIGIN, named=False), model)
     return None
+
+
+def _tested(table: Table, test: HypothesisTest, seed: int, fitter: Fitter | None) -> Significance:
+    from squaretab.inference.models.significance import significance_of
+
+    return significance_of(table, test, _NO_ORIGIN, False, seed, fitter)
 
 
 def _as_chi_square(evidence: Evidence, table: Table) -> Evidence:

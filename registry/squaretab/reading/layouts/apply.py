@@ -5,7 +5,6 @@ from squaretab.reading.drafts.account import account_of
 from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.layouts.layout import Layout
 from squaretab.reading.matrices.counts import draft_of
-from squaretab.reading.records.records import record_drafts
 from squaretab.table.account import LayoutSummary
 from squaretab.text.option_names import option
 
@@ -16,6 +15,8 @@ _LAYOUT_DOUBTS = ("labels_guessed", "layout_guessed", "paired_by_position", "col
 def apply(layout: Layout, each: bool) -> list[Draft]:
     """With `each`, the values of the first column of strata are read apart, and fail alone."""
     if layout.columns:
+        from squaretab.reading.records.records import record_drafts
+
         drafts = record_drafts(layout.sheet, layout.columns, layout.options, each)
     else:
         drafts = [draft_of(matrix, layout.options) for matrix in layout.matrices]

@@ -126,7 +126,8 @@ def _describe_file(
 
 def _hidden_row_notes(sheet: Sheet, columns: Columns) -> list[Note]:
     def for_recipient(value: str) -> list[Note]:
-        rows = [row for row in columns.full_rows if row.cells[columns.by[0]] == value]
+        k = columns.by[0]
+        rows = [row for row in columns.full_rows if labels.label_text(row.cells[k]) == value]
         return hidden_notes(sheet, (row.line for row in rows))
 
     notes = hidden_notes(sheet, (row.line for row in columns.full_rows))

@@ -4,20 +4,22 @@ import gzip
 import hashlib
 import io
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from squaretab.errors import InputError, SquaretabError
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.sources import frames, statistics, text
+from squaretab.reading.sources import statistics, text
 from squaretab.reading.sources.sheet import PIPED, Sheet
 from squaretab.table.table import Source
 from squaretab.text.option_names import option
 from squaretab.text.words import did_you_mean
+
+LARGE_FILE_BYTES = 10**6
 
 
 @dataclass
@@ -47,6 +49,15 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def _start_checksum(path: Path, stack: ExitStack) -> Callable[[], str]:
+    """That of a large file is worked out in a thread, while the file is read."""
+    if path.stat().st_size < LARGE_FILE_BYTES:
+        return partial(_checksum, path)
+    from concurrent.futures import ThreadPoolExecutor
+
+    return stack.enter_context(ThreadPoolExecutor(1)).submit(_checksum, path).result
+
+
 @contextmanager
 def opened(path: Path, options: ReadOptions) -> Iterator[Opened]:
     """The file's sheets. They stream, so errors in reading are reported until the block ends."""
@@ -63,10 +74,10 @@ def opened(path: Path, options: ReadOptions) -> Iterator[Opened]:
                 pass
             result.source = Source(Path(where).name, hashed.digest.hexdigest())
         else:
-            checksum = stack.enter_context(ThreadPoolExecutor(1)).submit(_checksum, path)
+            checksum = _start_checksum(path, stack)
             result.sheets = _sheets(stream, path, where, options)
             yield result
-            result.source = Source(path.name, checksum.result(), path.resolve())
+            result.source = Source(path.name, checksum(), path.resolve())
 
 
 def _sheets(stream: Any, path: Path | None, where: str, options: ReadOptions) -> list[Sheet]:
@@ -84,6 +95,8 @@ def _sheets(stream: Any, path: Path | None, where: str, options: ReadOptions) ->
         data = stream.read(workbook.MAX_UNPACKED + 1)
         return workbook.workbook_sheets(data, where, options.sheet)
     if start.startswith(b"PAR1\x15"):
+        from squaretab.reading.sources import frames
+
         return [frames.parquet_sheet(path or io.BytesIO(stream.read()), where)]
     if path and kind:
         return [statistics.statistics_sheet(path, where, options)]

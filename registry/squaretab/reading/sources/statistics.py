@@ -12,7 +12,7 @@ from squaretab.basics import Note
 from squaretab.errors import InputError
 from squaretab.extras import import_extra
 from squaretab.reading.options import ReadOptions
-from squaretab.reading.sources import encoding, frames
+from squaretab.reading.sources import encoding
 from squaretab.reading.sources.sheet import Sheet
 from squaretab.table.labels import label_text, numeric_order
 from squaretab.text.option_names import option
@@ -68,6 +68,8 @@ def statistics_sheet(path: Path, where: str, options: ReadOptions) -> Sheet:
             if len(batch[0]) < limit:
                 return
             offset += limit
+
+    from squaretab.reading.sources import frames
 
     size = frames.head_rows(len(names))
     top = [list(column) for column in read(row_limit=size)[0].values()]

@@ -3,11 +3,10 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from squaretab.basics import Note, keep_freed_memory
 from squaretab.errors import InputError
@@ -17,6 +16,9 @@ from squaretab.reading.sources.bulk import Irregular, batch_of
 from squaretab.reading.sources.sheet import Row, Sheet
 from squaretab.reading.sources.splitter import Splitter
 from squaretab.text.option_names import option
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 TAIL = 2**12  # bytes at the end, where footnotes are, which are always split line by line
 THREADS = 2  # that split blocks while the next is read
@@ -37,6 +39,12 @@ class TextSheet(Sheet):
         return self.opening_came_again
 
     def rest(self, selection: Selection | None = None) -> Iterator[Row | Batch]:
+        first = next(self.blocks, None)
+        if first is None:  # the head is the whole file
+            return
+        self.blocks = chain([first], self.blocks)
+        from concurrent.futures import ThreadPoolExecutor
+
         keep_freed_memory()
         with ThreadPoolExecutor(THREADS) as pool:
             waiting: deque[tuple[bytes, bool, Future[Batch | None]]] = deque()
@@ -48,7 +56,7 @@ class TextSheet(Sheet):
                     yield from self._contents(*waiting.popleft())
 
     def _contents(
-        self, block: bytes, last: bool, job: Future[Batch | None]
+        self, block: bytes, last: bool, job: "Future[Batch | None]"
     ) -> Iterator[Row | Batch]:
         """A block's records; or its rows if it is not regular, so that a fault can be named."""
         splitter, batch = self.splitter, job.result()
