@@ -131,7 +131,7 @@ def studies(folder):
     row(job, times[slowest], default, "s", most=0.6)
 
 
-def survey(folder):
+def survey_report(folder):
     models_speed.write_survey(folder / "survey.csv", 20, subjects=40_000, clusters=400)
     job = "`report` as PDF, 20 categories in 400 clusters"
     models_speed.design_beside_plain(job, folder / "survey.csv")
@@ -159,12 +159,12 @@ def fits(folder):
 
 IN_THE_MANUAL = [
     stacks, intervals, models_speed.unidiff, start_up, large_files.long_text,
-    large_files.replicate_weights, categories, simulation, studies, many_tables, survey,
+    large_files.replicate_weights, categories, simulation, studies, many_tables, survey_report,
     large_table,
 ]  # fmt: skip
 MORE = [
-    fits, large_files.wide_text, large_files.stata, large_files.many_strata,
-    large_files.many_domains, large_files.waves,
+    fits, large_files.wide_text, large_files.stata, large_files.many_strata, large_files.waves,
+    models_speed.survey, models_speed.domains,
 ]  # fmt: skip
 
 

@@ -95,7 +95,7 @@ def test_bad_input(cli, write, command, words):
     assert words in run.err
 
 
-@pytest.mark.parametrize("command", ["compute", "report", "simulate"])
+@pytest.mark.parametrize("command", ["show", "compute", "report", "simulate"])
 def test_help_has_every_option_described_under_a_heading(cli, command):
     _, *groups, other = re.split(r"^\S.*:\n", cli(f"{command} --help").out, flags=re.M)
     flags = [re.findall(r"^  (?:-\w, )?(--[\w-]+)", group, re.M) for group in groups]

@@ -8,7 +8,7 @@ OPTIONS_BY_HEADING = {
     "Output": "output output_format title decimals paper brief",
     "Samples": "n replicates",
     "Columns of the file": "rows columns count by where waves raters id occasion value",
-    "Categories": "order scale missing drop merge match transpose",
+    "Categories": "order scale missing keep drop merge match transpose",
     "Where the table is, and what its numbers are": (
         "sheet range labels totals cells unit total decimal encoding catalog"
     ),

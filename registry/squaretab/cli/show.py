@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from squaretab.cli import console, options
+from squaretab.cli.help import GroupedCommand
 from squaretab.table.naming import distinctly_named
 from squaretab.table.table import Table
 from squaretab.text.plain import aligned, printable
@@ -16,7 +17,7 @@ _WRAP = textwrap.TextWrapper(
 _ORDERS = {"ordinal": "in this order", "nominal": "nominal", "unknown": "in no known order"}
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @options.stacked(options.FILES, options.READING)
 def show(**given: Any) -> int:
     """Print the tables in FILES as they were read, and what became of each line and column."""
