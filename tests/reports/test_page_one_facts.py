@@ -144,7 +144,7 @@ RATIO = numbers.Format(None, landmarks=(0, 1), is_ratio=True)
     ("form", "given", "written"),
     [
         (numbers.PERCENT, (0.724, 0.43, 0.87), "72% 43% 87%"),
-        (numbers.PERCENT, (0.0578, 0.05724, 0.0583), "5.8% 5.7% 5.8%"),
+        (numbers.PERCENT, (0.0578, 0.05724, 0.0583), "5.78% 5.72% 5.83%"),
         (numbers.PERCENT, (0.002, 0.00161, 0.00239), "0.20% 0.16% 0.24%"),
         (numbers.PERCENT, (0.3, 0.001, 0.6), "30.0% 0.1% 60.0%"),  # a limit is not rounded to 0
         (numbers.PERCENT, (0.996, 0.97, 1), "99.6% 97.0% 100.0%"),

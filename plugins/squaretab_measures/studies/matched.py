@@ -55,13 +55,13 @@ PAGE_WITH_ORDER = (
     COUNTS,
     replace(
         ODDS,
-        sentence="in a discordant pair, the odds that {rows} is the one nearer {first} are "
-        "{value} to 1",
+        sentence="pairs with {rows} nearer {first} are {value} times as common as those with it "
+        "nearer {last}",
         noun="odds ratio for being nearer {first}",
     ),
     replace(
         ODDS_OF_THE_OTHER,
-        sentence="equally, the odds that it is the one nearer {last} are {value} to 1",
+        sentence="the other way round, this odds ratio is {value}",
         noun="odds ratio for being nearer {last}",
     ),
     EACH_CATEGORY,

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import product
 
 from squaretab import Table
 from squaretab_reports.content.page_one.facts.measures import Reading, Scale
 from squaretab_reports.words import METHOD_NAMES, count_text, p_phrase, with_minus_sign
 
 MAX_EXTRA_DECIMALS = 4
+MIN_STEPS_IN_INTERVAL = 2  # of the last decimal, so that the value can show between its limits
 MIN_SUBJECTS_FOR_PERCENT = 20  # of fewer, the count says it all
 
 
@@ -18,7 +19,7 @@ class Format:
     """How a value and its limits are written.
 
     They get `decimals`, and more if one of them would otherwise be rounded to a landmark, such as
-    the model's value, or one limit to the other.
+    the model's value, or if the interval would be lost in rounding.
     """
 
     decimals: int | None  # None: as many as give two significant digits
@@ -56,9 +57,12 @@ class Format:
 
     def _keeps_apart(self, numbers: Sequence[float], decimals: int) -> bool:
         landmarks = [self.factor * landmark for landmark in self.landmarks]
-        pairs = [*product(numbers, landmarks), *pairwise(numbers[1:])]
-        different = [(a, b) for a, b in pairs if not math.isclose(a, b, abs_tol=1e-11)]
-        return all(round(a, decimals) != round(b, decimals) for a, b in different)
+        for number, landmark in product(numbers, landmarks):
+            is_landmark = math.isclose(number, landmark, abs_tol=1e-11)
+            if not is_landmark and round(number, decimals) == round(landmark, decimals):
+                return False
+        width = max(numbers) - min(numbers)
+        return not 1e-11 < width < MIN_STEPS_IN_INTERVAL * 10.0**-decimals
 
 
 PERCENT = Format(None, 100, suffix="%", landmarks=(0, 1, -1), max_decimals=1)
