@@ -124,6 +124,8 @@ def test_a_figure_compares_something_or_was_asked_for(two_by_two):
     assert figures(A, ["phi_s", "phi_ps"]) == ["region"]
     assert figures([A, A], None, families=["symmetry", "point_symmetry"]) == ["forest"]
     assert figures([A, A], None, study="change") == []
+    (forest,) = on_paper(st.analyse([A, A], **QUICK), "figures")
+    assert len(forest._draw(500).plots) == 12 and "phi_s" in forest.alternative
 
 
 @pytest.mark.parametrize("size", [10, 10**4, 10**7])

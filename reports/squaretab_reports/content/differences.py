@@ -47,7 +47,7 @@ def blocks(view: View) -> Iterator[Block]:
 
 def _over_all_tables(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Block]:
     """Of many measures that nobody named, paper has those of page one."""
-    wanted = {info.name for info in page.measures_shown(view)} | view.named_measures
+    wanted = selection.wanted_measures(view)
     on_paper = list(infos)
     if len(infos) > MAX_MEASURES_ON_PAPER:
         on_paper = [info for info in infos if info.name in wanted]

@@ -87,7 +87,7 @@ def forests(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Picture]:
             measures = listing((info.name for info in batch), 12)
             yield Picture(
                 _numbered_name("forest", number),
-                text(f"Each measure on an axis of its own. {key_to_dots(view, batch)}"),
+                text(f"Measures, each on an axis of its own. {key_to_dots(view, batch)}"),
                 f"Forest plot of {measures} for {listing(names)}. {SAME_NUMBERS}",
                 partial(forest.draw, names, [panel_of(view, info, tables) for info in batch]),
             )
@@ -115,7 +115,7 @@ def trends(view: View, infos: Sequence[MeasureInfo]) -> Iterator[Picture]:
         measures = listing((info.name for info in batch), 12)
         yield Picture(
             _numbered_name("series", number),
-            text(f"Each measure along the series. {key}"),
+            text(f"Measures along the series. {key}"),
             f"Plots of {measures} along the series. {SAME_NUMBERS}",
             partial(series.draw, names, positions, panels),
         )

@@ -42,14 +42,21 @@ def measures(view: View) -> Selection[MeasureInfo]:
     applicable = [info for family in families.values() for info in family]
     if not view.two_categories:
         return Selection(applicable, [], [])
-    wanted = {info.name for info in page.measures_shown(view)} | view.named_measures
+    wanted = wanted_measures(view)
 
     def must_show(info: MeasureInfo) -> bool:
-        has_grid = len(view.variants[info.name]) > 1
-        return info.name in wanted or has_grid or info.plugin.name != "squaretab"
+        return info.name in wanted or len(view.variants[info.name]) > 1
 
     shown, repeats = _without_repeats(applicable, lambda info: _content(view, info), must_show)
     return Selection(shown, repeats, [])
+
+
+def wanted_measures(view: View) -> set[str]:
+    """The names of those that the user named or installed, or that page one speaks of."""
+    third_parties = [info for info in view.measures if info.plugin.name != "squaretab"]
+    return view.named_measures | {
+        info.name for info in (*page.measures_shown(view), *third_parties)
+    }
 
 
 def primary_measures(view: View) -> list[MeasureInfo]:
