@@ -24,7 +24,7 @@ def blocks(view: View) -> Iterator[Picture]:
 
 def _measures_to_compare(view: View) -> list[MeasureInfo]:
     """Those for which a panel with a dot for each table adds something."""
-    infos = selection.primary_measures(view)
+    infos = list(filter(view.has_value, selection.primary_measures(view)))
     if not (view.shows("summary") or view.shows("comparison")):
         return infos  # the figures were picked out from the sections
     if len(view.tables) == 1:

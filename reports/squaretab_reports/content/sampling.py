@@ -44,25 +44,19 @@ def in_brief(tables: Sequence[Table]) -> str:
     if not weighted:
         return ""
     designs = {(design_of(table), table.sampling.df) for table in weighted}
-    if len(designs) == 1 and len(weighted) == len(tables):
-        ((design, df),) = designs
-        degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
-        if df == 0:
-            return f"The sample has {design}{degrees}, so there are no intervals or tests."
-        start = f"The sample has {design}{degrees}, which the intervals and tests allow for."
-    else:
+    if len(designs) > 1 or len(weighted) < len(tables):
         return "The intervals and tests allow for the weights and design of each sample."
-    effects = [table.sampling.design_effect for table in weighted if table.sampling.effective_size]
-    sizes = [
-        round(table.sampling.effective_size or 0)
-        for table in weighted
-        if table.sampling.effective_size
-    ]
-    if not sizes:
-        return start
-    effect = range_text([each or 0.0 for each in effects], "{:.1f}".format)
-    size = range_text(sizes, count_text)
-    return f"{start} The design effect is {effect}, and the effective size {size}."
+    ((design, df),) = designs
+    degrees = "" if df is None else f" ({plural(df, 'degree')} of freedom)"
+    if df == 0:
+        return f"The sample has {design}{degrees}, so there are no intervals or tests."
+    sentence = f"The sample has {design}{degrees}, which the intervals and tests allow for."
+    samplings = [table.sampling for table in weighted if table.sampling.effective_size]
+    if not samplings:
+        return sentence
+    effect = range_text([each.design_effect or 0.0 for each in samplings], "{:.1f}".format)
+    size = range_text([round(each.effective_size or 0) for each in samplings], count_text)
+    return f"{sentence} The design effect is {effect}, and the effective size {size}."
 
 
 def methods(tables: Sequence[Table]) -> Iterator[str]:
