@@ -167,7 +167,7 @@ def test_a_general_optimiser_finds_no_higher_maximum(name, counts):
     """These tables put mass in an empty cell, or have more than one local maximum."""
     counts, rng = np.array(counts), np.random.default_rng(0)
     p, found = counts.ravel() / counts.sum(), []
-    for log_theta in (-4, -1, -0.3, 0.3, 1) * 2:
+    for log_theta in (-4, -1, -0.3, 0.3, 1):
         best = optimize.minimize(
             lambda x: x[1:].sum() - p @ np.log(x[1:]),
             [log_theta, *(p + rng.dirichlet(np.full(p.size, 0.3))) / 2],

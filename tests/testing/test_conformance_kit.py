@@ -1,5 +1,6 @@
 """For each check, a plugin that is wrong in just that way."""
 
+import functools
 import subprocess
 import sys
 from pathlib import Path
@@ -13,7 +14,16 @@ from squaretab.testing import checks
 from squaretab.testing.advice import advice
 from support import NET_SHIFT, net_shift, quick_checks
 
-Sound = net_shift()
+
+@functools.cache
+def directions(r):
+    return np.sign(np.arange(r) - np.arange(r)[:, None]).ravel()
+
+
+class Sound(net_shift()):
+    def value(self, p):
+        """The same, without np.triu, which would take most of the time."""
+        return (directions(len(p)) @ p.ravel()) / (abs(directions(len(p))) @ p.ravel())
 
 
 class Bounds(Sound):

@@ -175,7 +175,9 @@ def run_simulation(
 
 def _own_size(table: Table) -> int:
     if table.n is None:
-        raise InputError(f"{table.name} holds shares, so give the sample sizes with {option('n')}.")
+        raise InputError(
+            f"{table.name} holds {table.cells}, so give the sample sizes with {option('n')}."
+        )
     return max(round(table.n), 1)
 
 
