@@ -238,9 +238,9 @@ def test_multipliers_and_a_flag_column_leave_the_error_as_it_is(method, scale):
 @pytest.mark.parametrize(
     ("made", "named", "words"),
     [
-        ("fay", "brr", "0.5 times what they should be. They fit fay, sdr, or the factor 0.25"),
+        ("fay", "brr", "0.5 times what they should be. They fit fay, sdr, or a factor near 0.25"),
         ("jk1", "brr", "They fit jk1"),
-        ("jkn", "jk1", "1.4 times what they should be. They fit the factor 0.5"),
+        ("jkn", "jk1", "1.4 times what they should be. They fit a factor near 0.5"),
     ],
 )
 def test_replicates_that_belie_their_method(made, named, words):

@@ -201,7 +201,7 @@ class ReplicatedSurvey(Survey):
             others = "".join(f"{method}, " for method in fitting)
             message += (
                 f", so the errors may be {error_ratio:.2g} times what they should be. They fit "
-                f"{others}{'or ' if others else ''}the factor {1 / spread:.3g}"
+                f"{others}{'or ' if others else ''}a factor near {1 / spread:.2g}"
             )
         message += (
             f". See the survey's documentation, and give {option('replicate_method')} the method "
