@@ -27,6 +27,7 @@ bench: .venv/installed-dev
 coverage: .venv/installed-dev
 	$(BIN)/python benchmarks/coverage_study.py
 	$(BIN)/python benchmarks/verdict_study.py
+	$(BIN)/python benchmarks/panel_study.py
 
 schema: .venv/installed
 	$(BIN)/python -m squaretab.analysis.yaml_jobs.schema > config/analysis.schema.json

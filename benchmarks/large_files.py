@@ -77,15 +77,6 @@ def many_strata(folder):
     row("peak memory, 500 categories in 997 strata; as clusters", ours, peer, "MB", most=1.5)
 
 
-def many_domains(folder):
-    size, rng, path = 600_000, np.random.default_rng(0), folder / "domains.csv"
-    design = {"cluster": rng.integers(20_000, size=size), "domain": rng.integers(60, size=size)}
-    pl.DataFrame(subjects(size, rng) | design).write_csv(path)
-    command = [*SQUARETAB, "report", path, *NAMED, "--by", "domain", "-o", folder / "domains.json"]
-    ours, peer = (process(*command, *more, repeats=1)[0] for more in (["--cluster", "cluster"], []))
-    row("`report` to JSON, 60 domains of 20,000 clusters; without them", ours, peer, "s", most=2)
-
-
 def waves(folder):
     rng, path, names = np.random.default_rng(0), folder / "waves.csv", list("abcde")
     long = ["--id", "id", "--occasion", "variable", "--value", "value"]

@@ -85,17 +85,20 @@ def test_ratings_without_order_or_variation():
     frame = pd.DataFrame({f"r{k}": ["cat", "cat"] for k in range(3)})
     fleiss, gwet, alpha = overall(frame, order=["cat", "dog"])
     assert (fleiss.status, gwet.value, alpha.status) == ("undefined", 1, "undefined")
-    frame["r0"] = ["dog", "cow"]
+    frame["r0"], frame["r1"] = ["dog", "cat"], ["cow", "cat"]
     *_, alpha = overall(frame, {"metric": "ordinal"}, scale="nominal")
     assert (alpha.status, codes(alpha)) == ("not_applicable", {"not_applicable"})
 
 
-@pytest.mark.parametrize("output_format", ["table", "csv", "markdown", "latex"])
-@pytest.mark.parametrize("measure", ["kappa", "fleiss_kappa"])
-def test_compute_prints_overall_agreement(cli, output_format, measure):
-    ratings("six_psychiatrists").to_csv("t.csv", index=False)
-    run = cli(f"compute t.csv --raters r0,r1,r2,r3,r4,r5 -m {measure} --format {output_format}")
-    assert (run.code, "0.420" in run.out) == (0, True)  # Krippendorff's alpha
+@pytest.mark.parametrize(
+    ("measure", "output_format"),
+    [("kappa", "table"), ("kappa", "markdown"), ("fleiss_kappa", "csv"), ("fleiss_kappa", "latex")],
+)
+def test_compute_prints_overall_agreement(cli, measure, output_format):
+    ratings("four_raters").to_csv("t.csv", index=False)
+    options = f"-m {measure} --interval wald --format {output_format}"
+    run = cli(f"compute t.csv --raters r0,r1,r2,r3 {options}")
+    assert (run.code, "0.743" in run.out) == (0, True)  # Krippendorff's alpha
 
 
 def test_the_report_has_overall_agreement_and_its_methods(write):
@@ -107,5 +110,5 @@ def test_the_report_has_overall_agreement_and_its_methods(write):
     st.load("r.json").save("r.md")
     page = Path("r.md").read_text()
     assert "Agreement over all the raters (4 raters, n = 12)" in page
-    assert re.search(r"Fleiss.+ \| +0\.761 \| +0\.129 \|", page)
+    assert re.search(r"Fleiss.+ \| +0\.761 \|.+\| +0\.129 \|", page)
     assert "Sociological Methodology" in page

@@ -203,6 +203,15 @@ def test_lines_with_no_value_and_subjects_with_no_partner(write):
     assert "'P03' and 'p3'" in message(table, "occasions_unpaired")
 
 
+def test_raters_who_have_no_subject_in_common():
+    frame = pd.DataFrame({"a": [1, 2, None, None], "b": [1, 2, 2, 1], "c": [None, None, 1, 1]})
+    first, second = st.read(frame, raters=WAVES)
+    assert "both values of 'a and c'" in message(first, "strata_skipped")
+    assert not first.sampling.shared_covariance(np.eye(2)[None], second.sampling, np.eye(2)[None])
+    with pytest.raises(st.InputError, match="10,011 tables"):
+        st.read(pd.DataFrame(np.eye(3, 142)).add_prefix("r"), raters=[f"r{k}" for k in range(142)])
+
+
 def test_strata_that_are_identifiers_are_refused():
     frame = pd.DataFrame({"a": 1, "b": 2, "who": range(10_001)})
     with pytest.raises(st.InputError, match="'who' would make more than the limit of 10,000"):

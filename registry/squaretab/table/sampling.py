@@ -132,8 +132,9 @@ class Sampling:
         for sample in sorted(own_terms.keys() & other_terms.keys()):
             first = own_terms[sample].scores(self.influences(gradients))
             second = other_terms[sample].scores(other.influences(others))
-            _, here, there = np.intersect1d(first.terms, second.terms, True, return_indices=True)
-            covariance += (first.values[:, here] * first.factors[here]) @ second.values[:, there].T
+            here = np.isin(first.terms, second.terms, kind="table")
+            there = np.isin(second.terms, first.terms, kind="table")
+            covariance += (first.values * first.factors)[:, here] @ second.values[:, there].T
         return covariance
 
     def overlaps_unnoticed(self, other: "Sampling") -> bool:

@@ -4,13 +4,14 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from squaretab.basics import Note
+from squaretab.errors import InputError
 from squaretab.reading.drafts.draft import Draft
 from squaretab.reading.options import ReadOptions
 from squaretab.reading.records.columns import Columns
 from squaretab.reading.records.patterns import PanelOfStratum, Patterns
 from squaretab.reading.records.strata import Recoding, Strata, Stratum
 from squaretab.reading.records.survey import Survey
-from squaretab.reading.records.tally import Sums
+from squaretab.reading.records.tally import MAX_TABLES, Sums
 from squaretab.reading.records.usable_cells import Axis, Cells, UsableCells
 from squaretab.reading.records.variables import Variable, paired
 from squaretab.reading.sources.sheet import Sheet
@@ -18,6 +19,7 @@ from squaretab.table.account import Level, Use
 from squaretab.table.categories import is_total_label
 from squaretab.table.labels import label_number
 from squaretab.table.panel import MIN_OVERALL_RATERS, PanelKind
+from squaretab.text.option_names import option
 
 
 class PanelStrata(Strata):
@@ -40,6 +42,11 @@ class PanelStrata(Strata):
         return [name if label_number(name) is None else f"{column} {name}" for name in names]
 
     def _tables(self, strata: dict[Stratum, Cells], axes: list[Axis]) -> dict[Stratum, UsableCells]:
+        if (size := len(strata) * len(self.pairs)) > MAX_TABLES:
+            raise InputError(
+                f"{self.sheet.where}: {option(self.kind)} would make {size:,} tables; the limit "
+                f"is {MAX_TABLES:,}. Name fewer, or choose some lines with {option('where')}."
+            )
         tables = {}
         self.patterns = {}
         for stratum, cells in strata.items():

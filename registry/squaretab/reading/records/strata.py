@@ -295,6 +295,8 @@ def _without_empty(drafts: list[Draft]) -> list[Draft]:
     filled = [draft for draft in drafts if draft.values.any()] or drafts
     if empty := [repr(draft.part) for draft in drafts if not draft.values.any()]:
         message = f"The stratum {listing(empty)} has nobody left in it, and so has no table."
+        if drafts[0].panel:
+            message = f"No subject has both values of {listing(empty)}, so there is no such table."
         for draft in filled:
             draft.notes.append(Note("strata_skipped", message, warning=True))
     return filled
