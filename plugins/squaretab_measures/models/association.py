@@ -107,6 +107,7 @@ class QuasiUniformAssociation(UniformAssociation):
         "The association is uniform, but for each category's own excess on the diagonal.",
         "quasi-uniform association",
         implied_by=["quasi_independence", "agreement_uniform_association"],
+        implies=["quasi_symmetry"],
     )
     uses_diagonal = False
     min_size = 4  # at 3, β is not identified and the model is quasi-independence
