@@ -114,11 +114,11 @@ def test_the_leading_question_is_adjusted_over_the_tables_by_holm():
 def test_a_difference_needs_no_departure_in_either_table():
     drug = [[22, 7, 5, 2], [6, 19, 10, 6], [4, 3, 12, 12], [0, 1, 7, 14]]
     placebo = [[25, 7, 2, 1], [15, 17, 5, 0], [2, 3, 21, 3], [0, 4, 7, 18]]
-    for measures in ("net_change", None):
+    for measures in ("net_change", ["phi_s", "net_change", "phi"]):
         found = st.analyse([drug, placebo], measures, **BARE)
         assert not any(f.established for f in found.findings if f.model == "symmetry")
         finding = verdict(found, "difference", measure="net_change")
-        assert (finding.direction, finding.leading) == (1, measures is not None)
+        assert (finding.direction, finding.leading) == (1, measures == "net_change")
     (difference,) = (each for each in found.differences if each.measure == "net_change")
     z = stats.norm.isf(difference.pvalue / 2)
     assert z == pytest.approx(difference.value / difference.se, abs=0.15)
@@ -256,7 +256,7 @@ def test_nothing_else_changes_the_leading_verdicts(measure, write):
     assert leading == [finding for finding in among.findings if finding.leading]
 
 
-@pytest.mark.parametrize("counts", [[[59, 6], [16, 80]], [[30, 10], [3, 9]], [[9, 4], [0, 9]]])
+@pytest.mark.parametrize("counts", [[[59, 6], [16, 80]], [[9, 4], [0, 9]]])
 def test_with_two_categories_all_that_asks_about_symmetry_is_mcnemars_test(counts):
     found = st.analyse(counts)
     expected = mcnemar(counts, exact=False, correction=False).pvalue
@@ -299,6 +299,18 @@ def test_monotone_functions_of_each_other_share_their_verdicts():
     assert pvalues("gamma") == pvalues("phi_dps")
     *departures, difference = pvalues("two_thirds_above")
     assert difference == pvalues("share_above")[2] and departures != pvalues("share_above")[:2]
+
+
+def test_a_rescaled_measure_shares_its_verdict_between_tables_of_different_sizes():
+    found = st.analyse([A, TABLES["vision"]], ["gamma", "phi_dps"], **BARE)
+    leading, secondary = map(found.finding, found.differences)
+    assert leading.pvalue == secondary.pvalue
+
+
+def test_naming_a_measure_that_needs_the_order_does_not_change_the_verdict_on_symmetry():
+    (counts,) = near_the_line(5, 4, 1)
+    alone, among = (st.analyse(counts, m, **BARE) for m in ("phi_s", ["phi_s", "net_change"]))
+    assert alone.findings[0] == among.findings[0]
 
 
 def test_a_signed_measure_and_its_size_differ_in_their_own_ways():

@@ -7,7 +7,7 @@ from functools import partial
 
 from squaretab.findings import series
 from squaretab.findings.evidence import evidence_of
-from squaretab.findings.hypotheses import LEADING, Topic, hypotheses_of, key_of
+from squaretab.findings.hypotheses import LEADING, Topic, hypotheses_of, key_of, measure_key
 from squaretab.findings.multiplicity import Hypothesis, holm
 from squaretab.findings.question import has_verdicts
 from squaretab.findings.verdicts import Verdicts
@@ -37,7 +37,7 @@ def with_findings(analysis: Analysis, measures: Sequence[Measure], registry: Reg
     if not has_verdicts(analysis):
         return analysis
     question = analysis.settings.question or Question()
-    at_hand = {key_of(Question(each.name, params_of(each))): each for each in measures}
+    at_hand = {measure_key(each.name, params_of(each)): each for each in measures}
     trends, heterogeneity = series.across_tables(analysis, at_hand)
     analysis = replace(analysis, trends=trends, heterogeneity=heterogeneity)
     # Verdicts share an error rate, so if one cannot be decided, none is.
@@ -54,7 +54,7 @@ def _with_vectors(analysis: Analysis) -> Analysis:
 def _with_verdicts(
     analysis: Analysis, question: Question, at_hand: Mapping[Hashable, Measure], registry: Registry
 ) -> Analysis:
-    analysis = replace(analysis, evidence=tuple(evidence_of(analysis, question, registry)))
+    analysis = replace(analysis, evidence=tuple(evidence_of(analysis, question.model, registry)))
     topics = hypotheses_of(analysis, question, at_hand)
     headlines = {key_of(info) for info in analysis.measures if info.wording.headline}
     deciders = _deciders(topics, headlines)
@@ -123,14 +123,13 @@ def _on_vectors(analysis: Analysis, findings: Iterable[Finding]) -> Iterator[Fin
     departures = {(f.table, key_of(f)): f for f in findings if f.claim == "departure"}
     null_values = {key_of(info): info.null_value for info in analysis.measures}
     for region in analysis.regions:
-        keys = list(map(key_of, map(Question, region.measures, region.params)))
+        keys = list(map(measure_key, region.measures, region.params))
         if not all((region.table, key) in departures for key in keys):
             continue
         reasons = [departures[region.table, key].reason for key in keys]
         reason = None if None in reasons else reasons[0]
-        calibrated = region.calibrated
-        has_region = calibrated is not None and calibrated.threshold is not None
-        if calibrated and has_region and calibrated.contains([null_values[key] for key in keys]):
+        calibrated, point = region.calibrated, [null_values[key] for key in keys]
+        if calibrated and calibrated.threshold is not None and calibrated.contains(point):
             reason = "evidence"
         established = reason is None
         claim = vector_claim(region)
