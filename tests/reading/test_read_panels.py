@@ -203,6 +203,14 @@ def test_lines_with_no_value_and_subjects_with_no_partner(write):
     assert "'P03' and 'p3'" in message(table, "occasions_unpaired")
 
 
+def test_missing_ratings_get_one_warning_for_all_the_pairs():
+    frame = pd.DataFrame({"a": [1, 2, None, 1], "b": [1, 2, 2, None], "c": [None, None, 1, 2]})
+    tables = st.read(frame, raters=WAVES)
+    warnings = {note.message for table in tables for note in table.notes if note.warning}
+    assert [text[:33] for text in warnings] == ["Of the 12 ratings, 4 are missing."]
+    assert "2 subjects are left out" in message(tables[0], "missing_dropped")
+
+
 def test_raters_who_have_no_subject_in_common():
     frame = pd.DataFrame({"a": [1, 2, None, None], "b": [1, 2, 2, 1], "c": [None, None, 1, 1]})
     first, second = st.read(frame, raters=WAVES)

@@ -1,5 +1,7 @@
 """Waves and raters: a draft for each pair of the variables, all with one list of categories."""
 
+import math
+import operator
 from dataclasses import replace
 from itertools import combinations, pairwise
 
@@ -54,10 +56,14 @@ class PanelStrata(Strata):
             if not cells:
                 continue
             patterns = self.patterns[stratum] = Patterns(cells)
+            harmless_losses: float = self.harmless_losses
+            if self.uses_single_values:  # one warning for all the pairs, and not one for each
+                notes += _missing_ratings_notes(cells, axes, harmless_losses)
+                harmless_losses = math.inf
             for rank, (first, second) in enumerate(self.pairs):
                 pair_cells = patterns.pair_cells(first, second)
                 table = UsableCells((axes[first], axes[second]), pair_cells, [*notes], [*account])
-                table.remove_excluded(self.harmless_losses)
+                table.remove_excluded(harmless_losses)
                 tables[*stratum, self._pair_level(rank)] = table
         return tables
 
@@ -146,3 +152,20 @@ class PanelStrata(Strata):
             first, second = table.axes
             draft.panel = makers[draft.stratum[:-1]], (first.position, second.position)
         return drafts
+
+
+def _missing_ratings_notes(cells: Cells, axes: list[Axis], harmless_losses: float) -> list[Note]:
+    missing_codes = [{x for x, why in axis.exclusions.items() if why == "missing"} for axis in axes]
+    subjects = missing_ratings = 0.0
+    for codes, sums in cells.items():
+        subjects += sums.subjects
+        missing_ratings += sums.subjects * sum(map(operator.contains, missing_codes, codes))
+    if missing_ratings <= harmless_losses:
+        return []
+    verb = "is" if missing_ratings == 1 else "are"
+    message = (
+        f"Of the {subjects * len(axes):,.10g} ratings, {missing_ratings:,.10g} {verb} missing. "
+        "Each pair's table has the subjects whom both rated, and overall agreement uses all the "
+        "ratings that there are."
+    )
+    return [Note("ratings_missing", message, warning=True)]
