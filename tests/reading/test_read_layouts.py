@@ -226,12 +226,19 @@ def test_a_second_header(write, second):
 @pytest.mark.parametrize(
     ("text", "options", "n"),
     [
+        ("class_0,class_1,class_2\n13,1,2\n2,13,1\n1,6,5\n", {}, 44),
         ("x,y,n\na,a,5\na,b,6\n,a,1\n,b,2\nb,a,7\nb,b,8\n", {}, 26),
         ("id,x,y\n" + "".join(f"{k},{k % 2 + 1}a,{k % 3 // 2 + 1}a\n" for k in range(9)), {}, 9),
         ("id,x,y\n1,c,c\n" + "".join(f"{k},a,b\n{k}0,b,a\n" for k in range(2, 6)), {}, 9),
         ("pre,Grade 1,Grade 2,Grade 3\nGrade 1,4,1,0\nGrade 2,0,3,2\nGrade 3,2,0,2\n", {}, 14),
     ],
-    ids=["missing labels", "lettered stages", "a rare first subject", "a shared word"],
+    ids=[
+        "counts like a suffix",
+        "missing labels",
+        "lettered stages",
+        "a rare first subject",
+        "a shared word",
+    ],
 )
 def test_what_only_resembles_a_layout(write, text, options, n):
     (table,) = st.read(write(text), **options)

@@ -202,11 +202,14 @@ def affixed_columns(layout: Layout) -> Layout | None:
         return None
     for k in reversed(range(min(MAX_LABEL_COLUMNS, len(header.names) - 2))):
         labels = header.levels(k)
+        is_square = len(header.names) - k == len(labels)
+        # Under 'class_0, class_1, class_2' the first column holds counts, even if they are 1 and 2.
+        holds_counts = is_square and any(_without_affix(header.names[k:]))
+        if holds_counts or len(labels) < len(header.cells(k)):
+            continue
         for affix, bare in _without_affix(header.names[k + 1 :]):
             agreeing = len(match(labels, list(bare.values())))
-            if len(labels) == len(header.cells(k)) and 2 * agreeing > max(
-                len(labels), len(bare), 2
-            ):
+            if 2 * agreeing > max(len(labels), len(bare), 2):
                 cells = [bare.get(str(cell), cell) for cell in header.header.cells]
                 new = header.header._replace(cells=cells)
                 rows = (new if row.line == new.line else row for row in layout.sheet.all_rows())
