@@ -25,6 +25,7 @@ LEADING_RULE = (
     "The leading question has the whole error rate, adjusted only over the tables (Holm); so has "
     "the comparison of the tables on it, if there are several. All other verdicts are secondary, "
 )
+NO_LEADING_RULE = "The verdicts on measures and on each table's models are secondary, "
 SECONDARY_RULE = (
     "and share one error rate by Holm's rule, with half of it for the headline measures. Measures "
     "that are functions of each other share a verdict. A verdict's interval is at the level to "
@@ -72,7 +73,7 @@ def _with_verdicts(
     verdicts = Verdicts(analysis, at_hand)
     findings = [verdicts.finding(hypothesis, deciders[hypothesis]) for hypothesis in topics]
     leads = any(finding.leading for finding in findings)
-    rules = (LEADING_RULE if leads else "All verdicts are secondary, ") + SECONDARY_RULE
+    rules = (LEADING_RULE if leads else NO_LEADING_RULE) + SECONDARY_RULE
     return replace(analysis, findings=tuple(findings), verdict_rules=rules if findings else "")
 
 

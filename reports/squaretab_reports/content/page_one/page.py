@@ -48,6 +48,8 @@ def blocks(view: View) -> Iterator[Block]:
         yield figure
     small_print = setting.small_print(phrasing, has_verdicts=any(map(_gives_verdict, answers)))
     yield from _paragraph("", small_print, small=True)
+    if view.analysis.study is None:
+        yield from _paragraph("", [setting.STUDY_HINT], small=True)
 
 
 def measures_shown(view: View) -> list[MeasureInfo]:

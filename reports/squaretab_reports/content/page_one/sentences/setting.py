@@ -14,6 +14,7 @@ from squaretab_reports.view import View
 from squaretab_reports.words import number_in_words
 
 MAX_CATEGORIES_LISTED = 10
+STUDY_HINT = "For the question and the words of your own kind of study, use --study."
 
 
 def setting(phrasing: Phrasing) -> Iterator[Part]:
@@ -75,19 +76,17 @@ def small_print(phrasing: Phrasing, has_verdicts: bool) -> Iterator[Part]:
             "ignore the estimate's bias, and can exclude a model that is true."
         )
     yield from _turned_signs(phrasing)
-    if view.analysis.study is None:
-        yield "For the question and the words of your own kind of study, use --study."
 
 
 def _turned_signs(phrasing: Phrasing) -> Iterator[Text]:
-    """Page one follows the way that the counts went, and the later tables the measure's formula."""
+    """Page one follows the way that the counts went, and the rest the measure's formula."""
     for topic in phrasing.outline.topics:
         words = MeasureWords.of(phrasing, topic) if topic.shown_as == "direction" else None
         if words and words.scale.sign < 0:
             last = phrasing.names_in(phrasing.tables)["last"]
             symbol = phrasing.view.bare_symbol(words.info)
             yield sentence(
-                "in the later tables ",
+                "in the rest of this report ",
                 symbol,
                 f" has the other sign, as it is positive where the column lies nearer {last}",
             )
