@@ -141,7 +141,8 @@ def _overview(view: View) -> Grid:
     lines = [Line(texts(*cells)) for cells in zip(*columns.values(), strict=True)]
     told_on_page_one = view.few_tables and view.shows("summary")
     folded = told_on_page_one or len(lines) > MAX_LINES_ON_PAPER
-    return Grid(text("The tables."), texts(*columns), lines, stub=label_columns, folded=folded)
+    caption = text("The size of each table, and its share on the diagonal.")
+    return Grid(caption, texts(*columns), lines, stub=label_columns, folded=folded)
 
 
 def _designs(view: View) -> Iterator[Block]:
