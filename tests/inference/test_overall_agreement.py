@@ -112,3 +112,16 @@ def test_the_report_has_overall_agreement_and_its_methods(write):
     assert "Agreement over all the raters (4 raters, n = 12)" in page
     assert re.search(r"Fleiss.+ \| +0\.761 \|.+\| +0\.129 \|", page)
     assert "Sociological Methodology" in page
+
+
+def test_overall_agreement_is_loaded_as_it_was_saved(write):
+    frame = ratings("four_raters")
+    analysis = st.analyse(frame, raters=list(frame), intervals="wald")
+    analysis.save("r.json")
+    assert st.load("r.json") == analysis
+
+
+def test_waves_in_a_study_of_raters_are_taken_pair_by_pair():
+    frame = ratings("four_raters")
+    analysis = st.analyse(frame, waves=list(frame), study="raters", intervals="wald")
+    assert (len(analysis.tables), analysis.overall_agreement) == (3, ())

@@ -211,6 +211,19 @@ def test_missing_ratings_get_one_warning_for_all_the_pairs():
     assert "2 subjects are left out" in message(tables[0], "missing_dropped")
 
 
+def test_a_measurement_beside_many_raters_is_no_count():
+    names = [f"r{k}" for k in range(8)]
+    frame = pd.DataFrame(np.random.default_rng(0).integers(3, size=(20, 8)), columns=names)
+    frame["size"] = np.arange(20) % 7 + 10
+    assert not frame.duplicated(names).any()
+    table, *_ = st.read(frame, raters=names)
+    assert (table.n, "count=" in message(table, "count_unused")) == (20, True)
+    table, *_ = st.read(pd.concat([frame, frame[:1]]), raters=names)
+    assert (table.n, "count_unused" in codes(table)) == (21, False)
+    table, *_ = st.read(frame.rename(columns={"size": "cases"}), raters=names)
+    assert table.n == frame["size"].sum()
+
+
 def test_raters_who_have_no_subject_in_common():
     frame = pd.DataFrame({"a": [1, 2, None, None], "b": [1, 2, 2, 1], "c": [None, None, 1, 1]})
     first, second = st.read(frame, raters=WAVES)

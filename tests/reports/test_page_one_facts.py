@@ -157,3 +157,13 @@ RATIO = numbers.Format(None, landmarks=(0, 1), is_ratio=True)
 )
 def test_a_value_and_its_limits_have_the_same_decimals(form, given, written):
     assert " ".join(form.write(*given)) == written
+
+
+def test_a_test_named_after_people_keeps_its_capital():
+    assert numbers.test_text("Rao and Scott's F test", 0.5, False).startswith("Rao and")
+    assert numbers.test_text("Sign test", 0.5, False).startswith("sign test, p")
+
+
+def test_a_share_is_rounded_one_way_however_it_was_computed():
+    for k in range(2, 400, 4):
+        assert numbers.share_text(k / 400) == numbers.share_text(1 - (400 - k) / 400)

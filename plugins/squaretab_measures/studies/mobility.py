@@ -82,7 +82,7 @@ class Mobility(Study):
         "no_diagonal": "the immobile are not counted, and {total} moved",
         "cell": "from {row} to {column}",
         "link": "to",
-        "differ": "Do they differ in how many moved?",
+        "differ": "Do they differ in other ways?",
     }
 
     def adapt(self, tables: Sequence[Table], params: Mapping[str, Sequence[Any]]) -> None:

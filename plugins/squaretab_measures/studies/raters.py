@@ -105,7 +105,8 @@ class Raters(Study):
         weights = params.get("weights", [customary])[0]
         self.question = {Kappa: {"weights": weights}}
         noun = "Cohen’s unweighted κ" if weights == "none" else f"Cohen’s κ with {weights} weights"
-        if any(table.panel and len(table.panel.names) > 2 for table in tables):
+        panels = [table.panel for table in tables if table.panel]
+        if any(panel.kind == "raters" and len(panel.names) > 2 for panel in panels):
             heading = "How well do they agree?"
             self.page = [Topic("overall_agreement", heading, self.question, noun=noun)]
             self.measures, self.figure = (UNWEIGHTED_KAPPA, Agreement), "matrix"

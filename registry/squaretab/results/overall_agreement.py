@@ -12,7 +12,7 @@ class OverallAgreement(Estimate):
 
     raters: tuple[str, ...] = ()
     stratum: str = ""  # empty unless the file was split
-    n: float | None = None  # the subjects who have a rating
+    n: int | float | None = None  # the subjects who have a rating
 
     def _row(self) -> dict[str, Any]:
         return {"table": self.table, "raters": len(self.raters), "n": self.n} | super()._row()

@@ -62,12 +62,17 @@ def guess_count(columns: Columns, options: ReadOptions) -> CountGuess:
     candidates = _candidates(columns, numeric)
     lines = columns.lines_per_cell(columns.labels)
     times, r = set(lines.values()), len({key[0] for key in lines})
+    sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
+    if len(columns.labels) > 2 and len(lines) < MIN_DENSITY * r ** len(columns.labels):
+        # Among the many patterns of several waves or raters, each subject may well have its own.
+        if times == {1} and len(sounding) == 1:
+            return CountGuess(sounding[0])
+        return CountGuess(None, sounding or (candidates if times == {1} else []))
     only = candidates or (numeric if len(lines) > 2 else [])
     if times == {1} and len(only) == 1 and len(lines) >= max(r * (r - 1), 2):
         return CountGuess(only[0])  # each cell has one line, and one number
     if len(times) == 1 and len(lines) > 2:  # subjects hardly fall so evenly
         return CountGuess(None, candidates, undecided=bool(candidates))
-    sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
     if len(sounding) == 1 and _lines_are_cells(columns, sounding[0], free):
         return CountGuess(sounding[0])
     return CountGuess(
@@ -96,15 +101,19 @@ def choose_count(columns: Columns, sheet: Sheet, options: ReadOptions) -> None:
         rows, across = (columns.names[k] for k in columns.labels[:2])
         names: dict[str, object] = {} if options.panel_kind else {"rows": rows, "columns": across}
         names |= {"count": rivals[0], **_strata_option(columns, guess.rivals[0])}
+        which = f"one of {listing(map(repr, rivals))}" if len(rivals) > 1 else repr(rivals[0])
         raise InputError(
-            f"{sheet.where}: it is not clear whether {listing(map(repr, rivals))} holds the "
+            f"{sheet.where}: it is not clear whether {which} holds the "
             f"counts. If each line is one subject, use {none}. Otherwise name the column. "
             f"{suggestion(sheet, options, **names)}"
         )
     if rivals:
+        unused = f"the column {rivals[0]!r} is not used. If it"
+        if len(rivals) > 1:
+            unused = f"the columns {listing(map(repr, rivals))} are not used. If the first"
         message = (
-            f"Each line is counted as one subject, and the column {listing(map(repr, rivals))} is "
-            f"not used. If it holds counts, use {option('count', rivals[0])}; if not, say {none}."
+            f"Each line is counted as one subject, and {unused} holds counts, use "
+            f"{option('count', rivals[0])}; if not, say {none}."
         )
         columns.notes.append(Note("count_unused", message, warning=True))
     elif guess.column is not None:

@@ -129,7 +129,7 @@ def _with_verdict(reading: Reading, finding: Finding, unadjusted: float | None) 
 def is_adjusted(finding: Finding, unadjusted: float | None) -> bool:
     if finding.adjusted_pvalue is None or unadjusted is None:
         return False
-    return not math.isclose(finding.adjusted_pvalue, unadjusted)
+    return not math.isclose(finding.adjusted_pvalue, unadjusted, abs_tol=1e-300)  # 0 by underflow
 
 
 def _excludes(limits: Limits | None, value: float) -> bool:

@@ -12,6 +12,7 @@ from squaretab_reports.words import METHOD_NAMES, count_text, p_phrase, with_min
 MAX_EXTRA_DECIMALS = 4
 MIN_STEPS_IN_INTERVAL = 2  # of the last decimal, so that the value can show between its limits
 MIN_SUBJECTS_FOR_PERCENT = 20  # of fewer, the count says it all
+COMMON_NOUNS = ("Sign ", "Exact ", "Score ", "Likelihood", "Permutation ")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class Format:
         decimals = self.decimals_for(value, *limits)
         texts = []
         for number in (value, *limits):
-            rounded = round(self.factor * number, decimals) + 0.0  # never -0
+            # A tie must round one way however it was computed, as 86/400 or as 1 - 314/400.
+            scaled = float(f"{self.factor * number:.12g}")
+            rounded = round(scaled, decimals) + 0.0  # never -0
             texts.append(with_minus_sign(f"{rounded:,.{decimals}f}") + self.suffix)
         return [texts[0] + self.unit, *texts[1:]]
 
@@ -135,8 +138,7 @@ def test_text(test: str, pvalue: float | None, adjusted: bool) -> str:
     phrase = f"adjusted {p_phrase(pvalue)}" if adjusted else p_phrase(pvalue)
     if not test:
         return phrase
-    first_word = test.split()[0]
-    if first_word.istitle() and first_word.isalpha():  # a title's capital, and no person's name
+    if test.startswith(COMMON_NOUNS):  # any other title may start with a person's name
         test = test[0].lower() + test[1:]
     return f"{test}, {phrase}"
 
