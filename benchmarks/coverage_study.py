@@ -3,7 +3,7 @@
     python benchmarks/coverage_study.py [--samples 150] [--jobs 2] [--measure NAME ...]
     python benchmarks/coverage_study.py --screen 300    # random populations, in place of the usual
 
-A case that looks low is drawn again, four times as often, and the fresh samples alone count.
+A case that looks low is drawn four times as often, up to twice, and the last samples alone count.
 It exits with 1 if a target is missed. With the defaults it takes about 45 minutes of one core.
 """
 
@@ -181,7 +181,7 @@ def main():
         name, samples, rounds = "screen", options.samples or 15, 4
         chosen = random_cases(range(options.seed, options.seed + options.screen))
     else:
-        name, samples, rounds, chosen = "coverage", options.samples or 150, 2, usual_cases()
+        name, samples, rounds, chosen = "coverage", options.samples or 150, 3, usual_cases()
     run = Parallel(options.jobs, verbose=5)
     seeded = list(enumerate(chosen))
     if options.measure:

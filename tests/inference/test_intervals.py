@@ -175,6 +175,13 @@ def test_coverage_of_a_difference():
     assert row.calibrated >= 0.9 > row.wald
 
 
+def test_an_arm_that_ends_at_a_bound_is_added_whole():
+    tables = TABLES["japan_1955"], [[8, 3, 1, 0], [2, 9, 3, 1], [1, 2, 9, 3], [0, 2, 3, 8]]
+    first, second = (st.estimate(t, "phi_partial", interval="calibrated") for t in tables)
+    assert second.low == 0
+    assert st.compare(*tables, "phi_partial", interval="calibrated").high == first.high
+
+
 @pytest.mark.parametrize("measure", [*MEASURES, Kappa(), Likeness()])
 def test_calibrated_is_inside_the_bounds_and_never_a_point(measure):
     extremes = [

@@ -177,10 +177,19 @@ def _limits(
     first: Estimate, second: Estimate, method: str, correlation: float, stretch: float = 1
 ) -> Limits | None:
     one, other = _term(first, method), _term(second, method)
-    limits = _mover(one, other, correlation, stretch) if one and other else None
+    if one is None or other is None:
+        return None
+    limits = _mover(one, other, correlation, stretch)
     if limits is None or method == "wald":
         return limits
+    low, high = limits
     first_bounds, second_bounds = duality.as_limits(first.bounds), duality.as_limits(second.bounds)
-    low = max(limits[0], first_bounds[0] - second_bounds[1])
-    high = min(limits[1], first_bounds[1] - second_bounds[0])
-    return low, high
+    if method == "calibrated":
+        # An arm that a bound has cut short is no margin of error: the truth may well lie at its
+        # end. So it is added to the other arm whole, and not in squares.
+        if one.low == first_bounds[0] or other.high == second_bounds[1]:
+            low = min(low, one.low - other.high)
+        if one.high == first_bounds[1] or other.low == second_bounds[0]:
+            high = max(high, one.high - other.low)
+    least, greatest = first_bounds[0] - second_bounds[1], first_bounds[1] - second_bounds[0]
+    return max(low, least), min(high, greatest)
