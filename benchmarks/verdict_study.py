@@ -3,7 +3,7 @@
     python benchmarks/verdict_study.py [--scale 1] [--only PART ...]
 
 The leading verdict and the usual test see the same samples. It exits with 1 if a target is missed
-by more than twice the Monte Carlo error. It takes about a quarter of an hour on one core.
+by more than twice the Monte Carlo error. It takes about twenty minutes on one core.
 """
 
 import argparse
@@ -260,9 +260,9 @@ def secondary(rng, size):
         ("a cycle", cycle, 300),
     ]
     for name, p, n in cases:
-        pool = [draw(rng, p, n) for _ in range(size(150))]
+        pool = [draw(rng, p, n) for _ in range(size(400))]
         with remembered_estimates():
-            for tables, count in ((1, len(pool)), (2, size(150)), (6, size(50))):
+            for tables, count in ((1, len(pool)), (2, size(400)), (6, size(300))):
                 chosen = (rng.choice(len(pool), tables, replace=False) for _ in range(count))
                 if tables == 1:
                     chosen = ([k] for k in range(count))
@@ -311,8 +311,8 @@ def series(rng, size):
     """Measures whose bias changes with n, and tables that share their clusters."""
     populations = {"grid(4, 1)": tilted(4, 1), "grid(8, 1)": tilted(8, 1), "flat(6)": flat(6, 0.4)}
     for (name, p), measure in product(populations.items(), ("phi_s", "phi", "dissimilarity")):
-        pools = [[draw(rng, p, n) for _ in range(size(20))] for n in GROWING]
-        outcomes = list(map(differ, pooled(rng, pools, size(250), measure)))
+        pools = [[draw(rng, p, n) for _ in range(size(200))] for n in GROWING]
+        outcomes = list(map(differ, pooled(rng, pools, size(1000), measure)))
         label = f"any comparison of {measure}, twelve of {name}, n = 60 to 3000"
         yield Rate(label, outcomes, most=MAX_SIZE)
     for measure in ("phi_s", "net_change"):
@@ -361,7 +361,7 @@ def designs(rng, size):
     cases = [("symmetry", 2), ("symmetry", 4), ("global_symmetry", 4), ("marginal_homogeneity", 4)]
     for scheme, (name, r) in product(SCHEMES, cases):
         model = default_registry().get("model", name).model
-        tables = (scheme.sample(rng, tilted(r, 0)) for _ in range(size(600)))
+        tables = (scheme.sample(rng, tilted(r, 0)) for _ in range(size(2000)))
         rejected = [standard_evidence(table, model, 1).pvalue <= ALPHA for table in tables]
         most = MAX_SIZE if getattr(scheme, "clusters", 30) >= 30 else np.inf
         yield Rate(f"size, {name}, r = {r}, {scheme}", rejected, most=most)
