@@ -28,6 +28,8 @@ coverage: .venv/installed-dev
 	$(BIN)/python benchmarks/coverage_study.py
 	$(BIN)/python benchmarks/verdict_study.py
 	$(BIN)/python benchmarks/panel_study.py
+	$(BIN)/python benchmarks/category_coverage.py
+	$(BIN)/python benchmarks/across_study.py 600
 
 schema: .venv/installed
 	$(BIN)/python -m squaretab.analysis.yaml_jobs.schema > config/analysis.schema.json
