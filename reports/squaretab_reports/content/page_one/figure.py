@@ -31,7 +31,7 @@ MAX_CATEGORY_ROWS = 15
 MAX_PAIRS = 6
 MAX_PANELS = 2
 MAX_MATRICES = 3
-MAX_NAME_BESIDE_SIZE = 8  # characters
+MAX_NAME_WITH_SIZE = 22  # characters; a longer label may be cut, and its number with it
 BOLD_PAIRS = "Bold pairs differ beyond chance, by the exact test with Holm’s adjustment."
 
 
@@ -66,7 +66,7 @@ def _shares(phrasing: Phrasing) -> Picture | None:
     panels = [_panel(words, tables) for words in compared]
     if not (bars or panels):
         return None
-    names = [_name_with_size(phrasing, table) for table in tables]
+    names = _names_with_sizes(phrasing, tables)
     whole = "the whole" if len(tables) == 1 else "each table"
     return _picture(
         [selection, f"Bars are shares of {whole}." if bars else "", _key_to_dots(panels)],
@@ -75,12 +75,14 @@ def _shares(phrasing: Phrasing) -> Picture | None:
     )
 
 
-def _name_with_size(phrasing: Phrasing, table: Table) -> str:
+def _names_with_sizes(phrasing: Phrasing, tables: Sequence[Table]) -> list[str]:
     """Of many tables the sentences give only ranges, and a share says little without its base."""
-    name = phrasing.view.name(table)
-    is_short = len(name) <= MAX_NAME_BESIDE_SIZE  # or cutting the label could cut the number
-    is_untold = len(phrasing.tables) > MAX_TABLES_LISTED and table.n is not None
-    return f"{name} (n = {count_text(table.n)})" if is_short and is_untold else name
+    names = [phrasing.view.name(table) for table in tables]
+    sizes = [table.n for table in tables if table.n is not None]
+    if len(phrasing.tables) <= MAX_TABLES_LISTED or len(sizes) < len(tables):
+        return names
+    labels = [f"{name} (n = {count_text(n)})" for name, n in zip(names, sizes, strict=True)]
+    return labels if max(map(len, labels)) <= MAX_NAME_WITH_SIZE else names
 
 
 def _bars(phrasing: Phrasing, tables: Sequence[Table]) -> shares.Bars | None:
