@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import squaretab as st
 from coverage_cases import PSI, difference, draw, region, single, unsteadiness
@@ -180,6 +181,10 @@ def test_an_arm_that_ends_at_a_bound_is_added_whole():
     first, second = (st.estimate(t, "phi_partial", interval="calibrated") for t in tables)
     assert second.low == 0
     assert st.compare(*tables, "phi_partial", interval="calibrated").high == first.high
+    analysis = st.analyse([*tables, A], "phi_partial", intervals="calibrated", models=[], tests=[])
+    gap = analysis.differences[0]
+    stretch = (gap.simultaneous[1] - gap.bias_corrected) / (gap.high - gap.bias_corrected)
+    assert stretch == pytest.approx(stats.norm.isf(0.025 / 3) / stats.norm.isf(0.025))
 
 
 @pytest.mark.parametrize("measure", [*MEASURES, Kappa(), Likeness()])

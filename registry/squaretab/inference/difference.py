@@ -154,7 +154,7 @@ def _logarithmic(term: _Term) -> _Term:
     return _Term(low, centre, high, term.margin / term.centre if term.centre else 0.0)
 
 
-def _mover(one: _Term, other: _Term, correlation: float, stretch: float = 1) -> Limits | None:
+def _mover(one: _Term, other: _Term, correlation: float) -> Limits | None:
     """The method of variance estimates recovery: each limit combines the arms that point its way.
 
     For Wald's intervals this is exactly the difference ± z se.
@@ -165,7 +165,7 @@ def _mover(one: _Term, other: _Term, correlation: float, stretch: float = 1) -> 
 
     def arm(own: float, others: float) -> float:
         covariance = correlation * one.shared_part(own) * other.shared_part(others)
-        return stretch * _combined(own, others, covariance)
+        return _combined(own, others, covariance)
 
     centre = one.centre - other.centre
     down = arm(one.centre - one.low, other.high - other.centre)
@@ -179,7 +179,7 @@ def _limits(
     one, other = _term(first, method), _term(second, method)
     if one is None or other is None:
         return None
-    limits = _mover(one, other, correlation, stretch)
+    limits = _mover(one, other, correlation)
     if limits is None or method == "wald":
         return limits
     low, high = limits
@@ -191,5 +191,8 @@ def _limits(
             low = min(low, one.low - other.high)
         if one.high == first_bounds[1] or other.low == second_bounds[0]:
             high = max(high, one.high - other.low)
+    centre = one.centre - other.centre
+    if stretch != 1 and math.isfinite(centre):
+        low, high = (centre + stretch * (limit - centre) for limit in (low, high))
     least, greatest = first_bounds[0] - second_bounds[1], first_bounds[1] - second_bounds[0]
     return max(low, least), min(high, greatest)
