@@ -63,7 +63,8 @@ def guess_count(columns: Columns, options: ReadOptions) -> CountGuess:
     lines = columns.lines_per_cell(columns.labels)
     times, r = set(lines.values()), len({key[0] for key in lines})
     sounding = [k for k in candidates if sounds_like_count(columns.names[k])]
-    if len(columns.labels) > 2 and len(lines) < MIN_DENSITY * r ** len(columns.labels):
+    possible_patterns = r ** len(columns.labels)  # it may be too large for a float
+    if len(columns.labels) > 2 and len(lines) / MIN_DENSITY < possible_patterns:
         # Among the many patterns of several waves or raters, each subject may well have its own.
         if times == {1} and len(sounding) == 1:
             return CountGuess(sounding[0])
